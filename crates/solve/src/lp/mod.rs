@@ -1,0 +1,17 @@
+//! The shadow of a polyhedron on a plane.
+//!
+//! The unknowns are weights `x ≥ 0`. Each row has the value `constant + a·x` and a pair of bounds. Rows 0 and 1 are
+//! the plane's coordinates, and their bounds must be finite. [`Solver::walk`] finds the polygon of the points
+//! `(row 0, row 1)` that feasible weights reach.
+
+mod boundary;
+mod fixed_basis;
+mod program;
+mod simplex;
+mod tableau;
+mod walk;
+
+pub use boundary::{Boundary, Piece};
+pub use fixed_basis::FixedBasis;
+pub use program::Program;
+pub use simplex::{Basis, Failure, Solver};

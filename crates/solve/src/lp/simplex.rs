@@ -1,0 +1,306 @@
+//! The primal simplex method: a feasible basis, and the extreme point along a direction.
+
+use super::Program;
+use super::tableau::{NEGLIGIBLE_RATE, Rest, Tableau};
+use crate::dense::{Packed, blocks_for};
+use crate::simd::{ArgMax, Simd, Vector, dispatch};
+
+/// A row further than this from its bounds is violated.
+const FEASIBILITY: f64 = 1e-9;
+/// A column that improves the objective more slowly than this does not count.
+pub(super) const DUAL_TOLERANCE: f64 = 1e-11;
+/// A pivot this large cancels as many digits, so the tableau is then rebuilt from the program.
+const LARGE_PIVOT: f64 = 1e5;
+/// A remembered basis is used only as far as its pivots are this large.
+const WARM_PIVOT: f64 = 1e-3;
+/// After this many steps of no length, Bland's rule chooses the pivots until one moves.
+const STALL: usize = 24;
+
+/// Why there is no polygon.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Failure {
+    /// No weights satisfy the rows. [`Solver::conflict`] names the rows that contradict each other.
+    Infeasible,
+    /// The cap on pivots was reached.
+    PivotLimit,
+    /// The program holds a number that is not finite, or rounding broke the solution.
+    Numerical,
+}
+
+/// The weights that are basic, and the rows that rest on a bound in their place.
+#[derive(Clone, Debug)]
+pub struct Basis {
+    pub(super) size: (usize, usize),
+    pub(super) weights: Vec<usize>,
+    pub(super) tight: Vec<Rest>,
+}
+
+impl Basis {
+    /// An empty basis, with room for a program of this many rows.
+    pub fn with_capacity(rows: usize) -> Self {
+        Self { size: (0, 0), weights: Vec::with_capacity(rows), tight: Vec::with_capacity(rows) }
+    }
+
+    pub(super) fn save(&mut self, tableau: &Tableau) {
+        self.size = (tableau.rows, tableau.columns);
+        self.weights.clear();
+        self.weights.extend(tableau.basic[..tableau.rows].iter().map(|&v| v as usize).filter(|&v| v < tableau.columns));
+        self.tight.clear();
+        self.tight.extend(tableau.tight.iter().map(|&column| tableau.resting[column]));
+    }
+}
+
+/// The workspace for solving programs up to one size.
+#[derive(Debug)]
+pub struct Solver {
+    pub(super) tableau: Tableau,
+    /// Where the last walk began.
+    pub(super) start: Basis,
+    rebuilt: Basis,
+    cost: Packed,
+    pub(super) pivots: usize,
+    pivot_limit: usize,
+    stalled: usize,
+}
+
+impl Solver {
+    /// Room for the programs of [`Program::with_capacity`] with the same arguments.
+    pub fn with_capacity(rows: usize, columns: usize) -> Self {
+        Self {
+            tableau: Tableau::with_capacity(rows, columns),
+            start: Basis::with_capacity(rows),
+            rebuilt: Basis::with_capacity(rows),
+            cost: Packed::zeros(columns),
+            pivots: 0,
+            pivot_limit: 0,
+            stalled: 0,
+        }
+    }
+
+    /// The simplex steps taken since the last start.
+    pub fn pivots(&self) -> usize {
+        self.pivots
+    }
+
+    /// Finds a feasible basis, from a remembered one if that is given and fits.
+    pub fn begin(&mut self, program: &Program, from: Option<&Basis>) -> Result<(), Failure> {
+        dispatch!(|simd| self.begin_with(simd, program, from))
+    }
+
+    /// The point furthest along `direction`, continuing from the basis of [`Self::begin`] or of the last call.
+    pub fn extreme(&mut self, program: &Program, direction: [f64; 2]) -> Result<[f64; 2], Failure> {
+        dispatch!(|simd| self.maximise(simd, program, direction))?;
+        Ok(self.tableau.point)
+    }
+
+    /// Copies out the current basis.
+    pub fn save_basis(&self, basis: &mut Basis) {
+        basis.save(&self.tableau);
+    }
+
+    /// After [`Failure::Infeasible`]: rows that cannot all be satisfied together.
+    pub fn conflict<'a>(&'a self, program: &'a Program) -> impl Iterator<Item = usize> + 'a {
+        let tableau = &self.tableau;
+        let violated = (0..tableau.rows).filter(|&row| violation(tableau, program, row) != 0.0);
+        let binding = tableau.tight.iter().filter(|&&column| self.cost[column].abs() > FEASIBILITY);
+        violated
+            .map(|row| tableau.basic[row] as usize)
+            .chain(binding.map(|&column| tableau.resting[column].variable))
+            .filter_map(|variable| variable.checked_sub(tableau.columns))
+    }
+
+    #[inline(always)]
+    pub(super) fn begin_with<S: Simd>(
+        &mut self,
+        simd: S,
+        program: &Program,
+        from: Option<&Basis>,
+    ) -> Result<(), Failure> {
+        let (rows, columns) = program.size();
+        (self.pivots, self.stalled, self.pivot_limit) = (0, 0, 200 + 30 * (rows + columns));
+        if !is_finite(simd, program) {
+            return Err(Failure::Numerical);
+        }
+        self.tableau.load(program);
+        if let Some(basis) = from.filter(|basis| basis.size == (rows, columns)) {
+            self.rebuilt.weights.clear();
+            self.rebuilt.weights.extend(&basis.weights);
+            self.rebuilt.tight.clear();
+            for rest in &basis.tight {
+                let (lower, upper) = self.tableau.bounds(program, rest.variable);
+                let value = if rest.sign > 0.0 { lower } else { upper };
+                self.rebuilt.tight.extend(value.is_finite().then_some(Rest { value, ..*rest }));
+            }
+            self.install(program, WARM_PIVOT);
+        }
+        self.reach_feasibility(simd, program)
+    }
+
+    /// Pivots `self.rebuilt` into a freshly loaded tableau. False if some of it had to be left out.
+    #[inline(never)]
+    fn install(&mut self, program: &Program, smallest_pivot: f64) -> bool {
+        let (tableau, basis) = (&mut self.tableau, &mut self.rebuilt);
+        for &column in &basis.weights {
+            let size = |rest: &Rest| tableau.rates.at(column, rest.variable - tableau.columns).abs();
+            let best = basis.tight.iter().map(size).enumerate().max_by(|a, b| a.1.total_cmp(&b.1));
+            let Some((index, _)) = best.filter(|&(_, size)| size > smallest_pivot) else { continue };
+            let rest = basis.tight.swap_remove(index);
+            let row = rest.variable - tableau.columns;
+            let step = (rest.value - tableau.value[row]) / tableau.rates.at(column, row);
+            dispatch!(|simd| {
+                tableau.advance(simd, column, step);
+                tableau.pivot(simd, program, row, column, rest.sign);
+            });
+        }
+        basis.tight.is_empty()
+    }
+
+    /// Recomputes the tableau of the current basis from the program, which sheds accumulated rounding.
+    #[cold]
+    fn rebuild(&mut self, program: &Program) -> Result<(), Failure> {
+        self.rebuilt.save(&self.tableau);
+        self.tableau.load(program);
+        if self.install(program, 1e-14) { Ok(()) } else { Err(Failure::Numerical) }
+    }
+
+    /// Minimises the sum of the violations. A violated row may get worse, and blocks when it reaches its bound.
+    #[inline(always)]
+    fn reach_feasibility<S: Simd>(&mut self, simd: S, program: &Program) -> Result<(), Failure> {
+        loop {
+            let tableau = &mut self.tableau;
+            self.cost.fill(0.0);
+            let mut feasible = true;
+            for row in 0..tableau.rows {
+                let (lower, upper) = tableau.bounds(program, tableau.basic[row] as usize);
+                let wanted = violation(tableau, program, row);
+                (tableau.lower[row], tableau.upper[row]) = (lower, upper);
+                if wanted != 0.0 {
+                    feasible = false;
+                    (tableau.lower[row], tableau.upper[row]) =
+                        if wanted > 0.0 { (f64::NEG_INFINITY, lower) } else { (upper, f64::INFINITY) };
+                    for (column, cost) in self.cost[..tableau.columns].iter_mut().enumerate() {
+                        *cost += wanted * tableau.rates.at(column, row);
+                    }
+                }
+            }
+            if feasible {
+                return Ok(());
+            }
+            let column = self.improving_column(simd, FEASIBILITY).ok_or(Failure::Infeasible)?;
+            self.step(program, column)?;
+        }
+    }
+
+    #[inline(always)]
+    pub(super) fn maximise<S: Simd>(&mut self, simd: S, program: &Program, direction: [f64; 2]) -> Result<(), Failure> {
+        loop {
+            let [x, y] = &self.tableau.heading;
+            for (cost, (&x, &y)) in self.cost.0.iter_mut().zip(x.0.iter().zip(&y.0)) {
+                *cost = (simd.load(x) * simd.splat(direction[0]) + simd.load(y) * simd.splat(direction[1])).block();
+            }
+            let Some(column) = self.improving_column(simd, DUAL_TOLERANCE) else { return Ok(()) };
+            self.step(program, column)?;
+        }
+    }
+
+    #[inline(always)]
+    fn improving_column<S: Simd>(&self, simd: S, tolerance: f64) -> Option<usize> {
+        let tableau = &self.tableau;
+        if self.is_stalled() {
+            return self.first_column(|column| self.cost[column] > tolerance);
+        }
+        let mut best = ArgMax::above(simd, tolerance);
+        for (&cost, &movable) in self.cost.0[..blocks_for(tableau.columns)].iter().zip(&tableau.movable.0) {
+            best.push(simd.load(cost) * simd.load(movable));
+        }
+        best.finish().map(|(column, _)| column)
+    }
+
+    #[inline(always)]
+    pub(super) fn is_stalled(&self) -> bool {
+        self.stalled > STALL
+    }
+
+    /// Bland's entering rule: of the eligible columns, the one whose variable comes first.
+    #[cold]
+    pub(super) fn first_column(&self, eligible: impl Fn(usize) -> bool) -> Option<usize> {
+        let tableau = &self.tableau;
+        (0..tableau.columns)
+            .filter(|&column| tableau.movable[column] > 0.0 && eligible(column))
+            .min_by_key(|&column| tableau.resting[column].variable)
+    }
+
+    /// Bland's leaving rule, among the rows that block at once with a sound pivot.
+    #[cold]
+    fn first_row(&self, column: usize, usual: usize) -> usize {
+        let tableau = &self.tableau;
+        let sound = (1e-3 * tableau.rates.at(column, usual).abs()).max(NEGLIGIBLE_RATE);
+        (0..tableau.rows)
+            .filter(|&row| tableau.rates.at(column, row).abs() > sound && tableau.room(row, column) < 1e-13)
+            .min_by_key(|&row| tableau.basic[row])
+            .unwrap_or(usual)
+    }
+
+    /// Moves `column` as far as it can go.
+    #[inline(never)]
+    pub(super) fn step(&mut self, program: &Program, column: usize) -> Result<(), Failure> {
+        dispatch!(|simd| self.step_with(simd, program, column))
+    }
+
+    #[inline(always)]
+    pub(super) fn step_with<S: Simd>(&mut self, simd: S, program: &Program, column: usize) -> Result<(), Failure> {
+        self.pivots += 1;
+        if self.pivots > self.pivot_limit {
+            return Err(Failure::PivotLimit);
+        }
+        let mut row = self.tableau.blocking_row(simd, column);
+        if self.is_stalled() {
+            row = row.map(|usual| self.first_row(column, usual));
+        }
+        let tableau = &mut self.tableau;
+        let room = row.map_or(f64::INFINITY, |row| tableau.room(row, column));
+        let rest = tableau.resting[column];
+        let (lower, upper) = tableau.bounds(program, rest.variable);
+        let span = if rest.sign > 0.0 { upper - rest.value } else { rest.value - lower };
+        let length = room.min(span);
+        if !length.is_finite() {
+            // The plane's rows are bounded, so an endless ray does not move the point: its heading was rounding.
+            (tableau.heading[0][column], tableau.heading[1][column]) = (0.0, 0.0);
+            return Ok(());
+        }
+        self.stalled = if length > 1e-12 { 0 } else { self.stalled + 1 };
+        tableau.advance(simd, column, length);
+        let Some(row) = row.filter(|_| room < span) else {
+            tableau.turn_round(column);
+            return Ok(());
+        };
+        let rate = tableau.rates.at(column, row);
+        let (lower, upper) = tableau.bounds(program, tableau.basic[row] as usize);
+        let value = tableau.value[row];
+        let sign = if value - lower <= upper - value { 1.0 } else { -1.0 };
+        tableau.pivot(simd, program, row, column, sign);
+        if rate.abs() > LARGE_PIVOT { self.rebuild(program) } else { Ok(()) }
+    }
+}
+
+/// +1 if a tableau row is below its bounds, -1 if above, and otherwise 0.
+#[inline(always)]
+fn violation(tableau: &Tableau, program: &Program, row: usize) -> f64 {
+    let (lower, upper) = tableau.bounds(program, tableau.basic[row] as usize);
+    f64::from(tableau.value[row] < lower - FEASIBILITY) - f64::from(tableau.value[row] > upper + FEASIBILITY)
+}
+
+#[inline(always)]
+fn is_finite<S: Simd>(simd: S, program: &Program) -> bool {
+    let mut sums = [simd.splat(0.0); 4];
+    for four in program.matrix.data[..program.columns * program.matrix.stride].chunks(4) {
+        for (sum, &block) in sums.iter_mut().zip(four) {
+            *sum = *sum + simd.load(block);
+        }
+    }
+    let rows_are_sound = (0..program.rows).all(|row| {
+        let (constant, lower, upper) = program.row(row);
+        constant.is_finite() && lower <= upper
+    });
+    rows_are_sound && (sums[0] + sums[1] + sums[2] + sums[3]).sum().is_finite()
+}

@@ -1,0 +1,234 @@
+//! Four-lane arithmetic, in a portable and an AVX2 form that are chosen between at run time.
+//!
+//! Both forms do the same operations in the same order, with no fused multiply-add, so they give the same bits.
+//! Code that is generic over [`Simd`] must be `#[inline(always)]`: it gets AVX2 only by being inlined into
+//! [`dispatch!`].
+
+use std::ops::{Add, Div, Mul, Sub};
+use std::sync::atomic::{AtomicBool, Ordering};
+
+pub(crate) const LANES: usize = 4;
+
+/// One aligned vector's worth of storage.
+#[derive(Clone, Copy, Debug, Default, bytemuck::Pod, bytemuck::Zeroable)]
+#[repr(C, align(32))]
+pub(crate) struct Block(pub [f64; LANES]);
+
+static PORTABLE: AtomicBool = AtomicBool::new(false);
+
+/// Makes every solver in the process use the portable kernels, whatever the processor offers.
+pub fn use_portable_kernels(portable: bool) {
+    PORTABLE.store(portable, Ordering::Relaxed);
+}
+
+/// The kernels in use: `"avx2"` or `"portable"`.
+pub fn kernel_name() -> &'static str {
+    #[cfg(target_arch = "x86_64")]
+    if avx2::Avx2::detect().is_some() {
+        return "avx2";
+    }
+    "portable"
+}
+
+/// Evaluates an expression with `$simd` bound to the best kernels available.
+macro_rules! dispatch {
+    (|$simd:ident| $body:expr) => {
+        'chosen: {
+            #[cfg(target_arch = "x86_64")]
+            if let Some($simd) = $crate::simd::avx2::Avx2::detect() {
+                let result = $simd.0.vectorize(
+                    #[inline(always)]
+                    || $body,
+                );
+                break 'chosen result;
+            }
+            let $simd = $crate::simd::Portable;
+            $body
+        }
+    };
+}
+pub(crate) use dispatch;
+
+/// Proof that an instruction set is available.
+pub(crate) trait Simd: Copy {
+    type Vector: Vector;
+    fn load(self, block: Block) -> Self::Vector;
+    fn splat(self, value: f64) -> Self::Vector;
+}
+
+pub(crate) trait Vector:
+    Copy + Add<Output = Self> + Sub<Output = Self> + Mul<Output = Self> + Div<Output = Self>
+{
+    fn block(self) -> Block;
+    /// Lane by lane, `if self > other { yes } else { no }`.
+    fn if_above(self, other: Self, yes: Self, no: Self) -> Self;
+    /// Lane by lane, `if self > other { self } else { other }`.
+    fn max(self, other: Self) -> Self;
+    fn abs(self) -> Self;
+    /// The largest lane, in every lane.
+    fn spread_max(self) -> Self;
+
+    #[inline(always)]
+    fn sum(self) -> f64 {
+        let [a, b, c, d] = self.block().0;
+        (a + c) + (b + d)
+    }
+}
+
+#[derive(Clone, Copy)]
+pub(crate) struct Portable;
+
+impl Simd for Portable {
+    type Vector = Block;
+    #[inline(always)]
+    fn load(self, block: Block) -> Block {
+        block
+    }
+    #[inline(always)]
+    fn splat(self, value: f64) -> Block {
+        Block([value; LANES])
+    }
+}
+
+#[inline(always)]
+fn lanewise(lane: impl Fn(usize) -> f64) -> Block {
+    Block([lane(0), lane(1), lane(2), lane(3)])
+}
+
+impl Vector for Block {
+    #[inline(always)]
+    fn block(self) -> Block {
+        self
+    }
+    #[inline(always)]
+    fn if_above(self, other: Self, yes: Self, no: Self) -> Self {
+        lanewise(|i| if self.0[i] > other.0[i] { yes.0[i] } else { no.0[i] })
+    }
+    #[inline(always)]
+    fn max(self, other: Self) -> Self {
+        self.if_above(other, self, other)
+    }
+    #[inline(always)]
+    fn abs(self) -> Self {
+        lanewise(|i| self.0[i].abs())
+    }
+    #[inline(always)]
+    fn spread_max(self) -> Self {
+        let pairs = self.max(lanewise(|i| self.0[i ^ 1]));
+        pairs.max(lanewise(|i| pairs.0[i ^ 2]))
+    }
+}
+
+macro_rules! operator {
+    ($operator:ident, $method:ident, $intrinsic:ident) => {
+        impl $operator for Block {
+            type Output = Self;
+            #[inline(always)]
+            fn $method(self, other: Self) -> Self {
+                lanewise(|i| self.0[i].$method(other.0[i]))
+            }
+        }
+        #[cfg(target_arch = "x86_64")]
+        impl $operator for avx2::Register {
+            type Output = Self;
+            #[inline(always)]
+            fn $method(self, other: Self) -> Self {
+                Self(self.0, self.0.avx.$intrinsic(self.1, other.1))
+            }
+        }
+    };
+}
+operator!(Add, add, _mm256_add_pd);
+operator!(Sub, sub, _mm256_sub_pd);
+operator!(Mul, mul, _mm256_mul_pd);
+operator!(Div, div, _mm256_div_pd);
+
+#[cfg(target_arch = "x86_64")]
+pub(crate) mod avx2 {
+    use super::{Block, Ordering, PORTABLE, Simd, Vector};
+    use pulp::x86::V3;
+    use std::arch::x86_64::{__m256d, _CMP_GT_OQ};
+
+    #[derive(Clone, Copy)]
+    pub(crate) struct Avx2(pub V3);
+
+    #[derive(Clone, Copy)]
+    pub(crate) struct Register(pub(super) V3, pub(super) __m256d);
+
+    impl Avx2 {
+        #[inline]
+        pub(crate) fn detect() -> Option<Self> {
+            V3::try_new().filter(|_| !PORTABLE.load(Ordering::Relaxed)).map(Self)
+        }
+    }
+
+    impl Simd for Avx2 {
+        type Vector = Register;
+        #[inline(always)]
+        fn load(self, block: Block) -> Register {
+            Register(self.0, bytemuck::cast(block))
+        }
+        #[inline(always)]
+        fn splat(self, value: f64) -> Register {
+            Register(self.0, self.0.avx._mm256_set1_pd(value))
+        }
+    }
+
+    impl Vector for Register {
+        #[inline(always)]
+        fn block(self) -> Block {
+            bytemuck::cast(self.1)
+        }
+        #[inline(always)]
+        fn if_above(self, other: Self, yes: Self, no: Self) -> Self {
+            let avx = self.0.avx;
+            Self(self.0, avx._mm256_blendv_pd(no.1, yes.1, avx._mm256_cmp_pd::<_CMP_GT_OQ>(self.1, other.1)))
+        }
+        #[inline(always)]
+        fn max(self, other: Self) -> Self {
+            Self(self.0, self.0.avx._mm256_max_pd(self.1, other.1))
+        }
+        #[inline(always)]
+        fn abs(self) -> Self {
+            let avx = self.0.avx;
+            Self(self.0, avx._mm256_andnot_pd(avx._mm256_set1_pd(-0.0), self.1))
+        }
+        #[inline(always)]
+        fn spread_max(self) -> Self {
+            let avx = self.0.avx;
+            let pairs = avx._mm256_max_pd(self.1, avx._mm256_permute_pd::<0b0101>(self.1));
+            Self(self.0, avx._mm256_max_pd(pairs, avx._mm256_permute2f128_pd::<1>(pairs, pairs)))
+        }
+    }
+}
+
+/// Finds the position of the largest of a run of scores, without branching.
+pub(crate) struct ArgMax<S: Simd> {
+    simd: S,
+    best: S::Vector,
+    best_index: S::Vector,
+    index: S::Vector,
+}
+
+impl<S: Simd> ArgMax<S> {
+    /// Only scores above `floor` count.
+    #[inline(always)]
+    pub fn above(simd: S, floor: f64) -> Self {
+        let index = simd.load(Block([0.0, 1.0, 2.0, 3.0]));
+        Self { simd, best: simd.splat(floor), best_index: simd.splat(-1.0), index }
+    }
+
+    #[inline(always)]
+    pub fn push(&mut self, scores: S::Vector) {
+        self.best_index = scores.if_above(self.best, self.index, self.best_index);
+        self.best = scores.max(self.best);
+        self.index = self.index + self.simd.splat(LANES as f64);
+    }
+
+    #[inline(always)]
+    pub fn finish(self) -> Option<(usize, f64)> {
+        let best = self.best.spread_max();
+        let index = best.if_above(self.best, self.simd.splat(-1.0), self.best_index).spread_max().block().0[0];
+        (index >= 0.0).then_some((index as u32 as usize, best.block().0[0]))
+    }
+}
