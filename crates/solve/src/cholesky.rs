@@ -83,8 +83,8 @@ impl Cholesky {
             for lane in (0..LANES).rev().filter(|lane| block * LANES + lane < self.size) {
                 let row = &self.matrix.line(block * LANES + lane)[block..];
                 let mut value = solved[lane] - dot(simd, &row[1..], &vector[block + 1..]);
-                for later in lane + 1..LANES {
-                    value -= row[0].0[later] * solved[later];
+                for (factor, later) in row[0].0[lane + 1..].iter().zip(&solved[lane + 1..]) {
+                    value -= factor * later;
                 }
                 solved[lane] = value;
             }

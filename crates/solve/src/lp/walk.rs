@@ -10,7 +10,7 @@ use crate::dense::blocks_for;
 use crate::simd::{ArgMax, Simd, Vector, dispatch};
 
 /// Slopes of the first objective, which no edge is likely to face. The later ones are for retries.
-const FIRST_SLOPES: [f64; 3] = [0.318_309_886_183_79, -0.577_215_664_901_53, 0.739_085_133_215_16];
+const FIRST_SLOPES: [f64; 3] = [0.301_637_594_172_83, -0.577_215_664_901_53, 0.739_085_133_215_16];
 /// A sound walk ends this close to where it began.
 const CLOSURE: f64 = 1e-7;
 
