@@ -38,7 +38,7 @@ pub struct Boundary {
 impl Boundary {
     /// Room for the boundary of a program of this size.
     pub fn with_capacity(rows: usize, columns: usize) -> Self {
-        let pieces = 128 + 8 * (rows + columns);
+        let pieces = (128 + 8 * (rows + columns)).min(8192);
         Self {
             rows: 0,
             columns: 0,

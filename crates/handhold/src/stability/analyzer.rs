@@ -1,0 +1,153 @@
+//! Stability analysis of any stance.
+
+use super::balance::Balancer;
+use super::engine::{Engine, Size};
+use super::sensitivity::PostureSpace;
+use super::{Balance, Gradient, Limiter, Outcome, Region, Stance};
+use handhold_robot::{Error, Kinematics, LinkId, Robot};
+
+/// The most entries in the linear program. The memory needed is a few hundred megabytes there.
+const MOST_ENTRIES: usize = 2_000_000;
+/// The most rays for which [`Analyzer::balance`] is solved. Its work grows as their cube.
+const MOST_BALANCED_RAYS: usize = 512;
+
+/// Computes exact regions and gradients for one robot.
+///
+/// [`Self::solve`] and the gradients allocate only for a stance that is larger than the ones before.
+///
+/// ```
+/// use handhold::{Analyzer, Contact, Robot, Stance};
+///
+/// let robot = Robot::open("g1")?;
+/// let mut contacts = Vec::new();
+/// for foot in ["left_ankle_roll_link", "right_ankle_roll_link"] {
+///     for [x, y] in [[-0.05, 0.025], [-0.05, -0.025], [0.12, -0.03], [0.12, 0.03]] {
+///         contacts.push(Contact::new(robot.link(foot)?, [x, y, -0.035], [0.0, 0.0, 1.0], 0.7));
+///     }
+/// }
+/// let mut analyzer = Analyzer::new(&robot);
+/// let region = analyzer.solve(&Stance::new(robot.standing(), contacts))?;
+/// assert!(region.margin() > Some(0.04));
+/// let gradient = analyzer.margin_gradient().expect("the region has area");
+/// assert_eq!(gradient.joints().len(), robot.joints().len());
+/// # Ok::<(), handhold::Error>(())
+/// ```
+#[derive(Debug)]
+pub struct Analyzer {
+    pub(super) robot: Robot,
+    pub(super) kinematics: Kinematics,
+    pub(super) size: Size,
+    pub(super) engine: Engine,
+    pub(super) gradient: Gradient,
+    balancer: Option<Balancer>,
+}
+
+impl Analyzer {
+    /// An analyzer whose region is empty until the first stance is solved.
+    pub fn new(robot: &Robot) -> Self {
+        Self::with_size(robot, Size::default())
+    }
+
+    fn with_size(robot: &Robot, size: Size) -> Self {
+        let model = robot.model();
+        Self {
+            robot: robot.clone(),
+            kinematics: Kinematics::new(model, &robot.standing()),
+            size,
+            engine: Engine::new(model, size),
+            gradient: Gradient::new(model, size.contacts),
+            balancer: None,
+        }
+    }
+
+    /// Finds a stance's region. The other methods then describe this stance. An invalid one changes nothing.
+    pub fn solve(&mut self, stance: &Stance) -> Result<&Region, Error> {
+        self.pose(stance)?;
+        Ok(self.solve_posed(stance))
+    }
+
+    /// The first half of [`Self::solve`]: checks the stance, makes room for it, and computes the kinematics.
+    #[doc(hidden)]
+    pub fn pose(&mut self, stance: &Stance) -> Result<(), Error> {
+        stance.validate(self.robot.model())?;
+        let size = Size::of(self.robot.model(), stance.support());
+        if size.rows * size.columns() > MOST_ENTRIES {
+            let cause =
+                format_args!("contacts × cone edges × (joints + force caps) is over the limit of {MOST_ENTRIES}");
+            return Err(Error::at("contacts", cause));
+        }
+        let both = size.max(self.size);
+        if both != self.size {
+            *self = Self::with_size(&self.robot, if both.rows * both.columns() > MOST_ENTRIES { size } else { both });
+        }
+        self.kinematics.update(self.robot.model(), &stance.configuration);
+        Ok(())
+    }
+
+    /// The second half, from a cold start, for the stance that was last posed.
+    #[doc(hidden)]
+    pub fn solve_posed(&mut self, stance: &Stance) -> &Region {
+        self.engine.solve(self.robot.model(), &self.kinematics, stance.support(), false);
+        &self.engine.region
+    }
+
+    /// The region.
+    pub fn region(&self) -> &Region {
+        &self.engine.region
+    }
+
+    /// The robot's centre of mass.
+    pub fn com(&self) -> [f64; 3] {
+        self.kinematics.com.into()
+    }
+
+    /// The margin's gradient, unless the region has no area. Where edges tie, it is that of one of them.
+    pub fn margin_gradient(&mut self) -> Option<&Gradient> {
+        let spot = self.engine.nearest().filter(|_| self.region().outcome() == Outcome::Polygon)?;
+        self.engine.distance_gradient(self.robot.model(), &self.kinematics, spot, &mut self.gradient);
+        Some(&self.gradient)
+    }
+
+    /// The area's gradient, unless the region has no area.
+    pub fn area_gradient(&mut self) -> Option<&Gradient> {
+        (self.region().outcome() == Outcome::Polygon).then(|| {
+            self.engine.area_gradient(self.robot.model(), &self.kinematics, true, &mut self.gradient);
+            &self.gradient
+        })
+    }
+
+    /// How much posture alone can do for the margin: the squared norm of its gradient, over the motions that keep the
+    /// contacts, the `held` links and the CoM's x and y still. A link with several contacts is held whole.
+    pub fn postural_sensitivity(&mut self, held: &[LinkId]) -> Option<f64> {
+        let mut gradient = self.margin_gradient()?.configuration.clone();
+        let (model, sites) = (self.robot.model(), &self.engine.statics.contacts);
+        let mut holds: Vec<_> = held.iter().filter_map(|link| Some((model.links.get(link.0)?.body, None))).collect();
+        for site in sites {
+            let point = site.point + self.kinematics.com;
+            match holds.iter_mut().find(|(body, _)| *body == site.body) {
+                Some((_, held)) => *held = held.filter(|&held| held == point),
+                None => holds.push((site.body, Some(point))),
+            }
+        }
+        let mut space = PostureSpace::new(model, holds.len());
+        space.set(model, &self.kinematics, holds.into_iter());
+        Some(space.project(&mut gradient))
+    }
+
+    /// What bounds the nearest edge. For an empty region, the joints and force caps that make it so, if any do.
+    pub fn limited_by(&self) -> Vec<Limiter> {
+        let mut limiters = Vec::new();
+        self.engine.limiters(|limiter| limiters.push(limiter));
+        limiters
+    }
+
+    /// The least-effort forces and torques that hold the CoM where it is. None if it is outside the region, or the
+    /// stance has more than 512 cone rays.
+    pub fn balance(&mut self) -> Option<&Balance> {
+        if self.region().margin()? < 0.0 || self.size.columns() > MOST_BALANCED_RAYS {
+            return None;
+        }
+        let balancer = self.balancer.get_or_insert_with(|| Balancer::new(self.size));
+        balancer.solve(self.robot.model(), &self.kinematics, &self.engine.statics)
+    }
+}

@@ -1,0 +1,163 @@
+//! One region, from the kinematics to the polygon, with what the gradients need kept.
+
+use super::gradient::{Differentiator, Gradient};
+use super::region::dot;
+pub(crate) use super::statics::Size;
+use super::statics::Statics;
+use super::{Outcome, Region, Support};
+use handhold_robot::{Kinematics, Model};
+use handhold_solve::lp::{Boundary, Failure, Piece, Solver};
+
+/// A point of the boundary with an outward direction there.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Spot {
+    pub piece: usize,
+    /// From 0 at the piece's start to 1 at its end.
+    pub along: f64,
+    /// The direction, as a blend of pieces' normals. At a vertex it takes two.
+    pub blend: [(usize, f64); 2],
+}
+
+impl Spot {
+    pub fn on(piece: usize, along: f64) -> Self {
+        Self { piece, along, blend: [(piece, 1.0), (piece, 0.0)] }
+    }
+}
+
+/// A whole side of the polygon, seen from a point.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Edge {
+    pub normal: [f64; 2],
+    /// From the point to the side's line. Negative if the point is beyond it.
+    pub distance: f64,
+    /// The side's nearest point.
+    pub spot: Spot,
+}
+
+#[derive(Debug)]
+pub(crate) struct Engine {
+    pub region: Region,
+    pub statics: Statics,
+    pub boundary: Boundary,
+    pub solver: Solver,
+    differentiator: Differentiator,
+}
+
+impl Engine {
+    pub fn new(model: &Model, size: Size) -> Self {
+        let boundary = Boundary::with_capacity(size.rows, size.columns());
+        Self {
+            region: Region::with_capacity(boundary.capacity()),
+            statics: Statics::new(model, size),
+            boundary,
+            solver: Solver::with_capacity(size.rows, size.columns()),
+            differentiator: Differentiator::new(model, size),
+        }
+    }
+
+    /// With `warm`, the walk starts from the basis at which the last one did.
+    pub fn solve(&mut self, model: &Model, kinematics: &Kinematics, support: Support, warm: bool) {
+        self.statics.build(model, kinematics, support);
+        if !self.statics.overloaded.is_empty() {
+            return self.clear();
+        }
+        match self.solver.walk(&self.statics.program, warm, &mut self.boundary) {
+            Ok(()) => {
+                let later = self.boundary.pieces().iter().skip(1).map(|piece| piece.start);
+                self.region
+                    .set([kinematics.com.x, kinematics.com.y], self.boundary.first_point().into_iter().chain(later));
+            }
+            Err(failure) => self.region.clear(failure_outcome(failure)),
+        }
+    }
+
+    pub fn clear(&mut self) {
+        self.boundary.clear();
+        self.region.clear(Outcome::Empty);
+    }
+
+    /// The boundary's nearest point to the CoM, with the direction in which the margin is measured.
+    pub fn nearest(&self) -> Option<Spot> {
+        let pieces = self.boundary.pieces();
+        let (mut best, mut least) = (None, f64::INFINITY);
+        for (index, piece) in pieces.iter().enumerate() {
+            let (along, gap) = foot_on(piece, [0.0; 2]);
+            let squared = gap * gap + dot(piece.normal, piece.start).powi(2);
+            if squared < least {
+                (best, least) = (Some((index, along, gap)), squared);
+            }
+        }
+        let (index, along, gap) = best?;
+        let spot = Spot::on(index, along / pieces[index].length);
+        if self.region.margin() >= Some(0.0) || gap == 0.0 {
+            return Some(spot);
+        }
+        // Outside and off a vertex, the direction to the CoM lies between the normals that meet there.
+        let (other, vertex) =
+            if gap < 0.0 { (index + pieces.len() - 1, pieces[index].start) } else { (index + 1, pieces[index].end) };
+        let other = other % pieces.len();
+        let cross = |a: [f64; 2], b: [f64; 2]| a[0] * b[1] - a[1] * b[0];
+        let (own, next) = (pieces[index].normal, pieces[other].normal);
+        let scale = cross(own, next) * least.sqrt();
+        let blend = [(index, cross(next, vertex) / scale), (other, cross(vertex, own) / scale)];
+        Some(if cross(own, next).abs() > 1e-9 { Spot { blend, ..spot } } else { spot })
+    }
+
+    /// Lists the sides nearest to a point, which is measured from the CoM. The nearest comes first.
+    pub fn nearest_edges(&self, point: [f64; 2], count: usize, edges: &mut Vec<Edge>) {
+        edges.clear();
+        let pieces = self.boundary.pieces();
+        let parallel = |a: &Piece, b: &Piece| dot(a.normal, b.normal) > 1.0 - 1e-13;
+        let mut first = 0;
+        for side in pieces.chunk_by(parallel) {
+            let indices = first..first + side.len();
+            first = indices.end;
+            let distance = dot(side[0].normal, side[0].start) - dot(side[0].normal, point);
+            if edges.len() == count && edges.last().is_none_or(|last| last.distance <= distance) {
+                continue;
+            }
+            let index =
+                indices.clone().find(|&index| foot_on(&pieces[index], point).1 <= 0.0).unwrap_or(indices.end - 1);
+            let spot = Spot::on(index, foot_on(&pieces[index], point).0 / pieces[index].length);
+            edges.truncate(count - 1);
+            let rank = edges.partition_point(|edge| edge.distance <= distance);
+            edges.insert(rank, Edge { normal: side[0].normal, distance, spot });
+        }
+    }
+
+    /// The gradient of the distance from the CoM to the boundary at a spot.
+    pub fn distance_gradient(&mut self, model: &Model, kinematics: &Kinematics, spot: Spot, out: &mut Gradient) {
+        out.reset(self.statics.contacts.len());
+        self.differentiator.load(&self.statics, &self.boundary, spot);
+        self.differentiator.add(model, kinematics, &self.statics, 1.0, out);
+    }
+
+    /// The gradient of the area. Without `configuration`, only its part in the contact positions.
+    pub fn area_gradient(&mut self, model: &Model, kinematics: &Kinematics, configuration: bool, out: &mut Gradient) {
+        out.reset(self.statics.contacts.len());
+        for (index, piece) in self.boundary.pieces().iter().enumerate() {
+            self.differentiator.load(&self.statics, &self.boundary, Spot::on(index, 0.5));
+            if configuration {
+                self.differentiator.add(model, kinematics, &self.statics, piece.length, out);
+            } else {
+                self.differentiator.add_contacts(piece.length, out);
+            }
+        }
+    }
+}
+
+pub(crate) fn failure_outcome(failure: Failure) -> Outcome {
+    match failure {
+        Failure::Infeasible => Outcome::Empty,
+        Failure::PivotLimit => Outcome::PivotLimit,
+        Failure::Numerical => Outcome::Numerical,
+    }
+}
+
+/// How far along a piece its nearest point to `point` is, and how far past that the perpendicular's foot falls.
+#[inline]
+fn foot_on(piece: &Piece, point: [f64; 2]) -> (f64, f64) {
+    let along = piece.normal[0] * (point[1] - piece.start[1]) - piece.normal[1] * (point[0] - piece.start[0]);
+    let clamped = along.max(0.0).min(piece.length);
+    (clamped, along - clamped)
+}

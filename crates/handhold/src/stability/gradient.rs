@@ -1,0 +1,178 @@
+//! How a point of the boundary moves with the configuration and the contacts, by the envelope theorem.
+//!
+//! With the forces and the multipliers held, the boundary moves as the Lagrangian does. Each force `f` pulls on its
+//! point with `f × μ`, where `μ` holds the multipliers of the moments. The torque rows add the gradient of
+//! `-Σ f·ṗ`, where `ṗ` is the point's velocity when the joints move at their multipliers. One pass out over the tree
+//! finds those velocities, and one pass back gathers the sums.
+
+use super::engine::Spot;
+use super::statics::{Row, Size, Statics, YAW_ROW};
+use handhold_robot::spatial::{Spatial, Vec3};
+use handhold_robot::{BASE, Kinematics, Model};
+use handhold_solve::lp::Boundary;
+
+/// The rates of the margin or the area.
+///
+/// In the configuration's part, contact points ride on their links, cones stay fixed in the world, and the CoM moves.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Gradient {
+    pub(crate) configuration: Vec<f64>,
+    pub(crate) contacts: Vec<[f64; 3]>,
+}
+
+impl Gradient {
+    /// By generalised velocity: the root link's linear then angular velocity in world axes, and then the joints.
+    pub fn configuration(&self) -> &[f64] {
+        &self.configuration
+    }
+
+    /// The joints' part of [`Self::configuration`].
+    pub fn joints(&self) -> &[f64] {
+        &self.configuration[BASE..]
+    }
+
+    /// By contact: the rates for moving its point along the world's axes, with its Jacobian held.
+    pub fn contacts(&self) -> &[[f64; 3]] {
+        &self.contacts
+    }
+
+    pub(crate) fn new(model: &Model, contacts: usize) -> Self {
+        Self { configuration: vec![0.0; model.dof()], contacts: Vec::with_capacity(contacts) }
+    }
+
+    pub(crate) fn reset(&mut self, contacts: usize) {
+        self.configuration.fill(0.0);
+        self.contacts.clear();
+        self.contacts.resize(contacts, [0.0; 3]);
+    }
+}
+
+/// What one body gathers from all that it carries.
+#[derive(Clone, Copy, Debug, Default)]
+struct Gathered {
+    /// Its twist when the joints move at their multipliers.
+    twist: Spatial,
+    moves: bool,
+    touched: bool,
+    /// The wrench whose power along a joint's screw is that joint's entry, but for the term in `forces`.
+    pull: Spatial,
+    /// The wrench of the contact forces and loads.
+    forces: Spatial,
+}
+
+#[derive(Debug)]
+pub(crate) struct Differentiator {
+    /// By contact, in units of the robot's weight.
+    forces: Vec<Vec3>,
+    /// The outward direction, less what the clipping square takes of it.
+    direction: Vec3,
+    moment_multipliers: Vec3,
+    torque_multipliers: Vec<f64>,
+    bodies: Vec<Gathered>,
+}
+
+impl Differentiator {
+    pub fn new(model: &Model, size: Size) -> Self {
+        Self {
+            forces: Vec::with_capacity(size.contacts),
+            direction: Vec3::zeros(),
+            moment_multipliers: Vec3::zeros(),
+            torque_multipliers: vec![0.0; model.joints.len()],
+            bodies: vec![Gathered::default(); model.bodies.len()],
+        }
+    }
+
+    /// Takes the forces and multipliers of a spot.
+    pub fn load(&mut self, statics: &Statics, boundary: &Boundary, spot: Spot) {
+        forces_at(statics, boundary, spot, &mut self.forces);
+        self.torque_multipliers.fill(0.0);
+        let (mut direction, mut yaw) = (Vec3::zeros(), 0.0);
+        for (piece, share) in spot.blend.into_iter().filter(|&(_, share)| share != 0.0) {
+            let [x, y] = boundary.pieces()[piece].normal;
+            direction += Vec3::new(x, y, 0.0) * share;
+            for &(row, rate) in boundary.multipliers(piece) {
+                match (row, statics.row(row)) {
+                    (0 | 1, _) => direction[row] -= rate * share,
+                    (YAW_ROW, _) => yaw -= rate * share,
+                    (_, Some(Row::Torque { joint })) => {
+                        self.torque_multipliers[joint] -= rate * share * statics.scales[joint]
+                    }
+                    _ => {}
+                }
+            }
+        }
+        (self.direction, self.moment_multipliers) = (direction, Vec3::new(direction.y, -direction.x, yaw));
+    }
+
+    /// Adds `scale` times the loaded spot's gradient in the contact positions.
+    pub fn add_contacts(&self, scale: f64, out: &mut Gradient) {
+        for (rates, force) in out.contacts.iter_mut().zip(&self.forces) {
+            *rates = (Vec3::from(*rates) + force.cross(&self.moment_multipliers) * scale).into();
+        }
+    }
+
+    /// Adds `scale` times the loaded spot's whole gradient.
+    pub fn add(&mut self, model: &Model, kinematics: &Kinematics, statics: &Statics, scale: f64, out: &mut Gradient) {
+        self.add_contacts(scale, out);
+        let (bodies, per_mass) = (&mut self.bodies[..], 1.0 / model.mass);
+        bodies[0] = Gathered::default();
+        for (index, body) in model.bodies.iter().enumerate().skip(1) {
+            let (parent, rate) = (&bodies[body.parent], self.torque_multipliers[body.joint]);
+            let mut own = Gathered::default();
+            if parent.moves || rate != 0.0 {
+                (own.twist, own.moves, own.touched) = (parent.twist + kinematics.screws[index] * rate, true, true);
+                let sway = own.twist.velocity_at(&kinematics.centres[index]) * (body.mass * per_mass);
+                own.pull.angular = Vec3::new(sway.y, -sway.x, 0.0);
+            }
+            bodies[index] = own;
+        }
+
+        let loads = statics.loads.iter().map(|(site, force)| (site, force));
+        for (site, force) in
+            statics.contacts.iter().zip(&self.forces).chain(loads).filter(|(_, f)| **f != Vec3::zeros())
+        {
+            let own = &mut bodies[site.body];
+            own.touched = true;
+            own.pull += Spatial::force_at(force.cross(&self.moment_multipliers), &site.point);
+            if own.moves {
+                own.pull.angular += force.cross(&own.twist.velocity_at(&site.point));
+                own.forces += Spatial::force_at(*force, &site.point);
+            }
+        }
+
+        for (index, body) in model.bodies.iter().enumerate().skip(1).rev() {
+            let Gathered { touched: true, pull, forces, .. } = bodies[index] else { continue };
+            let (screw, parent) = (&kinematics.screws[index], &mut bodies[body.parent]);
+            let mut rate = screw.dot(&pull);
+            if parent.moves {
+                let moment = kinematics.carried_moments[index];
+                let gravity = Spatial {
+                    linear: Vec3::new(0.0, 0.0, -body.carried_mass),
+                    angular: Vec3::new(-moment.y, moment.x, 0.0),
+                };
+                rate -= parent.twist.cross_twist(screw).dot(&(forces + gravity * per_mass));
+                parent.forces += forces;
+            }
+            out.configuration[BASE + body.joint] += rate * scale;
+            parent.pull += pull;
+            parent.touched = true;
+        }
+        kinematics.add_base_force(&(bodies[0].pull * scale), &mut out.configuration);
+        let direction = self.direction * scale;
+        for (rate, column) in out.configuration.iter_mut().zip(&kinematics.com_jacobian) {
+            *rate -= direction.x * column.x + direction.y * column.y;
+        }
+    }
+}
+
+/// The contact forces that hold the CoM at a spot, in units of the robot's weight.
+pub(crate) fn forces_at(statics: &Statics, boundary: &Boundary, spot: Spot, forces: &mut Vec<Vec3>) {
+    forces.clear();
+    forces.resize(statics.contacts.len(), Vec3::zeros());
+    for (corner, share) in [(spot.piece, 1.0 - spot.along), (spot.piece + 1, spot.along)] {
+        for (column, weight) in boundary.weights(corner) {
+            let (contact, ray) = &statics.rays[column];
+            forces[*contact] += ray * (weight * share);
+        }
+    }
+}

@@ -1,0 +1,151 @@
+//! Poses, Jacobians, the centre of mass and static torques at one configuration.
+
+use crate::spatial::{Spatial, Transform, Vec3};
+use crate::{BASE, Configuration, GRAVITY, LinkId, Model};
+
+/// The workspace for one model. Its twists and wrenches are about the centre of mass, which keeps them well scaled
+/// however far the robot is from the origin.
+#[derive(Clone, Debug)]
+pub struct Kinematics {
+    /// By body: its pose in the world.
+    pub poses: Vec<Transform>,
+    /// The centre of mass.
+    pub com: Vec3,
+    /// By body: its twist relative to its parent, for a unit rate of the driving joint.
+    pub screws: Vec<Spatial>,
+    /// By body: its own centre of mass, from the robot's.
+    pub centres: Vec<Vec3>,
+    /// By body: the sum of mass times centre over all that it carries, from the robot's centre of mass.
+    pub carried_moments: Vec<Vec3>,
+    /// By generalised velocity: the velocity of the centre of mass.
+    pub com_jacobian: Vec<Vec3>,
+}
+
+impl Kinematics {
+    /// The kinematics at a configuration.
+    pub fn new(model: &Model, configuration: &Configuration) -> Self {
+        let bodies = model.bodies.len();
+        let mut kinematics = Self {
+            poses: vec![Transform::identity(); bodies],
+            com: Vec3::zeros(),
+            screws: vec![Spatial::default(); bodies],
+            centres: vec![Vec3::zeros(); bodies],
+            carried_moments: vec![Vec3::zeros(); bodies],
+            com_jacobian: vec![Vec3::zeros(); model.dof()],
+        };
+        kinematics.update(model, configuration);
+        kinematics
+    }
+
+    /// Moves to another configuration, which must have the model's number of joints.
+    pub fn update(&mut self, model: &Model, configuration: &Configuration) {
+        self.poses[0] = configuration.base.transform();
+        let root = self.poses[0].origin;
+        let mut moment = Vec3::zeros();
+        for (index, body) in model.bodies.iter().enumerate() {
+            if index > 0 {
+                self.poses[index] = body.pose_in(&self.poses[body.parent], configuration.joints[body.joint]);
+            }
+            self.centres[index] = self.poses[index].point(&body.com) - root;
+            moment += self.centres[index] * body.mass;
+        }
+        let per_mass = if model.mass > 0.0 { 1.0 / model.mass } else { 0.0 };
+        let offset = moment * per_mass;
+        self.com = root + offset;
+
+        self.carried_moments.fill(Vec3::zeros());
+        self.com_jacobian.fill(Vec3::zeros());
+        for (index, body) in model.bodies.iter().enumerate().rev() {
+            self.centres[index] -= offset;
+            self.carried_moments[index] += self.centres[index] * body.mass;
+            if index == 0 {
+                break;
+            }
+            let (pose, carried) = (&self.poses[index], self.carried_moments[index]);
+            let axis = pose.rotation.column(2) * body.multiplier;
+            let screw = if body.prismatic {
+                Spatial { linear: axis, angular: Vec3::zeros() }
+            } else {
+                Spatial { linear: (pose.origin - self.com).cross(&axis), angular: axis }
+            };
+            self.screws[index] = screw;
+            self.carried_moments[body.parent] += carried;
+            self.com_jacobian[BASE + body.joint] +=
+                (screw.linear * body.carried_mass + screw.angular.cross(&carried)) * per_mass;
+        }
+        for index in 0..BASE {
+            self.com_jacobian[index] = self.base_screw(index).linear;
+        }
+    }
+
+    /// The twist for a unit rate of one of the base's six velocities.
+    #[inline]
+    pub fn base_screw(&self, index: usize) -> Spatial {
+        let axis = Vec3::ith(index % 3, 1.0);
+        if index < 3 {
+            Spatial { linear: axis, angular: Vec3::zeros() }
+        } else {
+            Spatial { linear: (self.poses[0].origin - self.com).cross(&axis), angular: axis }
+        }
+    }
+
+    /// A link's pose in the world.
+    #[inline]
+    pub fn link_pose(&self, model: &Model, link: LinkId) -> Transform {
+        let link = &model.links[link.0];
+        &self.poses[link.body] * &link.placement
+    }
+
+    /// A point of a link, in the world.
+    #[inline]
+    pub fn link_point(&self, model: &Model, link: LinkId, point: &Vec3) -> Vec3 {
+        let link = &model.links[link.0];
+        self.poses[link.body].point(&link.placement.point(point))
+    }
+
+    /// The wrench of a force at a point of the world.
+    #[inline]
+    pub fn force_at(&self, force: Vec3, point: &Vec3) -> Spatial {
+        Spatial::force_at(force, &(point - self.com))
+    }
+
+    /// Adds `Jᵀ wrench` for a wrench on a body. For a unit force or moment, that is one row of the body's Jacobian.
+    #[inline]
+    pub fn add_generalised_force(&self, model: &Model, body: usize, wrench: &Spatial, out: &mut [f64]) {
+        self.add_base_force(wrench, out);
+        for body in model.chain(body) {
+            out[BASE + model.bodies[body].joint] += self.screws[body].dot(wrench);
+        }
+    }
+
+    /// The base's part of [`Self::add_generalised_force`].
+    #[inline]
+    pub fn add_base_force(&self, wrench: &Spatial, out: &mut [f64]) {
+        let moment = wrench.angular + (self.com - self.poses[0].origin).cross(&wrench.linear);
+        for (axis, (force, moment)) in wrench.linear.iter().zip(&moment).enumerate() {
+            out[axis] += force;
+            out[3 + axis] += moment;
+        }
+    }
+
+    /// A body's twist at a generalised velocity.
+    #[inline]
+    pub fn twist(&self, model: &Model, body: usize, velocity: &[f64]) -> Spatial {
+        let angular = Vec3::from_column_slice(&velocity[3..BASE]);
+        let linear = Vec3::from_column_slice(&velocity[..3]) + angular.cross(&(self.com - self.poses[0].origin));
+        let add = |sum: Spatial, body: usize| sum + self.screws[body] * velocity[BASE + model.bodies[body].joint];
+        model.chain(body).fold(Spatial { linear, angular }, add)
+    }
+
+    /// The velocity of the centre of mass at a generalised velocity.
+    #[inline]
+    pub fn com_velocity(&self, velocity: &[f64]) -> Vec3 {
+        self.com_jacobian.iter().zip(velocity).map(|(column, &rate)| column * rate).sum()
+    }
+
+    /// The torque with which a joint holds the weight that it carries.
+    #[inline]
+    pub fn gravity_torque(&self, model: &Model, joint: usize) -> f64 {
+        self.com_jacobian[BASE + joint].z * model.mass * GRAVITY
+    }
+}
