@@ -1,0 +1,163 @@
+//! Velocity dampers that keep capsules clear of each other, the surfaces and the floor.
+//!
+//! A pair is measured again only once its capsules have travelled far enough to have come near.
+
+use super::key;
+use super::rows::Rows;
+use crate::teleop::brace::Hand;
+use crate::teleop::{Notice, Phase, Settings, Surface};
+use handhold_robot::distance::{Segment, between_segment_and_rim, between_segments};
+use handhold_robot::spatial::Vec3;
+use handhold_robot::{Capsule, Humanoid, Kinematics, Model};
+use handhold_solve::qp::Limit;
+
+pub(super) const MOST_ROWS: usize = 48;
+pub(crate) const MOST_SURFACES: usize = 64;
+/// A gap that is wider than the clearance by this much is free, in metres.
+const INFLUENCE: f64 = 0.06;
+/// A narrow gap closes at this rate, per second.
+const GAIN: f64 = 10.0;
+/// Capsules that overlap part at this speed, in m/s.
+const PARTING_SPEED: f64 = 0.05;
+const WEIGHT: f64 = 1e6;
+
+/// A narrow gap.
+#[derive(Clone, Copy, Debug)]
+struct Gap {
+    key: usize,
+    capsule: usize,
+    other: Option<usize>,
+    /// The nearest point of the capsule's axis.
+    point: Vec3,
+    /// The direction in which that point should move.
+    away: Vec3,
+    /// The width, less the clearance.
+    room: f64,
+}
+
+#[derive(Debug)]
+pub(crate) struct Collisions {
+    /// The profile's, then each hand's tip.
+    capsules: Vec<Capsule>,
+    pairs: Vec<[usize; 2]>,
+    feet: [usize; 2],
+    segments: Vec<Segment>,
+    /// By capsule: no point of its axis has travelled further than this.
+    travelled: Vec<f64>,
+    /// By pair, then by surface and capsule: the travel at which it must be measured again.
+    due: Vec<f64>,
+    gaps: Vec<Gap>,
+}
+
+impl Collisions {
+    pub fn new(model: &Model, humanoid: &Humanoid, kinematics: &Kinematics) -> Self {
+        let tips = humanoid.hands.map(|hand| {
+            let link = &model.links[hand.link.0];
+            Capsule { link: hand.link, body: link.body, ends: [link.placement.point(&hand.tip); 2], radius: 0.0 }
+        });
+        let capsules: Vec<Capsule> = humanoid.capsules.iter().copied().chain(tips).collect();
+        Self {
+            pairs: humanoid.pairs.clone(),
+            feet: humanoid.feet.each_ref().map(|foot| model.links[foot.link.0].body),
+            segments: capsules.iter().map(|capsule| capsule.segment(kinematics)).collect(),
+            travelled: vec![0.0; capsules.len()],
+            due: vec![0.0; humanoid.pairs.len() + (MOST_SURFACES + 1) * capsules.len()],
+            gaps: Vec::with_capacity(MOST_ROWS),
+            capsules,
+        }
+    }
+
+    /// Measures everything again, because the surfaces have changed.
+    pub fn forget_surfaces(&mut self) {
+        self.due[self.pairs.len()..].fill(0.0);
+    }
+
+    pub fn measure(
+        &mut self,
+        kinematics: &Kinematics,
+        floor: &Surface,
+        surfaces: &[Surface],
+        hands: &[Hand; 2],
+        settings: &Settings,
+    ) {
+        self.gaps.clear();
+        for ((capsule, segment), travelled) in self.capsules.iter().zip(&mut self.segments).zip(&mut self.travelled) {
+            let now = capsule.segment(kinematics);
+            *travelled += (now[0] - segment[0]).norm_squared().max((now[1] - segment[1]).norm_squared()).sqrt();
+            *segment = now;
+        }
+        for (index, &[a, b]) in self.pairs.iter().enumerate() {
+            let travelled = self.travelled[a] + self.travelled[b];
+            if travelled < self.due[index] {
+                continue;
+            }
+            let (point, other) = between_segments(&self.segments[a], &self.segments[b]);
+            let width = (point - other).norm();
+            let room = width - self.capsules[a].radius - self.capsules[b].radius - settings.clearance;
+            self.due[index] = travelled + room - INFLUENCE;
+            let away = (point - other) / width.max(1e-12);
+            keep(&mut self.gaps, Gap { key: 3 * index, capsule: a, other: Some(b), point, away, room });
+        }
+        let (count, first_tip) = (self.capsules.len(), self.capsules.len() - 2);
+        for (number, surface) in [floor].into_iter().chain(surfaces).enumerate() {
+            for (capsule, &Capsule { body, radius, .. }) in self.capsules.iter().enumerate() {
+                let index = self.pairs.len() + number * count + capsule;
+                let hand = capsule.checked_sub(first_tip).map(|side| &hands[side]);
+                let exempt = self.feet.contains(&body) || hand.is_some_and(|hand| hand.phase != Phase::Free);
+                if self.travelled[capsule] < self.due[index] || exempt {
+                    continue;
+                }
+                let (mut least, thickness) =
+                    (f64::INFINITY, hand.map_or(radius + settings.clearance, |_| 0.25 * settings.standoff));
+                for (part, (point, away, width)) in approaches(&self.segments[capsule], surface).enumerate() {
+                    let room = width - thickness;
+                    least = least.min(room);
+                    keep(&mut self.gaps, Gap { key: 3 * index + part, capsule, other: None, point, away, room });
+                }
+                self.due[index] = self.travelled[capsule] + least - INFLUENCE;
+            }
+        }
+    }
+
+    pub fn add_rows(&self, rows: &mut Rows) {
+        for gap in &self.gaps {
+            // The bound grows without end toward the edge of the influence, so that it switches on unnoticed.
+            let bound = (GAIN * gap.room / (1.0 - gap.room.max(0.0) / INFLUENCE)).max(-PARTING_SPEED);
+            let row = rows.problem.limit(Limit { key: key::COLLISION + gap.key, bound, weight: WEIGHT });
+            let push = rows.kinematics.force_at(gap.away, &gap.point);
+            rows.kinematics.add_generalised_force(rows.model, self.capsules[gap.capsule].body, &(push * -1.0), row);
+            if let Some(other) = gap.other {
+                rows.kinematics.add_generalised_force(rows.model, self.capsules[other].body, &push, row);
+            }
+        }
+    }
+
+    /// What an active inequality holds apart, if it is one of these and its gap has all but closed.
+    pub fn notice(&self, key: usize) -> Option<Notice> {
+        let gap = self.gaps.iter().find(|gap| key::COLLISION + gap.key == key && gap.room < 0.1 * INFLUENCE)?;
+        Some(Notice::Avoiding(self.capsules[gap.capsule].link, gap.other.map(|other| self.capsules[other].link)))
+    }
+}
+
+/// Keeps the narrowest gaps.
+fn keep(gaps: &mut Vec<Gap>, gap: Gap) {
+    if gap.room >= 0.99 * INFLUENCE {
+    } else if gaps.len() < MOST_ROWS {
+        gaps.push(gap);
+    } else if let Some(widest) = gaps.iter_mut().max_by(|a, b| a.room.total_cmp(&b.room)).filter(|w| w.room > gap.room)
+    {
+        *widest = gap;
+    }
+}
+
+/// Where each end of a segment is nearest to a surface, and its middle to the rim: the point, the way out, the width.
+fn approaches(segment: &Segment, surface: &Surface) -> impl Iterator<Item = (Vec3, Vec3, f64)> {
+    let ends = if segment[0] == segment[1] { &segment[..1] } else { &segment[..] };
+    let rim = between_segment_and_rim(segment, surface.rim())
+        .filter(|(point, _)| ends.iter().all(|end| (end - point).norm_squared() > 1e-12));
+    ends.iter().map(|end| (*end, surface.nearest(end))).chain(rim).map(|(point, nearest)| {
+        let width = (point - nearest).norm();
+        // A tip that has just been unloaded lies in its surface, and must leave by the front.
+        (point, if width > 1e-3 { (point - nearest) / width } else { surface.normal }, width)
+    })
+}

@@ -1,0 +1,59 @@
+//! The joints' limits on position, speed and acceleration, as bounds on their rates.
+
+use crate::teleop::notice::note;
+use crate::teleop::{Notice, Settings};
+use handhold_robot::{BASE, Model};
+use handhold_solve::qp::Problem;
+
+/// A joint closes on its limit at this rate, per second.
+const GAIN: f64 = 20.0;
+/// It stops this far short, which is more than the solver's error can add up to.
+const INSET: f64 = 1e-6;
+/// A joint this near a limit is reported as at it.
+const NEAR: f64 = 0.01;
+/// A joint outside its limits returns at this speed, with this weight.
+const RETURN: (f64, f64) = (0.4, 1e4);
+
+/// `braking` multiplies the acceleration limit toward rest.
+pub(super) fn bound(
+    model: &Model,
+    positions: &[f64],
+    velocity: &[f64],
+    braking: f64,
+    settings: &Settings,
+    problem: &mut Problem,
+) {
+    let (acceleration, change) = (settings.max_joint_acceleration, settings.max_joint_acceleration * settings.period);
+    for (index, ((joint, position), &last)) in model.joints.iter().zip(positions).zip(&velocity[BASE..]).enumerate() {
+        let speed = joint.speed_limit.min(settings.max_joint_speed) - INSET;
+        // The speed from which a quarter of the acceleration limit stops it within the gap.
+        let allowed = |gap: f64| {
+            let gap = (gap - INSET).max(0.0);
+            speed.min(GAIN * gap).min((0.5 * acceleration * gap).sqrt()).max(0.0)
+        };
+        let (lowest, highest) = (-allowed(position - joint.lower), allowed(joint.upper - position));
+        let lower = (last - change).min((last - braking * change).max(0.0));
+        let upper = (last + change).max((last + braking * change).min(0.0));
+        problem.bound(BASE + index, lower.max(lowest).min(highest), upper.max(lowest).min(highest));
+    }
+}
+
+pub(super) fn recover(model: &Model, positions: &[f64], problem: &mut Problem, notices: &mut Vec<Notice>) {
+    for (index, (joint, position)) in model.joints.iter().zip(positions).enumerate() {
+        let excess = position - position.max(joint.lower).min(joint.upper);
+        if excess.abs() > 1e-9 {
+            let speed = RETURN.0.min(0.02 + 0.5 * GAIN * excess.abs());
+            problem.prefer(BASE + index, -speed.copysign(excess), RETURN.1);
+            note(notices, Notice::OutsideJointLimit(index));
+        }
+    }
+}
+
+pub(super) fn report(model: &Model, positions: &[f64], active: impl Iterator<Item = usize>, notices: &mut Vec<Notice>) {
+    for index in active.filter_map(|unknown| unknown.checked_sub(BASE)) {
+        let Some((joint, position)) = model.joints.get(index).zip(positions.get(index)) else { continue };
+        if (0.0..NEAR).contains(&(position - joint.lower).min(joint.upper - position)) {
+            note(notices, Notice::AtJointLimit(index));
+        }
+    }
+}

@@ -1,0 +1,103 @@
+//! The minimum margin, as a bound on the speed at which the CoM nears each edge.
+
+use super::key;
+use super::rows::Rows;
+use crate::stability::engine::{Edge, Engine};
+use crate::teleop::{Settings, low_pass};
+use handhold_robot::Kinematics;
+use handhold_robot::spatial::Vec3;
+use handhold_solve::qp::{Capacity, Limit, Problem, Solver};
+
+const EDGES: usize = 6;
+const WEIGHT: f64 = 1e7;
+/// The CoM closes on the bound at the first rate, and returns from beyond it at the second, per second.
+const GAINS: (f64, f64) = (8.0, 40.0);
+/// The bound slows the CoM no harder than this, in m/s².
+const BRAKING: f64 = 6.0;
+/// The time constant of the estimate of the boundary's own motion, in seconds.
+const DRIFT_TIME: f64 = 0.02;
+
+#[derive(Debug)]
+pub(crate) struct MarginBound {
+    /// The nearest first.
+    pub edges: Vec<Edge>,
+    /// By edge: the highest speed toward it.
+    speeds: [f64; EDGES],
+    /// How fast the margin changes beyond what the CoM's own motion explains.
+    drift: f64,
+    /// The nearest edge's distance that the CoM's last motion would leave, if the boundary stood still.
+    expected: Option<f64>,
+    problem: Problem,
+    solver: Solver,
+}
+
+fn level([x, y]: [f64; 2]) -> Vec3 {
+    Vec3::new(x, y, 0.0)
+}
+
+impl MarginBound {
+    pub fn new() -> Self {
+        let capacity = Capacity { unknowns: 2, tasks: 0, equalities: 0, limits: EDGES };
+        let (problem, solver) = (Problem::new(capacity), Solver::new(capacity));
+        Self { edges: Vec::with_capacity(EDGES), speeds: [0.0; EDGES], drift: 0.0, expected: None, problem, solver }
+    }
+
+    /// Forgets the last tick's region, because the next is of other contacts.
+    pub fn restart(&mut self) {
+        self.expected = None;
+    }
+
+    /// Takes the edges of the region that bounds the CoM.
+    pub fn update(&mut self, engine: &Engine, com_velocity: &Vec3, settings: &Settings) {
+        engine.nearest_edges([0.0; 2], EDGES, &mut self.edges);
+        let seen = self.edges.first().zip(self.expected).map_or(0.0, |(edge, expected)| edge.distance - expected);
+        self.drift += ((seen / settings.period).clamp(-1.0, 1.0) - self.drift) * low_pass(settings.period, DRIFT_TIME);
+        self.drift = if self.drift.abs() < 1e-12 { 0.0 } else { self.drift };
+        for (edge, speed) in self.edges.iter().zip(&mut self.speeds) {
+            let room = edge.distance - settings.min_margin;
+            let own = (room * if room > 0.0 { GAINS.0 } else { GAINS.1 }).max(-settings.recovery_speed);
+            let gentlest = level(edge.normal).dot(com_velocity) - BRAKING * settings.period;
+            *speed = if settings.bound_margin { (own + self.drift.min(0.0)).max(gentlest) } else { 1e3 };
+        }
+    }
+
+    /// The velocity nearest to the one that the operator asks for that keeps the bound. Where the region is too narrow
+    /// for the margin, it heads for the middle, and the bound is eased to let it.
+    pub fn admit(&mut self, asked: Vec3) -> Vec3 {
+        let toward = |edge: &Edge, velocity: &Vec3| level(edge.normal).dot(velocity);
+        if self.edges.iter().zip(self.speeds).all(|(edge, speed)| toward(edge, &asked) <= speed) {
+            return asked;
+        }
+        self.problem.clear();
+        (0..2).for_each(|axis| self.problem.prefer(axis, asked[axis], 1.0));
+        for (key, (edge, bound)) in self.edges.iter().zip(self.speeds).enumerate() {
+            self.problem.limit(Limit { key, bound, weight: 2e3 }).copy_from_slice(&edge.normal);
+        }
+        let admitted = self.solver.solve(&self.problem).map_or(Vec3::zeros(), |best| level([best[0], best[1]]));
+        self.edges.iter().zip(&mut self.speeds).for_each(|(edge, speed)| *speed = speed.max(toward(edge, &admitted)));
+        admitted
+    }
+
+    /// `full_rate` gives the gradient of an edge's distance, for the edges whose motion with the posture counts too.
+    pub fn add_rows<'a>(&self, rows: &mut Rows, full_rate: impl Fn(usize) -> Option<&'a [f64]>) {
+        for (index, (edge, bound)) in
+            self.edges.iter().zip(self.speeds).enumerate().filter(|(_, (_, speed))| *speed < 1.0)
+        {
+            let limit = |key: usize, bound: f64| Limit { key: key::MARGIN + key, bound, weight: WEIGHT };
+            rows.limit_com(&level(edge.normal), limit(index, bound));
+            if let Some(gradient) = full_rate(index) {
+                let bound = (bound - self.drift.min(0.0)).max(0.0);
+                rows.limit_fall(gradient, Limit { weight: 1e4, ..limit(EDGES + index, bound) });
+            }
+        }
+    }
+
+    /// Notes the velocity that the IK chose.
+    pub fn record(&mut self, kinematics: &Kinematics, velocity: &[f64], settings: &Settings) -> Vec3 {
+        let com_velocity = kinematics.com_velocity(velocity);
+        let left =
+            self.edges.iter().map(|edge| edge.distance - level(edge.normal).dot(&com_velocity) * settings.period);
+        self.expected = left.reduce(f64::min);
+        com_velocity
+    }
+}

@@ -1,0 +1,76 @@
+//! Critically damped followers with bounded speed and acceleration, which turn any goal into a smooth reference.
+
+use super::gate::Aim;
+use crate::teleop::{Settings, capped};
+use handhold_robot::spatial::{Quat, Vec3, swing_between, turn_between};
+
+/// A follower reaches its top speed in no less than this, in seconds.
+const RISE_TIME: f64 = 0.15;
+/// A hand turns this many radians in the time that it may move a metre.
+const TURN_PER_METRE: f64 = 3.0;
+
+/// The next velocity of a follower that is `error` short of its goal.
+fn follow(error: Vec3, velocity: Vec3, top_speed: f64, settings: &Settings) -> Vec3 {
+    let (gain, acceleration) = (1.0 / settings.smoothing.max(4.0 * settings.period), top_speed / RISE_TIME);
+    let can_stop_from = (0.7 * acceleration * error.norm()).sqrt();
+    let wanted = capped(error * gain, top_speed.min(can_stop_from));
+    let next = velocity + capped((wanted - velocity) * (4.0 * gain), acceleration) * settings.period;
+    // Left to decay, it would reach the subnormal numbers, on which arithmetic is slow.
+    if next.amax() < 1e-14 { Vec3::zeros() } else { next }
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Follower {
+    pub position: Vec3,
+    pub velocity: Vec3,
+}
+
+impl Follower {
+    pub fn at(position: Vec3) -> Self {
+        Self { position, velocity: Vec3::zeros() }
+    }
+
+    pub fn step(&mut self, goal: Vec3, top_speed: f64, settings: &Settings) {
+        self.position += self.velocity * settings.period;
+        self.velocity = follow(goal - self.position, self.velocity, top_speed, settings);
+    }
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Turner {
+    pub orientation: Quat,
+    pub velocity: Vec3,
+    /// Whether only the pointing direction counts.
+    pub rolls_freely: bool,
+}
+
+impl Turner {
+    pub fn at(orientation: Quat) -> Self {
+        Self { orientation, velocity: Vec3::zeros(), rolls_freely: true }
+    }
+
+    /// `axis` is the pointing direction in the hand's frame, and `actual` is the hand's orientation.
+    pub fn step(&mut self, aim: &Aim, axis: &Vec3, actual: &Quat, settings: &Settings) {
+        self.orientation = Quat::from_scaled_axis(self.velocity * settings.period) * self.orientation;
+        if self.rolls_freely {
+            // It takes the hand's own roll, so that a whole orientation starts from there.
+            self.orientation = Quat::from_scaled_axis(self.error(axis, actual)) * actual;
+        }
+        self.orientation.renormalize_fast();
+        self.rolls_freely = matches!(aim, Aim::Direction(_));
+        let error = match aim {
+            Aim::Direction(direction) => swing_between(&(self.orientation * axis), direction),
+            Aim::Orientation(orientation) => turn_between(&self.orientation, orientation),
+        };
+        self.velocity = follow(error, self.velocity, TURN_PER_METRE * settings.max_hand_speed, settings);
+    }
+
+    /// The turn that takes the hand to this reference.
+    pub fn error(&self, axis: &Vec3, actual: &Quat) -> Vec3 {
+        if self.rolls_freely {
+            swing_between(&(actual * axis), &(self.orientation * axis))
+        } else {
+            turn_between(actual, &self.orientation)
+        }
+    }
+}

@@ -1,0 +1,127 @@
+//! What limits the robot in a tick, and why a command was refused.
+
+use super::Side;
+use handhold_robot::{LinkId, Robot};
+
+/// Why a [`Request`](crate::Request) was refused.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Refusal {
+    /// To load, a hand must be near the front of a surface.
+    NoSurface,
+    /// The hand set out to load, but could not touch its surface.
+    CannotTouch,
+    /// A closed hand cannot be loaded.
+    Closed,
+    /// A loaded hand cannot be closed.
+    Loaded,
+    /// Without this hand, the margin would be below the minimum.
+    Needed,
+    /// The robot is being held.
+    Held,
+}
+
+/// Something that the operator should know.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Notice {
+    /// The input asks the robot to hold.
+    Held,
+    /// A request was refused in this tick.
+    Refused(Side, Refusal),
+    /// A hand's target or payload is not finite, or its quaternion or direction is zero. The last good one stands.
+    InvalidTarget(Side),
+    /// The CoM's target is not finite. The last good one stands.
+    InvalidCom,
+    /// A hand's target jumped. The last good one stands.
+    Jump(Side),
+    /// A hand's target moves too fast. The last good one stands.
+    TooFast(Side),
+    /// Since a jump, a hand follows its target's motion from where it was held. [`Target::Home`](crate::Target) ends it.
+    Reanchored(Side),
+    /// A hand is far from its target.
+    OutOfReach(Side),
+    /// The CoM is far from its target, for another cause than the margin.
+    ComOutOfReach,
+    /// The CoM is held back to keep the minimum margin.
+    AtMargin,
+    /// The margin is below the minimum, and the CoM is returning.
+    Recovering,
+    /// The region has no area. The CoM stays where it is.
+    NoRegion,
+    /// A joint is at a position limit.
+    AtJointLimit(usize),
+    /// A joint started outside its limits, and is returning.
+    OutsideJointLimit(usize),
+    /// A link is held off another or, with `None`, off a surface or the floor.
+    Avoiding(LinkId, Option<LinkId>),
+    /// The IK found no motion within the acceleration limits, so the robot brakes harder than they allow.
+    Braking,
+}
+
+impl Notice {
+    /// A name for programs, in snake case.
+    pub fn code(&self) -> &'static str {
+        match self {
+            Self::Held => "held",
+            Self::Refused(..) => "refused",
+            Self::InvalidTarget(_) => "invalid_target",
+            Self::InvalidCom => "invalid_com",
+            Self::Jump(_) => "jump",
+            Self::TooFast(_) => "too_fast",
+            Self::Reanchored(_) => "reanchored",
+            Self::OutOfReach(_) => "out_of_reach",
+            Self::ComOutOfReach => "com_out_of_reach",
+            Self::AtMargin => "at_margin",
+            Self::Recovering => "recovering",
+            Self::NoRegion => "no_region",
+            Self::AtJointLimit(_) => "at_joint_limit",
+            Self::OutsideJointLimit(_) => "outside_joint_limit",
+            Self::Avoiding(..) => "avoiding",
+            Self::Braking => "braking",
+        }
+    }
+
+    /// A sentence for people. It allocates, so keep it off the real-time thread.
+    pub fn describe(&self, robot: &Robot) -> String {
+        let joint = |index: usize| robot.joints().get(index).map_or("a joint", |joint| &joint.name);
+        match *self {
+            Self::Held => "Holding still.".into(),
+            Self::Refused(side, refusal) => match refusal {
+                Refusal::NoSurface => format!("Cannot load the {side} hand: bring it up to a surface first."),
+                Refusal::CannotTouch => format!("Cannot load the {side} hand: it cannot reach the surface."),
+                Refusal::Closed => format!("Cannot load the {side} hand: open it first."),
+                Refusal::Loaded => format!("Cannot close the {side} hand: unload it first."),
+                Refusal::Needed => format!("Cannot unload the {side} hand: bring the CoM back over the feet first."),
+                Refusal::Held => format!("The {side} hand takes no command while the robot is held."),
+            },
+            Self::InvalidTarget(side) => format!("The {side} hand's input is not valid, so the hand holds."),
+            Self::InvalidCom => "The CoM's target is not valid, so the CoM holds.".into(),
+            Self::Jump(side) => format!("The {side} hand's target jumped, so the hand holds."),
+            Self::TooFast(side) => format!("The {side} hand's target moves too fast, so the hand holds."),
+            Self::Reanchored(side) => format!("Since its target jumped, the {side} hand follows it at an offset."),
+            Self::OutOfReach(side) => format!("The {side} hand cannot reach its target."),
+            Self::ComOutOfReach => "The CoM cannot reach its target.".into(),
+            Self::AtMargin => "The CoM is held back at the minimum margin.".into(),
+            Self::Recovering => "The margin is below the minimum, so the CoM is moving back.".into(),
+            Self::NoRegion => "The contacts and motors hold no region of CoM positions, so the CoM holds.".into(),
+            Self::AtJointLimit(index) => format!("{} is at its limit.", joint(index)),
+            Self::OutsideJointLimit(index) => format!("{} is outside its limits, and is moving back.", joint(index)),
+            Self::Avoiding(link, other) => {
+                format!(
+                    "{} is held off {}.",
+                    robot.link_name(link),
+                    other.map_or("a surface", |link| robot.link_name(link))
+                )
+            }
+            Self::Braking => "No smooth motion keeps the contacts and limits, so the robot brakes.".into(),
+        }
+    }
+}
+
+/// Adds a notice unless it is there already, or there is no room without allocating.
+pub(super) fn note(notices: &mut Vec<Notice>, notice: Notice) {
+    if notices.len() < notices.capacity() && !notices.contains(&notice) {
+        notices.push(notice);
+    }
+}
