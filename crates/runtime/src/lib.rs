@@ -1,5 +1,13 @@
 //! What surrounds the library: stance and scene files, and the loop that runs a scene.
 //!
+//! A [`scene::Scene`] is a file made ready. A [`session::Session`] steps its robot with any input, and [`run::run`]
+//! drives one with a script and sums it up.
+//!
 //! This crate is internal to Handhold and its interface may change. Depend on `handhold`.
 
+pub mod physics;
+pub mod run;
+pub mod scene;
+pub mod session;
 pub mod stance_file;
+pub mod timing;
