@@ -24,6 +24,7 @@ const EDGE_ON: f64 = 0.1;
 pub struct Carver {
     marks: Vec<Mark>,
     members: Vec<Mark>,
+    limits: Vec<f32>,
 }
 
 /// A region's plane in single precision, for the loops over points.
@@ -96,33 +97,38 @@ impl Carver {
         let fit = &regions.list[id].fit;
         let slab = Slab::new(fit);
         let axes = [Vector3::x(), Vector3::y()].map(|axis| (frame * axis).cast::<f32>());
-        let (mut nearby, mut rivals) = (Vec::new(), Vec::new());
+        let mut nearby = Vec::new();
         self.marks.clear();
         for &cell in reach {
-            claimants(cells, regions, cell, &mut nearby);
-            rivals.clear();
-            rivals.extend(nearby.iter().filter(|&&other| other != id).map(|&other| {
-                // A cell's own region keeps its points unless another fits them much better.
-                let handicap = |region| if regions.owners[cell] == Some(region) { 1.0 } else { 2.0f32 };
-                (Slab::new(&regions.list[other].fit), handicap(id), handicap(other), other < id)
-            }));
-            let range = cells.summaries[cell].range;
+            let (samples, range) = (cells.points(cell), cells.summaries[cell].range);
             let sigma = noise.across(range, fit.offset);
-            let (tolerance, weight) = ((INLIER_SIGMAS * sigma) as f32, sigma.powi(-2) as f32);
-            // Without an image the sensor's place may be made up, so grazing rays are not followed.
-            let along_ray = fit.offset > (range * if cells.tile.is_some() { EDGE_ON } else { 0.2 }).max(8.0 * sigma);
-            for sample in cells.points(cell) {
-                let height = slab.height(&sample.point);
-                let loses = |&(rival, own_handicap, handicap, wins_ties): &(Slab, f32, f32, bool)| {
-                    let (own, other) = (height.abs() * own_handicap, rival.height(&sample.point).abs() * handicap);
-                    other < own || other == own && wins_ties
-                };
-                if height.abs() <= tolerance && !rivals.iter().any(loses) {
-                    let stretch = if along_ray { slab.offset / (slab.offset - height) } else { 1.0 };
-                    let place = Vector2::new(axes[0].dot(&sample.point), axes[1].dot(&sample.point)) * stretch;
-                    self.marks.push(Mark { place, height, weight, index: sample.index });
+            // How far from the plane each point may be. The loops below have no branches, as noise would decide them.
+            self.limits.clear();
+            self.limits.resize(samples.len(), (INLIER_SIGMAS * sigma) as f32);
+            claimants(cells, regions, cell, &mut nearby);
+            for &other in nearby.iter().filter(|&&other| other != id) {
+                // A cell's own region keeps its points unless another fits them twice as well. Ties go to the first.
+                let handicap = |region| if regions.owners[cell] == Some(region) { 1.0 } else { 2.0 };
+                let (rival, ratio) = (Slab::new(&regions.list[other].fit), handicap(other) / handicap(id));
+                let tie = if other < id { 1e-9 } else { 0.0 };
+                for (limit, sample) in self.limits.iter_mut().zip(samples) {
+                    let bid = rival.height(&sample.point).abs() * ratio - tie;
+                    *limit = if bid < *limit { bid } else { *limit };
                 }
             }
+            // Without an image the sensor's place may be made up, so grazing rays are not followed.
+            let along_ray = fit.offset > (range * if cells.tile.is_some() { EDGE_ON } else { 0.2 }).max(8.0 * sigma);
+            let (weight, mut len) = (sigma.powi(-2) as f32, self.marks.len());
+            self.marks.resize(len + samples.len(), Mark::default());
+            let marks = self.marks.as_mut_slice();
+            for (limit, sample) in self.limits.iter().zip(samples) {
+                let height = slab.height(&sample.point);
+                let stretch = if along_ray { slab.offset / (slab.offset - height) } else { 1.0 };
+                let place = Vector2::new(axes[0].dot(&sample.point), axes[1].dot(&sample.point)) * stretch;
+                marks[len] = Mark { place, height, weight, index: sample.index };
+                len += usize::from(height.abs() <= *limit);
+            }
+            self.marks.truncate(len);
         }
     }
 
@@ -154,11 +160,14 @@ impl Carver {
         cells: &Cells,
         settings: &ExtractSettings,
     ) -> Option<Plane> {
-        let (outer, scale) = (patch.mask.dilated(), patch.step.recip());
+        let (outer, scale, corner) = (patch.mask.dilated(), patch.step.recip() as f32, corner.cast::<f32>());
+        let (width, height) = (outer.width as f32, outer.height as f32);
         self.members.clear();
         self.members.extend(self.marks.iter().filter(|mark| {
-            let at = (mark.place.cast() - corner) * scale;
-            at.x >= 0.0 && at.y >= 0.0 && outer.covers(&at)
+            let at = (mark.place - corner) * scale;
+            (0.0..width).contains(&at.x)
+                && (0.0..height).contains(&at.y)
+                && outer.set[at.y as i32 as usize * outer.width + at.x as i32 as usize]
         }));
         let fit = regress::plane(&self.members)?;
         let (center, normal, points) =

@@ -51,11 +51,13 @@ impl<'a> Sieve<'a> {
 
     /// Appends the points that are readings. Some drivers write the sensor's own position where they have none.
     pub fn take(&self, indices: Range<usize>, samples: &mut Vec<Sample>) {
-        for (point, index) in self.cloud.points()[indices.clone()].iter().zip(indices.start as u32..) {
-            let point = Vector3::from(*point) - self.sensor;
-            if (1e-12..MAX_RANGE * MAX_RANGE).contains(&point.norm_squared()) {
-                samples.push(Sample { point, index });
-            }
+        let (sensor, start) = (self.sensor, samples.len());
+        let points = self.cloud.points()[indices.clone()].iter().zip(indices);
+        samples
+            .extend(points.map(|(point, index)| Sample { point: Vector3::from(*point) - sensor, index: index as u32 }));
+        let is_reading = |sample: &Sample| (1e-12..MAX_RANGE * MAX_RANGE).contains(&sample.point.norm_squared());
+        if !samples[start..].iter().all(is_reading) {
+            samples.extract_if(start.., |sample| !is_reading(sample)).for_each(drop);
         }
     }
 

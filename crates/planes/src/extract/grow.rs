@@ -43,10 +43,21 @@ pub fn regions(cells: &Cells, noise: &Noise) -> Regions {
             grower.grow(cell, fit, &mut regions);
         }
     }
-    while grower.merge(&mut regions) {}
+    let seams = regions.seams(cells);
+    while grower.merge(&seams, &mut regions) {}
     grower.dissolve(&mut regions);
     grower.fill(&mut regions);
     regions
+}
+
+impl Regions {
+    /// The pairs of neighbouring cells in different regions.
+    fn seams(&self, cells: &Cells) -> Vec<[usize; 2]> {
+        let pairs = (0..cells.len()).flat_map(|cell| cells.neighbors(cell).map(move |other| [cell, other]));
+        pairs
+            .filter(|&[a, b]| self.owners[a] != self.owners[b] && self.owners[a].and(self.owners[b]).is_some())
+            .collect()
+    }
 }
 
 fn weigh(cell: &Summary, noise: &Noise) -> Moments {
@@ -128,10 +139,13 @@ impl Grower<'_> {
     }
 
     /// Joins neighbours that meet without a step and fit one plane: a wall that the sensor warps. True if any did.
-    fn merge(&self, Regions { list, owners }: &mut Regions) -> bool {
+    fn merge(&self, seams: &[[usize; 2]], Regions { list, owners }: &mut Regions) -> bool {
         let mut borders: BTreeMap<(usize, usize), Vec<usize>> = BTreeMap::new();
-        for (cell, a) in owners.iter().enumerate().filter_map(|(cell, owner)| Some((cell, (*owner)?))) {
-            for b in self.cells.neighbors(cell).filter_map(|other| owners[other]).filter(|b| *b != a) {
+        for &[cell, other] in seams {
+            if let (Some(a), Some(b)) = (owners[cell], owners[other])
+                && a != b
+                && list[a].fit.normal.dot(&list[b].fit.normal).abs() >= MERGE_COSINE
+            {
                 borders.entry((a.min(b), a.max(b))).or_default().push(cell);
             }
         }
@@ -151,11 +165,7 @@ impl Grower<'_> {
                 gap.abs() / self.noise.across(*range, fit.offset)
             };
             let fits = |region: &Region| self.mean_misfit(region.cells.iter().copied(), &fit) <= 9.0;
-            if cosine.abs() >= MERGE_COSINE
-                && border.iter().map(step).sum::<f64>() <= 3.0 * border.len() as f64
-                && fits(second)
-                && fits(first)
-            {
+            if border.iter().map(step).sum::<f64>() <= 3.0 * border.len() as f64 && fits(second) && fits(first) {
                 let moved = std::mem::take(&mut list[b].cells);
                 moved.iter().for_each(|&cell| owners[cell] = Some(a));
                 list[a].cells.extend(moved);

@@ -9,7 +9,7 @@ use nalgebra::{Matrix6, Vector2, Vector3, Vector6};
 const MIN_COSINE: f64 = 0.966;
 
 /// A point in a region's own axes.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Default)]
 pub struct Mark {
     pub place: Vector2<f32>,
     pub height: f32,

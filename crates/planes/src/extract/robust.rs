@@ -29,13 +29,13 @@ pub fn majority(samples: &[Sample], tolerance: f64) -> Option<Moments> {
 /// A plane that a fifth of strays can't move, the range of its points, and their standard deviation about it.
 pub fn scatter(samples: &[Sample]) -> Option<(Fit, f64, f64)> {
     let mut distances = Vec::with_capacity(samples.len());
-    let mut quantile = |distance: &dyn Fn(&Sample) -> f32| {
+    let mut quantile = |point: Vector3<f32>, normal: Vector3<f32>| {
         distances.clear();
-        distances.extend(samples.iter().map(|sample| distance(sample).abs().to_bits()));
+        distances.extend(samples.iter().map(|sample| normal.dot(&(sample.point - point)).abs().to_bits()));
         // Floats that are not negative sort like their bits.
         f32::from_bits(*distances.select_nth_unstable(samples.len() * 4 / 5).1)
     };
-    let scored = trials(samples).map(|(point, normal)| (quantile(&|s| normal.dot(&(s.point - point))), point, normal));
+    let scored = trials(samples).map(|(point, normal)| (quantile(point, normal), point, normal));
     let (width, point, normal) = scored.min_by(|a, b| a.0.total_cmp(&b.0))?;
     let near = samples.iter().filter(|sample| normal.dot(&(sample.point - point)).abs() <= 2.5 * width);
     let moments = Moments::of(near.map(Sample::position));
