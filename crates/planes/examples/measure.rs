@@ -1,4 +1,4 @@
-//! Times the extraction on one cloud and prints the planes as JSON. `benchmarks/planes_peer.py` drives it.
+//! Times the extraction on one cloud and prints the planes as JSON. `benches/planes_peer.py` drives it.
 //!
 //! `measure CLOUD [--shuffle] [--picture FILE.png]` reads a file. `measure --simulate FILE.pcd` renders a 640 x 480
 //! frame of a room, saves it there, and also times the camera and the tracker.
@@ -29,28 +29,28 @@ fn main() -> Outcome<()> {
 
     let mut extractor = Extractor::default();
     let planes = extractor.extract(&cloud, &[]);
-    fields.push(format!("\"extract_ms\": {:.2}", median_ms(|| drop(extractor.extract(&cloud, &[])))));
+    fields.push(format!("\"extract_ms\": {:.2}", least_ms(|| drop(extractor.extract(&cloud, &[])))));
     let noise = extractor.noise();
     fields.push(format!("\"noise\": {{\"base\": {:.5}, \"growth\": {:.5}}}", noise.base, noise.growth));
     let rows = planes.iter().map(|plane| {
         let (normal, offset) = (plane.normal.as_slice(), -plane.normal.dot(&plane.center));
         let fit = format!("\"normal\": {normal:.5?}, \"offset\": {offset:.4}, \"rms\": {:.4}", plane.rms);
-        format!("  {{{fit}, \"points\": {}, \"area\": {:.3}}}", plane.points, plane.area)
+        let center = plane.center.as_slice();
+        format!("  {{{fit}, \"center\": {center:.4?}, \"points\": {}, \"area\": {:.3}}}", plane.points, plane.area)
     });
     println!("{{{}, \"planes\": [\n{}\n]}}", fields.join(", "), rows.collect::<Vec<_>>().join(",\n"));
     value("--picture").map_or(Ok(()), |path| draw(path, &original, &order, extractor.labels()))
 }
 
-/// Of 51 runs, or of as many as fit in two seconds.
-fn median_ms(mut run: impl FnMut()) -> f64 {
+/// The least of 51 runs, or of as many as fit in two seconds: the one that other programs disturbed least.
+fn least_ms(mut run: impl FnMut()) -> f64 {
     let (mut times, begun) = (Vec::new(), Instant::now());
     while times.len() < 51 && begun.elapsed().as_secs() < 2 {
         let start = Instant::now();
         run();
         times.push(start.elapsed().as_secs_f64() * 1e3);
     }
-    times.sort_by(f64::total_cmp);
-    times[times.len() / 2]
+    times.into_iter().fold(f64::INFINITY, f64::min)
 }
 
 /// A corner of a room with a table, and an arm reaching into it.
@@ -68,12 +68,12 @@ fn simulate(path: &str, fields: &mut Vec<String>) -> Outcome<Cloud> {
     (settings.width, settings.height) = (640, 480);
     let (mut camera, pose) = (Camera::new(settings)?, Isometry3::rotation(Vector3::x() * -0.35));
     let cloud = camera.render(&scene, &pose);
-    fields.push(format!("\"render_ms\": {:.2}", median_ms(|| drop(camera.render(&scene, &pose)))));
+    fields.push(format!("\"render_ms\": {:.2}", least_ms(|| drop(camera.render(&scene, &pose)))));
     let (mut extractor, mut tracker) = (Extractor::default(), Tracker::default());
     let frames: Vec<_> = (0..51).map(|_| extractor.extract(&camera.render(&scene, &pose), &[])).collect();
     let mut frames = frames.iter();
     let track = || _ = frames.next().map(|planes| tracker.update(planes, &pose).len());
-    fields.push(format!("\"track_ms\": {:.2}", median_ms(track)));
+    fields.push(format!("\"track_ms\": {:.2}", least_ms(track)));
 
     let header =
         "VERSION 0.7\nFIELDS x y z\nSIZE 4 4 4\nTYPE F F F\nCOUNT 1 1 1\nWIDTH 640\nHEIGHT 480\nPOINTS 307200\n";

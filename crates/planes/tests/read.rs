@@ -119,6 +119,24 @@ fn files_saved_by_other_systems_read_the_same() {
 }
 
 #[test]
+fn colours_and_missing_readings_have_several_spellings() {
+    let text = "FIELDS x y z rgb\nPOINTS 2\nDATA ascii\n1 2 3 6.6051e+05\n-nan(ind) 1.#QNAN -1.#IND00 nan\n";
+    let cloud = Cloud::parse("scan", text.as_bytes(), None).unwrap();
+    assert_eq!((cloud.points()[0], cloud.colors().unwrap()[0]), ([1.0, 2.0, 3.0], COLOR));
+    assert!(cloud.points()[1].iter().all(|value| value.is_nan()));
+}
+
+#[test]
+fn the_camera_of_a_ply_gives_the_sensor_and_the_rows() {
+    let names = ["view_px", "view_py", "view_pz", "viewportx", "viewporty"];
+    let header = replace(&ply("ascii"), "property short k\n", names.map(|n| format!("property float {n}\n")).concat());
+    for (viewport, size) in [("2 2", Some((2, 2))), ("640 480", None)] {
+        let cloud = assert_reads(&replace(&header, "end_header\n5", format!("end_header\n1 2 3 {viewport}")));
+        assert_eq!((cloud.sensor(), cloud.image_size()), (vector![1.0, 2.0, 3.0], size));
+    }
+}
+
+#[test]
 fn a_depth_image_needs_intrinsics_and_16_bits() {
     let cloud = Cloud::parse("depth", &depth_png(), Some(&INTRINSICS)).unwrap();
     let points = cloud.points();

@@ -11,6 +11,8 @@ use crate::patch::{Mask, Patch};
 
 /// A patch narrower than this many standard deviations of the noise could be made of noise.
 const MIN_WIDTH_SIGMAS: f64 = 8.0;
+/// Any two lines of pixels span a plane, so a patch of an image must be this many squares wide.
+const MIN_IMAGE_SQUARES: f64 = 2.5;
 /// The finest grid, in metres, and the most squares along a side of one.
 const MIN_STEP: f64 = 0.008;
 const MAX_SQUARES: f64 = 1024.0;
@@ -69,7 +71,8 @@ impl Carver {
             let inner = grid.mask.without_pinholes().eroded();
             let nearest = region.cells.iter().map(|&cell| cells.summaries[cell].range).fold(f64::MAX, f64::min);
             let least_width = settings.min_width.max(MIN_WIDTH_SIGMAS * noise.at(nearest)) / grid.step - 1.0;
-            for island in inner.islands((least_width.max(0.0).powi(2) / 2.0) as usize) {
+            let least_width = least_width.max(if cells.tile.is_some() { MIN_IMAGE_SQUARES } else { 0.0 });
+            for island in inner.islands((least_width.powi(2) / 2.0) as usize) {
                 let corner = corner + Vector2::from(island.corner).cast() * grid.step;
                 let patch =
                     Patch { frame: frame * Translation3::from(corner.push(0.0)), step: grid.step, mask: island.mask };

@@ -175,7 +175,8 @@ impl Grower<'_> {
         merged
     }
 
-    /// Frees the cells of each region that far larger neighbours mostly explain: a false layer, or a rounded corner.
+    /// Frees the cells of each region that far larger neighbours mostly explain: a false layer, a rounded corner,
+    /// or a slant through the edge of one surface and the surface behind it.
     fn dissolve(&self, Regions { list, owners }: &mut Regions) {
         let mut larger = Vec::new();
         for id in 0..list.len() {
@@ -185,7 +186,10 @@ impl Grower<'_> {
             larger.extend(around.filter(|&other| list[other].cells.len() >= 4 * cells.len()));
             larger.sort_unstable();
             larger.dedup();
-            let explained = |cell: &&usize| larger.iter().any(|&other| self.is_near(**cell, &list[other].fit));
+            let fits = larger.iter().map(|&other| &list[other].fit);
+            let explained = |cell: &&usize| {
+                fits.clone().any(|fit| self.is_near(**cell, fit)) || self.is_shared(**cell, fits.clone())
+            };
             if 2 * cells.iter().filter(explained).count() > cells.len() {
                 std::mem::take(&mut list[id].cells).into_iter().for_each(|cell| owners[cell] = None);
             }
@@ -204,6 +208,15 @@ impl Grower<'_> {
                 }
             }
         }
+    }
+
+    /// Whether nine tenths of a cell's points lie on one or another of several planes.
+    fn is_shared<'f>(&self, cell: usize, fits: impl ExactSizeIterator<Item = &'f Fit> + Clone) -> bool {
+        let (points, range) = (self.cells.points(cell), self.cells.summaries[cell].range);
+        let lies_on =
+            |point, fit: &Fit| fit.distance(&point).abs() <= JOIN_SIGMAS * self.noise.across(range, fit.offset);
+        let others = points.iter().filter(|sample| !fits.clone().any(|fit| lies_on(sample.position(), fit)));
+        fits.len() > 1 && others.take(points.len() / 10 + 1).count() <= points.len() / 10
     }
 
     fn is_near(&self, cell: usize, fit: &Fit) -> bool {

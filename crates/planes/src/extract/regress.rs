@@ -59,13 +59,17 @@ pub fn plane(marks: &[Mark]) -> Option<Regression> {
 /// The greatest curvature of a quadric through the marks, or zero if it fits them little better than `plane` does.
 pub fn curvature(marks: &[Mark], plane: &Regression) -> f64 {
     let (mut gram, mut moment, mut squared) = (Matrix6::zeros(), Vector6::zeros(), 0.0);
-    for mark in marks.iter().step_by((marks.len() / 256) | 1) {
+    for mark in marks.iter().step_by((marks.len() / 512) | 1) {
         let p = mark.position() - plane.center;
         let (terms, height) = (Vector6::new(p.x * p.x, p.x * p.y, p.y * p.y, p.x, p.y, 1.0), plane.normal.dot(&p));
         gram += terms * terms.transpose();
         moment += terms * height;
         squared += height * height;
     }
+    // Neighbouring readings share their errors, so on a small patch chance alone lets a quadric explain much.
+    let share = (256.0 / marks.len() as f64).clamp(0.08, 0.3);
     let quadric = gram.cholesky().map(|factors| factors.solve(&moment));
-    quadric.filter(|q| q.dot(&moment) > 0.3 * squared).map_or(0.0, |q| (q[0] + q[2]).abs() + (q[0] - q[2]).hypot(q[1]))
+    quadric
+        .filter(|q| q.dot(&moment) > share * squared)
+        .map_or(0.0, |q| (q[0] + q[2]).abs() + (q[0] - q[2]).hypot(q[1]))
 }

@@ -1,7 +1,7 @@
 //! A large convex polygon that covers only set squares.
 //!
 //! It starts as the convex hull. Each clear square that it overlaps is cut off by the line that keeps the most area
-//! and the mask's deepest point. This is greedy, and need not find the largest such polygon.
+//! and the core of the mask's largest rectangle. This is greedy, and need not find the largest such polygon.
 
 use std::f64::consts::TAU;
 
@@ -15,6 +15,9 @@ pub const MAX_VERTICES: usize = 16;
 /// Evenly spaced directions tried for each cut, besides those of the polygon's own edges.
 const DIRECTIONS: usize = 32;
 
+/// In squares.
+const CORE_RIM: f64 = 2.0;
+
 type Point = Vector2<f64>;
 
 /// Counter-clockwise. Empty only for an empty mask.
@@ -23,7 +26,7 @@ pub fn convex(mask: &Mask) -> Vec<Point> {
     if polygon.is_empty() {
         return polygon;
     }
-    let (keep, _) = mask.widest();
+    let (keep, half_sides) = core(mask);
     let angles = (0..DIRECTIONS).map(|i| TAU * i as f64 / DIRECTIONS as f64);
     let fixed: Vec<_> = angles.map(|angle| Point::new(angle.cos(), angle.sin())).collect();
     let mut obstacles = shore(mask);
@@ -41,11 +44,11 @@ pub fn convex(mask: &Mask) -> Vec<Point> {
         if obstacles.is_empty() {
             break;
         }
-        // One of the four axis directions always parts the two squares, so some cut is found.
+        // One of the four axis directions always parts the square from the core, so some cut is found.
         let mut most = -1.0;
         for normal in sides.iter().map(|(normal, _)| normal).chain(&fixed) {
             let limit = normal.dot(&worst.1) - half_width(normal);
-            if normal.dot(&keep) + half_width(normal) <= limit + 1e-9 {
+            if normal.dot(&keep) + normal.abs().dot(&half_sides) <= limit + 1e-9 {
                 clip(&polygon, normal, limit, &mut trial);
                 if area(&trial) > most {
                     most = area(&trial);
@@ -58,6 +61,31 @@ pub fn convex(mask: &Mask) -> Vec<Point> {
     }
     thin(&mut polygon);
     polygon
+}
+
+/// The centre and the half sides of the largest upright rectangle on the mask, less a rim that a cut along a ragged
+/// edge may take.
+fn core(mask: &Mask) -> (Point, Point) {
+    let (mut heights, mut rising) = (vec![0; mask.width], Vec::<(usize, usize)>::new());
+    let (mut most, mut center, mut sides) = (0, Point::zeros(), Point::zeros());
+    for (y, row) in mask.rows() {
+        for (x, (height, &set)) in heights.iter_mut().zip(row).enumerate() {
+            *height = if set { *height + 1 } else { 0 };
+            let mut start = x;
+            // The mask's clear border ends every rectangle.
+            while let Some((left, tall)) = rising.pop_if(|(_, tall)| *tall > *height) {
+                if (x - left) * tall > most {
+                    (most, sides) = ((x - left) * tall, Point::new((x - left) as f64, tall as f64));
+                    center = Point::new(x as f64, y as f64 + 1.0) - sides / 2.0;
+                }
+                start = left;
+            }
+            if *height > rising.last().map_or(0, |(_, tall)| *tall) {
+                rising.push((start, *height));
+            }
+        }
+    }
+    (center, sides.map(|side| (side / 2.0 - CORE_RIM).max(0.5)))
 }
 
 fn area(polygon: &[Point]) -> f64 {

@@ -127,14 +127,18 @@ impl<'a> Header<'a> {
             let starts = layouts.iter().find(|starts| starts[self.fields.len()] == found);
             let starts = starts.ok_or_else(|| lines.fault(format!("expected {expected} values, found {found}")))?;
             let word = |field: usize| words(line).nth(starts[field]).unwrap_or_default();
-            let [x, y, z] = self.position.map(|field| lines.parse::<f32>(word(field), "a number"));
-            points.push([x?, y?, z?]);
+            let [x, y, z] = self.position.map(|field| lines.real(word(field)));
+            points.push([x? as f32, y? as f32, z? as f32]);
             if let Some(word) = self.color.map(word) {
-                // A colour is written as its bits' integer, or as the float with those bits.
+                // A colour is written as its bits' integer, or as the float with those bits. The format's own example
+                // has a third way, the integer as a float: `4.2108e+06`.
                 let integer = str::from_utf8(word).ok().and_then(|word| word.parse::<i64>().ok());
                 colors.push(match integer {
                     Some(bits) => bits as u32,
-                    None => lines.parse::<f32>(word, "a packed colour")?.to_bits(),
+                    None => match lines.real(word)? as f32 {
+                        value if (1.0..16_777_216.0).contains(&value) => value as u32,
+                        value => value.to_bits(),
+                    },
                 });
             }
         }

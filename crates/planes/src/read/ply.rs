@@ -1,4 +1,6 @@
-//! The Stanford polygon format. Only the vertices are read.
+//! The Stanford polygon format. Only the vertices are read, and the `camera` that the Point Cloud Library adds.
+
+use nalgebra::Vector3;
 
 use super::scalar::{Kind, Scalar};
 use super::text::{Lines, quote, words};
@@ -33,9 +35,7 @@ pub fn parse(mut lines: Lines) -> Result<Cloud, Fault> {
     let place = place.ok_or_else(|| Fault::Header("there is no `vertex` element".into()))?;
     let vertex = &elements[place];
     check_size(vertex.count)?;
-    let find = |name: &str| {
-        vertex.properties.iter().position(|p| p.list.is_none() && p.name.eq_ignore_ascii_case(name.as_bytes()))
-    };
+    let find = |name| vertex.find(name);
     let axis = |name| find(name).ok_or_else(|| Fault::Header(format!("`vertex` has no property `{name}`")));
     let position = [axis("x")?, axis("y")?, axis("z")?];
     let color = [["red", "green", "blue"], ["diffuse_red", "diffuse_green", "diffuse_blue"], ["r", "g", "b"]]
@@ -43,6 +43,7 @@ pub fn parse(mut lines: Lines) -> Result<Cloud, Fault> {
         .find_map(|[red, green, blue]| Some([find(red)?, find(green)?, find(blue)?]));
 
     let (mut points, mut colors, mut values) = (Vec::new(), Vec::new(), Vec::new());
+    let (mut sensor, mut viewport) = (Vector3::zeros(), [0; 2]);
     // The other elements are walked too, as that is what exposes a wrong count of vertices.
     for (index, element) in elements.iter().enumerate().filter(|(_, element)| !element.properties.is_empty()) {
         for record in 0..element.count {
@@ -56,6 +57,10 @@ pub fn parse(mut lines: Lines) -> Result<Cloud, Fault> {
             if index == place {
                 points.push(position.map(|property| values[property] as f32));
                 colors.extend(color.map(|rgb| rgb.map(|i| channel(vertex.properties[i].scalar, values[i]))));
+            } else if element.name == b"camera" && element.count == 1 {
+                let value = |name| element.find(name).map(|i| values[i]).filter(|v| v.is_finite()).unwrap_or(0.0);
+                sensor = ["view_px", "view_py", "view_pz"].map(value).into();
+                viewport = ["viewportx", "viewporty"].map(|name| value(name) as usize);
             }
         }
     }
@@ -63,7 +68,9 @@ pub fn parse(mut lines: Lines) -> Result<Cloud, Fault> {
     if lines.next().is_some() {
         return Err(if let Encoding::Ascii = encoding { lines.fault(cause) } else { Fault::Byte(end, cause.into()) });
     }
-    let cloud = Cloud::unorganized(points)?;
+    let is_image = viewport[0].checked_mul(viewport[1]) == Some(points.len());
+    let [width, height] = if is_image { viewport } else { [points.len(), 1] };
+    let cloud = Cloud::organized(width, height, points)?.with_sensor(sensor);
     Ok(if color.is_some() { cloud.with_colors(colors)? } else { cloud })
 }
 
@@ -129,6 +136,10 @@ fn scalar(lines: &Lines, name: &[u8]) -> Result<Scalar, Fault> {
 }
 
 impl Element<'_> {
+    fn find(&self, name: &str) -> Option<usize> {
+        self.properties.iter().position(|p| p.list.is_none() && p.name.eq_ignore_ascii_case(name.as_bytes()))
+    }
+
     fn cut_off(&self, found: usize) -> String {
         cut_off(found, format!("{} {} records", self.count, quote(self.name)))
     }
@@ -139,7 +150,7 @@ impl Element<'_> {
         let wrong = |amount| lines.fault(format!("there are too {amount} values for a {} record", quote(self.name)));
         let mut words = words(line);
         for property in &self.properties {
-            let value: f64 = lines.parse(words.next().ok_or_else(|| wrong("few"))?, "a number")?;
+            let value = lines.real(words.next().ok_or_else(|| wrong("few"))?)?;
             if property.list.is_some() && value >= 1.0 {
                 words.nth(value as usize - 1).ok_or_else(|| wrong("few"))?;
             }

@@ -45,6 +45,15 @@ impl<'a> Lines<'a> {
         let value = str::from_utf8(word).ok().and_then(|word| word.parse().ok());
         value.ok_or_else(|| self.fault(format!("expected {kind}, found {}", quote(word))))
     }
+
+    /// `word` as a real number, where Windows' spellings of NaN and infinity mean "no reading".
+    pub fn real(&self, word: &[u8]) -> Result<f64, Fault> {
+        self.parse(word, "a number").or_else(|fault| {
+            let unsigned = word.strip_prefix(b"-").unwrap_or(word);
+            let spellings = [&b"nan("[..], b"1.#QNAN", b"1.#IND", b"1.#INF"];
+            if spellings.iter().any(|start| unsigned.starts_with(start)) { Ok(f64::NAN) } else { Err(fault) }
+        })
+    }
 }
 
 impl<'a> Iterator for Lines<'a> {
