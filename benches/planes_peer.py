@@ -2,12 +2,13 @@
 
     python benches/planes_peer.py [CLOUD...]
 
-Needs NumPy and Open3D. A simulated 640 x 480 frame is always measured. Open3D is asked only for the large planes that
+Needs Linux, NumPy and Open3D. A simulated 640 x 480 frame is always measured. Open3D is asked only for the large planes that
 Handhold found, stops as soon as it has them, and is credited with the quickest of several settings that finds them
 all. Neither side is timed for reading the file, and Open3D is not timed for removing points between planes.
 """
 
 import argparse
+import importlib
 import itertools
 import json
 import os
@@ -19,7 +20,12 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-import open3d  # type: ignore[import-not-found, import-untyped, unused-ignore]
+
+# Open3D sizes its thread pool on loading, so the process is held to one core first.
+os.environ["OMP_NUM_THREADS"] = "1"
+CORES = os.sched_getaffinity(0)
+os.sched_setaffinity(0, {min(CORES)})
+open3d = importlib.import_module("open3d")
 
 ROOT = Path(__file__).resolve().parent.parent
 # A plane is large if it has this share of the cloud's readings.
@@ -27,9 +33,9 @@ LARGE = 0.03
 # Two planes are the same within this angle, and this distance at the centre of Handhold's per metre of its range.
 SAME_DEGREES = 5.0
 SAME_METRES = 0.02
-THRESHOLDS = (0.005, 0.01, 0.02, 0.05, 0.1)
+THRESHOLDS = (0.01, 0.02, 0.05, 0.1)
 ITERATIONS = (100, 1000)  # Open3D's default, and its tutorial's.
-SEEDS = 5
+SEEDS = 3
 
 
 @dataclass(frozen=True)
@@ -53,7 +59,9 @@ class Attempt:
 def build() -> str:
     """Builds the example that times Handhold, and returns its path."""
     command = "cargo build --release -p handhold-planes --example measure --message-format=json-render-diagnostics"
+    os.sched_setaffinity(0, CORES)
     lines = subprocess.run(command.split(), cwd=ROOT, check=True, stdout=subprocess.PIPE).stdout.splitlines()
+    os.sched_setaffinity(0, {min(CORES)})
     return str(next(path for line in lines if (path := json.loads(line).get("executable"))))
 
 
@@ -80,8 +88,10 @@ def compare(path: Path, ours: dict[str, Any]) -> None:
     print(f"  Handhold {ours['extract_ms']:7.1f} ms  {len(ours['planes'])} planes, {len(wanted)} of them large")
     if not wanted:
         return
-    results = []
-    for threshold, iterations in itertools.product(THRESHOLDS, ITERATIONS):
+    results: list[tuple[int, float, float, int]] = []
+    for iterations, threshold in itertools.product(ITERATIONS, THRESHOLDS):
+        if any(missed == 0 and fewer < iterations for missed, _, _, fewer in results):
+            break
         attempts = [segment(cloud, wanted, threshold, iterations, seed) for seed in range(SEEDS)]
         attempts.sort(key=lambda attempt: (attempt.missed, attempt.milliseconds))
         typical = attempts[SEEDS // 2]
@@ -97,8 +107,6 @@ def main() -> None:
     parser.add_argument("clouds", nargs="*", type=Path, help="PCD or PLY files")
     clouds = parser.parse_args().clouds
     program = build()
-    if hasattr(os, "sched_setaffinity"):
-        os.sched_setaffinity(0, {min(os.sched_getaffinity(0))})
 
     def measure(*arguments: str | Path) -> Any:
         return json.loads(subprocess.run([program, *arguments], check=True, stdout=subprocess.PIPE).stdout)
