@@ -25,6 +25,8 @@ const EDGE_ON: f64 = 0.1;
 #[derive(Clone, Debug, Default)]
 pub struct Carver {
     marks: Vec<Mark>,
+    /// Each mark's column and row in the grid.
+    squares: Vec<[u32; 2]>,
     members: Vec<Mark>,
     limits: Vec<f32>,
 }
@@ -73,11 +75,11 @@ impl Carver {
             let least_width = settings.min_width.max(MIN_WIDTH_SIGMAS * noise.at(nearest)) / grid.step - 1.0;
             let least_width = least_width.max(if cells.tile.is_some() { MIN_IMAGE_SQUARES } else { 0.0 });
             for island in inner.islands((least_width.powi(2) / 2.0) as usize) {
-                let corner = corner + Vector2::from(island.corner).cast() * grid.step;
+                let start = corner + Vector2::from(island.corner).cast() * grid.step;
                 let patch =
-                    Patch { frame: frame * Translation3::from(corner.push(0.0)), step: grid.step, mask: island.mask };
+                    Patch { frame: frame * Translation3::from(start.push(0.0)), step: grid.step, mask: island.mask };
                 if patch.mask.widest().1 >= least_width
-                    && let Some(plane) = self.plane(patch, &corner, &frame, cells, settings)
+                    && let Some(plane) = self.plane(patch, island.corner, &frame, cells, settings)
                 {
                     self.members.iter().for_each(|mark| labels[mark.index as usize] = planes.len() as u32);
                     planes.push(plane);
@@ -136,7 +138,7 @@ impl Carver {
     }
 
     /// The squares that hold a mark, and where the grid starts in the region's axes.
-    fn grid(&self, cells: &Cells, region: &Region, frame: &Isometry3<f64>) -> Option<(Patch, Vector2<f64>)> {
+    fn grid(&mut self, cells: &Cells, region: &Region, frame: &Isometry3<f64>) -> Option<(Patch, Vector2<f64>)> {
         let first = self.marks.first()?.place;
         let (mut low, mut high) = (first, first);
         for mark in &self.marks {
@@ -147,10 +149,11 @@ impl Carver {
         let step = step(cells, region, frame)?.max(MIN_STEP).max(size.max() / MAX_SQUARES);
         let corner = low.add_scalar(-1.5 * step);
         let mut mask = Mask::new((size.x / step) as usize + 4, (size.y / step) as usize + 4);
-        for mark in &self.marks {
-            let at = (mark.place.cast() - corner) * step.recip();
-            mask.set[at.y as u32 as usize * mask.width + at.x as u32 as usize] = true;
-        }
+        let (first, scale) = (low.cast::<f32>(), step.recip() as f32);
+        let square = |value: f32, axis: usize| ((value - first[axis]) * scale + 1.5) as u32;
+        self.squares.clear();
+        self.squares.extend(self.marks.iter().map(|mark| [square(mark.place.x, 0), square(mark.place.y, 1)]));
+        self.squares.iter().for_each(|&[x, y]| mask.set[y as usize * mask.width + x as usize] = true);
         Some((Patch { frame: *frame, step, mask }, corner))
     }
 
@@ -158,20 +161,18 @@ impl Carver {
     fn plane(
         &mut self,
         mut patch: Patch,
-        corner: &Vector2<f64>,
+        corner: [usize; 2],
         frame: &Isometry3<f64>,
         cells: &Cells,
         settings: &ExtractSettings,
     ) -> Option<Plane> {
-        let (outer, scale, corner) = (patch.mask.dilated(), patch.step.recip() as f32, corner.cast::<f32>());
-        let (width, height) = (outer.width as f32, outer.height as f32);
+        let outer = patch.mask.dilated();
         self.members.clear();
-        self.members.extend(self.marks.iter().filter(|mark| {
-            let at = (mark.place - corner) * scale;
-            (0.0..width).contains(&at.x)
-                && (0.0..height).contains(&at.y)
-                && outer.set[at.y as i32 as usize * outer.width + at.x as i32 as usize]
-        }));
+        let inside = self.marks.iter().zip(&self.squares).filter(|&(_, &[x, y])| {
+            let (x, y) = ((x as usize).wrapping_sub(corner[0]), (y as usize).wrapping_sub(corner[1]));
+            x < outer.width && y < outer.height && outer.set[y * outer.width + x]
+        });
+        self.members.extend(inside.map(|(mark, _)| mark));
         let fit = regress::plane(&self.members)?;
         let (center, normal, points) =
             ((frame * Point3::from(fit.center)).coords, frame * fit.normal, self.members.len());

@@ -9,7 +9,7 @@ use crate::moments::{Fit, Moments};
 use crate::{Capsule, Cloud};
 
 /// Points farther than this from the sensor, in metres, are ignored: `f32` no longer resolves millimetres there.
-const MAX_RANGE: f32 = 1e4;
+pub const MAX_RANGE: f32 = 1e4;
 
 /// A usable point, and its place in the cloud.
 #[derive(Clone, Copy, Debug)]

@@ -35,7 +35,9 @@ pub struct Regions {
 pub fn regions(cells: &Cells, noise: &Noise) -> Regions {
     let weighted: Vec<_> = cells.summaries.iter().map(|cell| weigh(cell, noise)).collect();
     let grower = Grower { cells, noise, weighted };
-    let mut seeds: Vec<_> = (0..cells.len()).filter_map(|cell| grower.seed(cell)).collect();
+    // A patch of an image that is wide enough to keep spans several tiles, so every other one will do as a seed.
+    let stride = if cells.tile.is_some() { 2 } else { 1 };
+    let mut seeds: Vec<_> = (0..cells.len()).step_by(stride).filter_map(|cell| grower.seed(cell)).collect();
     seeds.sort_by(|a, b| a.0.total_cmp(&b.0));
     let mut regions = Regions { list: Vec::new(), owners: vec![None; cells.len()] };
     for (_, cell, fit) in seeds {

@@ -17,6 +17,7 @@ use nalgebra::Vector3;
 use crate::patch::Patch;
 use crate::{Capsule, Cloud};
 use carve::Carver;
+pub use cells::MAX_RANGE;
 use cells::{Cells, Sieve};
 pub use noise::Noise;
 

@@ -20,8 +20,7 @@ pub fn parse(bytes: &[u8], intrinsics: Option<&Intrinsics>) -> Result<Cloud, Fau
         return Err(Fault::Header(format!("a depth image must be 16-bit greyscale, and this one is {found}")));
     }
     check_size(width.saturating_mul(height))?;
-    let intrinsics = intrinsics
-        .ok_or_else(|| Fault::File("a depth image needs the camera's intrinsics: fx, fy, cx, cy and scale".into()))?;
+    let intrinsics = intrinsics.ok_or(Fault::NoIntrinsics)?;
     let mut image = vec![0; 2 * width * height];
     reader.next_frame(&mut image).map_err(|error| Fault::File(format!("image data: {}", cause(error))))?;
     let depth: Vec<u16> = image.chunks_exact(2).map(|pair| u16::from_be_bytes([pair[0], pair[1]])).collect();

@@ -35,6 +35,15 @@ enum Fault {
     Line(usize, String),
     #[error("byte {0}: {1}")]
     Byte(usize, String),
+    #[error("a depth image needs the camera's intrinsics")]
+    NoIntrinsics,
+}
+
+impl ReadError {
+    /// Whether the file is a depth image, and no intrinsics were given.
+    pub fn needs_intrinsics(&self) -> bool {
+        matches!(self.fault, Fault::NoIntrinsics)
+    }
 }
 
 impl From<CloudError> for Fault {
