@@ -188,6 +188,21 @@ fn a_room_scanned_from_no_one_place_has_six_faces() {
 }
 
 #[test]
+fn the_seam_of_a_spinning_lidar_splits_no_wall() {
+    let mut random = Rng::with_seed(4);
+    let reading = |pixel: usize| {
+        let azimuth = ((pixel % 512) as f32 / 512.0 * 360.0).to_radians();
+        let elevation = ((pixel / 512) as f32 - 50.0).to_radians();
+        let ray = vector![azimuth.cos(), azimuth.sin(), elevation.tan()].normalize();
+        let range = 1.0 / ray.component_div(&vector![3.0, 2.0, 1.2]).amax();
+        (ray * (range + 0.02 * (random.f32() - 0.5))).into()
+    };
+    let planes = extract(&Cloud::organized(512, 100, (0..512 * 100).map(reading).collect()).unwrap());
+    assert_eq!(planes.len(), 6);
+    assert!(planes.iter().any(|plane| is_at(plane, -Vector3::x(), 3.0, 0.5, 0.005) && plane.center.y.abs() < 0.05));
+}
+
+#[test]
 fn noise_is_estimated_or_taken_as_given() {
     let cloud = render(&[panel([-0.5, 0.0, 1.0], 0.8, 0.8), panel([1.0, 0.0, 3.0], 2.5, 2.5)]);
     let mut extractor = Extractor::default();

@@ -1,8 +1,11 @@
 //! The cells of an organised cloud: square tiles of its image.
 
+use nalgebra::Vector3;
+
 use super::cells::{Cells, Sieve};
 use super::noise::{BLOCKS, Estimator};
 use super::{ExtractSettings, Noise};
+use crate::Cloud;
 
 /// An image with fewer rows or columns is handled as an unorganised cloud.
 const MIN_SIDE: usize = 32;
@@ -16,6 +19,7 @@ pub fn build(cells: &mut Cells, sieve: &Sieve, settings: &ExtractSettings) -> Op
         let near = move |at: usize, len: usize| at.saturating_sub(reach)..(at + reach + 1).min(len);
         near(cell / columns, rows).flat_map(move |row| near(cell % columns, columns).map(move |x| row * columns + x))
     };
+    let wraps = wraps(sieve.cloud, width);
     cells.reset(Some(side));
     for cell in 0..columns * rows {
         let (left, top, start) = (cell % columns * side, cell / columns * side, cells.samples.len());
@@ -24,7 +28,12 @@ pub fn build(cells: &mut Cells, sieve: &Sieve, settings: &ExtractSettings) -> Op
         }
         sieve.drop_body(&mut cells.samples, start);
         cells.spans.push(start..cells.samples.len());
-        cells.link(around(cell, 1).filter(|other| *other != cell));
+        let across_seam = match cell % columns {
+            0 if wraps => Some(cell + columns - 1),
+            column if wraps && column == columns - 1 => Some(cell - column),
+            _ => None,
+        };
+        cells.link(around(cell, 1).filter(|other| *other != cell).chain(across_seam));
     }
     if !is_image(cells) {
         return None;
@@ -37,6 +46,13 @@ pub fn build(cells: &mut Cells, sieve: &Sieve, settings: &ExtractSettings) -> Op
         }
         estimator.finish()
     }))
+}
+
+/// Whether most rows end within 5° of where they start, as those of a spinning lidar do.
+fn wraps(cloud: &Cloud, width: usize) -> bool {
+    let ray = |point: [f32; 3]| (Vector3::from(point).cast() - cloud.sensor()).normalize();
+    let cosines = cloud.points().chunks_exact(width).map(|row| ray(row[0]).dot(&ray(row[width - 1])));
+    cosines.filter(|cosine| cosine.is_finite()).map(|cosine| if cosine > 0.996 { 1 } else { -1 }).sum::<i32>() > 0
 }
 
 /// Whether neighbouring pixels are much closer in space than distant ones. A header can claim rows that aren't there.
