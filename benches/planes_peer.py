@@ -99,7 +99,8 @@ def compare(path: Path, ours: dict[str, Any]) -> None:
     missed, milliseconds, threshold, iterations = min(results)
     found = f"{len(wanted) - missed} of the {len(wanted)}, at {threshold} m and {iterations} iterations"
     print(f"  Open3D   {milliseconds:7.1f} ms  {found}")
-    print(f"  ratio    {milliseconds / ours['extract_ms']:7.1f}", flush=True)
+    ratio = "   none, as the planes differ" if missed else f"{milliseconds / ours['extract_ms']:7.1f}"
+    print(f"  ratio    {ratio}", flush=True)
 
 
 def main() -> None:
