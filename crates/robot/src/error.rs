@@ -41,8 +41,8 @@ impl Error {
     pub fn unknown<'a>(kind: &str, name: &str, known: impl IntoIterator<Item = &'a str>) -> Self {
         let known: Vec<&str> = known.into_iter().collect();
         let name: String = name.chars().take(200).collect();
-        let likeness =
-            |other: &str| strsim::normalized_damerau_levenshtein(&name.to_lowercase(), &other.to_lowercase());
+        let folded = |text: &str| text.chars().take(200).collect::<String>().to_lowercase();
+        let likeness = |other: &str| strsim::normalized_damerau_levenshtein(&folded(&name), &folded(other));
         let score = |other: &str| likeness(other) + f64::from(other.contains(&name) || name.contains(other));
         let nearest = known.iter().rev().max_by(|a, b| score(a).total_cmp(&score(b)));
         let list = known.iter().take(40).copied().collect::<Vec<_>>().join(", ");

@@ -85,7 +85,7 @@ impl Model {
     /// Builds the tree. The `locked` joints, and those that mimic them, are fixed at the given positions.
     pub fn new(specs: &[LinkSpec], locked: &BTreeMap<String, f64>) -> Result<Self, Error> {
         let order = depth_first(specs)?;
-        let mut moving = HashMap::new();
+        let mut moving = BTreeMap::new();
         for spec in specs.iter().filter(|spec| spec.moves()) {
             if moving.insert(spec.joint.as_str(), spec).is_some() {
                 return Err(Error::new(format_args!("two joints are named `{}`", spec.joint)));
@@ -220,7 +220,7 @@ impl From<&LinkSpec> for Joint {
 }
 
 /// Follows mimic tags to a joint that has none. Returns its name, and the multiplier and offset from it.
-fn leader_of<'a>(spec: &'a LinkSpec, moving: &HashMap<&str, &'a LinkSpec>) -> Result<(&'a str, f64, f64), Error> {
+fn leader_of<'a>(spec: &'a LinkSpec, moving: &BTreeMap<&str, &'a LinkSpec>) -> Result<(&'a str, f64, f64), Error> {
     let place = || format!("joint `{}`.mimic", spec.joint);
     let (mut current, mut multiplier, mut offset) = (spec, 1.0, 0.0);
     for _ in 0..=moving.len() {

@@ -64,7 +64,7 @@ pub struct CapsuleSpec {
     pub radius: f64,
 }
 
-/// A profile, key for key. `docs/formats.md` describes it for users.
+/// A profile, key for key. `docs/your-robot.md` describes it for users.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct Profile {

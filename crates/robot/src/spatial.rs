@@ -15,6 +15,13 @@ pub fn from_rpy([roll, pitch, yaw]: [f64; 3]) -> Mat3 {
     Rotation3::from_euler_angles(roll, pitch, yaw).into_inner()
 }
 
+/// URDF's roll, pitch and yaw of a rotation. Taking the yaw out first keeps it exact where the pitch is a right angle.
+pub fn to_rpy(rotation: &Mat3) -> [f64; 3] {
+    let yaw = rotation.m21.atan2(rotation.m11);
+    let rest = from_rpy([0.0, 0.0, -yaw]) * rotation;
+    [(-rest.m23).atan2(rest.m22), (-rest.m31).atan2(rest.m11), yaw]
+}
+
 /// A rotation matrix as a quaternion.
 #[inline]
 pub fn to_quat(rotation: &Mat3) -> Quat {

@@ -4,10 +4,11 @@ use crate::Error;
 use std::collections::BTreeSet;
 
 const DEEPEST: usize = 100;
+const MOST_ATTRIBUTES: usize = 500;
 
 /// Drops comments (which may hold `--`), declarations (which may come late) and a bare DOCTYPE, and declares the
 /// namespace prefixes that vendors' tags use undeclared. Line numbers stay as they were.
-pub(super) fn tidy(text: &str) -> Result<String, Error> {
+pub fn tidy(text: &str) -> Result<String, Error> {
     let (mut tidy, mut rest) = (String::with_capacity(text.len()), text);
     let (mut depth, mut root, mut prefixes) = (0usize, None, BTreeSet::new());
     while let Some(start) = rest.find('<') {
@@ -28,6 +29,8 @@ pub(super) fn tidy(text: &str) -> Result<String, Error> {
             depth = depth.saturating_sub(1);
         } else if depth >= DEEPEST {
             return Err(fault(&format!("elements nest more than {DEEPEST} deep")));
+        } else if markup.matches('=').count() > MOST_ATTRIBUTES {
+            return Err(fault(&format!("an element has more than {MOST_ATTRIBUTES} attributes")));
         } else {
             depth += usize::from(!markup.ends_with("/>"));
             root.get_or_insert((tidy.len(), markup));
@@ -40,7 +43,8 @@ pub(super) fn tidy(text: &str) -> Result<String, Error> {
     if let Some((start, tag)) = root {
         let undeclared = |prefix: &&str| {
             let is_name = !prefix.is_empty() && prefix.chars().all(|c| c.is_alphanumeric() || "_-".contains(c));
-            is_name && !prefix.starts_with("xml") && !tag.contains(&format!("xmlns:{prefix}"))
+            let declared = ['=', ' '].iter().any(|next| tag.contains(&format!("xmlns:{prefix}{next}")));
+            is_name && !prefix.starts_with("xml") && !declared
         };
         let declare = |prefix| format!(" xmlns:{prefix}=\"urn:{prefix}\"");
         let declarations: String = prefixes.into_iter().take(100).filter(undeclared).map(declare).collect();
@@ -49,7 +53,12 @@ pub(super) fn tidy(text: &str) -> Result<String, Error> {
     Ok(tidy)
 }
 
-fn end_of_tag(text: &str) -> Option<usize> {
+/// Parses tidied text.
+pub(super) fn parse(text: &str) -> Result<roxmltree::Document<'_>, Error> {
+    roxmltree::Document::parse(text).map_err(|error| Error::new(format_args!("is not valid XML: {error}")))
+}
+
+pub(super) fn end_of_tag(text: &str) -> Option<usize> {
     let mut quote = None;
     let ends = |&byte: &u8| {
         match (quote, byte) {

@@ -1,0 +1,83 @@
+use crate::{assert_refused, folder, load};
+use handhold_robot::Robot;
+
+fn robot(inside: &str) -> String {
+    format!(r#"<robot name="r" xmlns:xacro="http://www.ros.org/wiki/xacro">{inside}</robot>"#)
+}
+
+#[test]
+fn macros_blocks_arguments_packages_and_yaml_expand() {
+    let top = robot(
+        r#"<xacro:arg name="count" default="3"/>
+        <xacro:include filename="$(find parts)/urdf/chain.xacro"/>
+        <xacro:include filename="extras/*.xacro"/>
+        <xacro:include filename="absent.xacro" optional="true"/>
+        <link name="link0"/>
+        <xacro:chain left="$(arg count)"><origin xyz="0 0 ${-pi / 2}"/></xacro:chain>"#,
+    );
+    let chain = robot(
+        r#"<xacro:include filename="masses.xacro"/>
+        <xacro:macro name="chain" params="left index:=1 label:='a b' *origin">
+          <link name="link${index}"><inertial><mass value="${masses['unit'] * index * scale}"/></inertial></link>
+          <joint name="joint${index}" type="continuous">
+            <parent link="link${index - 1}"/><child link="link${index}"/><xacro:insert_block name="origin"/>
+          </joint>
+          <xacro:if value="${left > 1}">
+            <xacro:chain left="${left - 1}" index="${index + 1}"><xacro:insert_block name="origin"/></xacro:chain>
+          </xacro:if>
+        </xacro:macro>"#,
+    );
+    let masses = robot(
+        r#"<xacro:property name="file" value="$(find parts)/masses.yaml"/>
+        <xacro:property name="masses" value="${xacro.load_yaml(file)}"/>"#,
+    );
+    let folder = folder(&[
+        ("src/main/urdf/top.xacro", top.as_bytes()),
+        ("src/main/urdf/extras/a.xacro", robot(r#"<xacro:property name="scale" value="2"/>"#).as_bytes()),
+        ("src/vendor/parts-main/package.xml", b"<package><name>parts</name></package>"),
+        ("src/vendor/parts-main/masses.yaml", b"unit: 0.25"),
+        ("src/vendor/parts-main/urdf/chain.xacro", &[b"<!-- caf\xe9 -->", chain.as_bytes()].concat()),
+        ("src/vendor/parts-main/urdf/masses.xacro", masses.as_bytes()),
+    ]);
+    let robot = Robot::from_urdf(folder.path().join("src/main/urdf/top.xacro")).unwrap();
+    assert_eq!((robot.mass(), robot.joints().len()), (3.0, 3));
+    assert!((robot.link_specs()[3].xyz[2] + std::f64::consts::FRAC_PI_2).abs() < 1e-12);
+}
+
+#[test]
+fn faults_are_named() {
+    for (inside, word) in [
+        (r#"<xacro:include filename="gone.xacro"/>"#, "gone.xacro"),
+        (r#"<xacro:include filename="robot.urdf"/>"#, "Circular"),
+        (r#"<xacro:include filename="$(find no_such_package)/a.xacro"/>"#, "ROS_PACKAGE_PATH"),
+        (r#"<xacro:if value="${lenght}"/>"#, "lenght"),
+        (r#"<xacro:leg/>"#, "leg"),
+        (r#"<xacro:if value="$(command 'true')"/>"#, "command"),
+    ] {
+        assert_refused(load(robot(inside)), &["robot.urdf", word]);
+    }
+}
+
+#[test]
+fn an_included_file_is_held_to_the_same_limits() {
+    let top = robot(r#"<xacro:include filename="part.xacro"/>"#);
+    let folder = folder(&[("top.xacro", top.as_bytes()), ("part.xacro", b"<!DOCTYPE a [<!ENTITY b 'c'>]><a/>")]);
+    assert_refused(Robot::from_urdf(folder.path().join("top.xacro")), &["part.xacro", "line 1", "entity"]);
+}
+
+#[test]
+fn runaway_expansion_is_refused() {
+    let define = |params: &str, body: &str| format!(r#"<xacro:macro name="m" params="{params}">{body}</xacro:macro>"#);
+    assert_refused(load(robot(&(define("", "<xacro:m/>") + "<xacro:m/>"))), &["recursion"]);
+
+    let twice = r#"<xacro:m n="${n - 1}"/>"#.repeat(2);
+    let padding = "x".repeat(20_000);
+    let calls = define("n", &format!(r#"<a b="{padding}"/><xacro:if value="${{n > 0}}">{twice}</xacro:if>"#));
+    let arguments = define("a", r#"<xacro:m a="${a}${a}"/>"#) + &format!(r#"<xacro:m a="{padding}"/>"#);
+    let blocks = define("**b", &r#"<xacro:insert_block name="b"/>"#.repeat(2));
+    let blocks = blocks + &"<xacro:m><b>".repeat(40) + "<c/>" + &"</b></xacro:m>".repeat(40);
+    let property = |i: usize| format!(r#"<xacro:property name="p{i}" value="${{p{0}}}${{p{0}}}"/>"#, i + 1);
+    for inside in [calls + r#"<xacro:m n="40"/>"#, arguments, blocks, (0..60).map(property).collect()] {
+        assert_refused(load(robot(&inside)), &["robot.urdf", "over the limit"]);
+    }
+}
