@@ -12,7 +12,9 @@ pub fn suspects(robot: &Robot) -> Vec<String> {
         robot.joints().iter().filter(|joint| test(joint)).map(|joint| joint.name.as_str()).collect()
     };
     let in_degrees = |joint: &Joint| !joint.prismatic && (40.0..=720.0).contains(&(joint.upper - joint.lower));
-    let idle = model.bodies.iter().skip(1).filter(|body| body.carried_mass == 0.0);
+    let carrying: BTreeSet<usize> =
+        model.bodies[1..].iter().filter(|body| body.carried_mass > 0.0).map(|body| body.joint).collect();
+    let idle = (0..model.joints.len()).filter(|joint| !carrying.contains(joint));
     let shapes = specs.iter().flat_map(|link| link.visuals.iter().chain(&link.collisions));
     let meshes =
         shapes.filter_map(|shape| if let Solid::Mesh(name, _) = &shape.solid { Some(name.as_str()) } else { None });
@@ -22,7 +24,7 @@ pub fn suspects(robot: &Robot) -> Vec<String> {
         ("no speed limit, so taken as unlimited", joints(&|joint| joint.speed_limit.is_infinite())),
         ("no room between the position limits", joints(&|joint| joint.lower == joint.upper)),
         ("position limits that look like degrees, not radians", joints(&in_degrees)),
-        ("joints that carry no mass", idle.map(|body| model.joints[body.joint].name.as_str()).collect()),
+        ("joints that carry no mass", idle.map(|joint| model.joints[joint].name.as_str()).collect()),
         (
             "an inertia that no solid has",
             specs.iter().filter(|link| !is_physical(link)).map(|link| &*link.name).collect(),

@@ -27,7 +27,7 @@ impl Bulk {
     pub fn new(skeleton: &Skeleton, warnings: &mut Vec<String>) -> Self {
         let (robot, model) = (skeleton.robot, skeleton.robot.model());
         let mut points = vec![Vec::new(); model.bodies.len()];
-        let mut faults = BTreeSet::new();
+        let (mut faults, mut is_partial) = (BTreeSet::new(), vec![false; model.bodies.len()]);
         for (spec, link) in robot.link_specs().iter().zip(&model.links) {
             let mut corners = |shapes: &[Shape]| -> Vec<Vec3> {
                 let mut cells = BTreeSet::new();
@@ -43,7 +43,8 @@ impl Bulk {
                 }
                 let corners: Vec<Vec3> =
                     cells.into_iter().map(|cell| Vec3::from(cell.map(f64::from)) * f64::from(GRID)).collect();
-                if corners.iter().all(|corner| corner.norm() < 5.0 * skeleton.leg_length) {
+                let ([low, high], longest) = (bounds(corners.iter().copied()), 2.0 * skeleton.leg_length);
+                if corners.is_empty() || ((high - low).max() < longest && low.amax() < 2.0 * longest) {
                     return corners;
                 }
                 let is_mesh = shapes.iter().any(|shape| matches!(shape.solid, Solid::Mesh(..)));
@@ -53,6 +54,9 @@ impl Bulk {
             };
             let own = Some(corners(&spec.collisions)).filter(|own| !own.is_empty());
             let own = own.unwrap_or_else(|| corners(&spec.visuals));
+            is_partial[link.body] |= own.is_empty()
+                && spec.visuals.len() + spec.collisions.len() > 0
+                && spec.mass > 0.1 * model.bodies[link.body].mass;
             points[link.body].extend(own.iter().map(|corner| link.placement.point(corner)));
         }
         if let Some(first) = faults.first() {
@@ -61,9 +65,11 @@ impl Bulk {
                 faults.len()
             ));
         }
-        let measured = points.iter().map(|points| !points.is_empty()).collect();
-        for (points, body) in points.iter_mut().zip(&model.bodies).filter(|(points, _)| points.is_empty()) {
-            *points = inertia_box(body, skeleton.leg_length);
+        // A body that has lost the shape of a heavy link is not known by the shapes that remain.
+        let measured: Vec<bool> =
+            points.iter().zip(is_partial).map(|(points, partial)| !points.is_empty() && !partial).collect();
+        for (index, body) in model.bodies.iter().enumerate().filter(|&(index, _)| !measured[index]) {
+            points[index].extend(inertia_box(body, skeleton.leg_length));
         }
         Self { points, measured }
     }

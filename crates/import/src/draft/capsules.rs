@@ -12,12 +12,12 @@ use handhold_robot::{Kinematics, LinkId};
 /// Capsules that stand closer than this share of a leg's length would block the first motion, and are not kept apart.
 const CLEARANCE: f64 = 0.02;
 
-/// A capsule in the world, and the index of the part that it is jointed to.
+/// A capsule in the world, and the index of the part that it folds against.
 struct Part {
     link: LinkId,
     ends: Segment,
     radius: f64,
-    joins: usize,
+    joins: Option<usize>,
 }
 
 struct Fitter<'a> {
@@ -55,7 +55,7 @@ pub(super) fn fit(
             let (a, b) = between_segments(&part.ends, &other.ends);
             let is_close = (a - b).norm() - scale * (part.radius + other.radius) < CLEARANCE * skeleton.leg_length;
             let pair = [name(other), name(part)];
-            if (is_close || part.joins == earlier) && other.link != part.link && !ignored.contains(&pair) {
+            if (is_close || part.joins == Some(earlier)) && other.link != part.link && !ignored.contains(&pair) {
                 ignored.push(pair);
             }
         }
@@ -69,7 +69,7 @@ impl Fitter<'_> {
     }
 
     /// Adds a capsule parallel to `axis` and no longer, as thick as the points up to a share of a leg's length.
-    fn wrap(&mut self, link: LinkId, points: &[Vec3], axis: Segment, thickest: f64, joins: usize) -> usize {
+    fn wrap(&mut self, link: LinkId, points: &[Vec3], axis: Segment, thickest: f64, joins: Option<usize>) -> usize {
         let along = (axis[1] - axis[0]).try_normalize(1e-9).unwrap_or(Vec3::z());
         let (first, second) = tangents(&along);
         let (frame, scale) = (Mat3::from_columns(&[first, second, along]), self.skeleton.leg_length);
@@ -88,7 +88,7 @@ impl Fitter<'_> {
         let [low, high] = bounds(points.iter().copied());
         let longer = if (high - low).y > (high - low).z { 1 } else { 2 };
         let half = Vec3::ith(longer, (high - low)[longer] / 2.0);
-        self.wrap(link, points, [(low + high) / 2.0 - half, (low + high) / 2.0 + half], thickest, 0);
+        self.wrap(link, points, [(low + high) / 2.0 - half, (low + high) / 2.0 + half], thickest, None);
     }
 
     /// Parts 0 and 1 are the pelvis and the chest. The head is what the chest carries above its shoulders.
@@ -108,51 +108,55 @@ impl Fitter<'_> {
         let hips: Vec<Vec3> = slice(f64::MIN, waist).chain([hip.z, waist].map(|z| centre_line(hip, z))).collect();
         let spine = [centre_line(shoulder, waist), centre_line(shoulder, neck)];
         let ribs: Vec<Vec3> = slice(waist, neck).chain(spine).collect();
-        let head: Vec<Vec3> = slice(neck, f64::MAX).collect();
+        let crown = bounds(points.iter().copied())[1].z;
+        // The tops of the shoulders often reach just above the neck.
+        let head: Vec<Vec3> = slice(neck + 0.3 * (crown - neck), f64::MAX).chain([spine[1]]).collect();
         self.wrap_block(links[pelvis], &hips, 0.13);
-        self.wrap(links[chest], &ribs, spine, (0.6 * (shoulder.y - spine[0].y).abs() / leg_length).max(0.03), 0);
-        if bounds(head.iter().copied())[1].z > neck + 0.1 * leg_length {
+        self.wrap(links[chest], &ribs, spine, (0.6 * (shoulder.y - spine[0].y).abs() / leg_length).max(0.03), Some(0));
+        if crown > neck + 0.1 * leg_length {
             self.wrap_block(links[chest], &head, 0.13);
         }
     }
 
     /// Adds a capsule for the bodies of one bone. The last of them turns with it.
-    fn bone(&mut self, bodies: &[usize], axis: Segment, thickest: f64, joins: usize) -> usize {
+    fn bone(&mut self, bodies: &[usize], axis: Segment, thickest: f64, joins: Option<usize>) -> usize {
         let points = self.bulk.points(self.at, bodies.iter().copied());
         self.wrap(self.skeleton.links[bodies[bodies.len() - 1]], &points, axis, thickest, joins)
     }
 
     fn leg(&mut self, leg: &Limb, foot: &FootSpec) {
         let [hip, knee, ankle] = leg_joints(self.at, leg).map(|body| self.origin(body));
-        let thigh = self.bone(&leg.bodies[leg.middle - 1..leg.middle], [knee, knee.lerp(&hip, 0.85)], 0.1, 0);
-        let shin = self.bone(&leg.bodies[leg.middle..=leg.middle], [knee, ankle], 0.08, thigh);
+        let thigh = self.bone(&leg.bodies[leg.middle - 1..leg.middle], [knee, knee.lerp(&hip, 0.85)], 0.1, Some(0));
+        let shin = self.bone(&leg.bodies[leg.middle..=leg.middle], [knee, ankle], 0.08, Some(thigh));
         let on_floor = |corner: &[f64; 3]| self.at.link_point(self.skeleton.robot.model(), leg.link, &(*corner).into());
         let [low, high] = bounds(foot.sole.iter().map(on_floor));
         let radius = 0.4 * (high - low).xy().min();
         let ends =
             [low.x + radius, high.x - radius].map(|x| Vec3::new(x, (low.y + high.y) / 2.0, low.z + 1.05 * radius));
-        self.parts.push(Part { link: leg.link, ends, radius, joins: shin });
+        self.parts.push(Part { link: leg.link, ends, radius, joins: Some(shin) });
     }
 
     fn arm(&mut self, arm: &Limb, hand: &HandSpec) {
         let (shoulder, elbow) = (arm.middle.saturating_sub(2), self.origin(arm.bodies[arm.middle]));
-        let upper = self.bone(&arm.bodies[shoulder..arm.middle], [elbow, self.origin(arm.bodies[shoulder])], 0.07, 1);
+        let upper =
+            self.bone(&arm.bodies[shoulder..arm.middle], [elbow, self.origin(arm.bodies[shoulder])], 0.07, None);
         let tip = self.at.link_point(self.skeleton.robot.model(), arm.link, &hand.tip.into());
         // The tip must reach a surface before any capsule does.
         let short_of_tip = |from: Vec3| tip + (from - tip).cap_magnitude(0.04 * self.skeleton.leg_length);
         let wrist = self.origin(arm.end());
         if (wrist - elbow).norm() < 0.1 * self.skeleton.leg_length {
-            self.bone(&arm.bodies[arm.middle..], [elbow, short_of_tip(elbow)], 0.06, upper);
+            self.bone(&arm.bodies[arm.middle..], [elbow, short_of_tip(elbow)], 0.06, Some(upper));
             return;
         }
         // A forearm's capsule rides on the elbow's link, which the wrist's joints do not swing.
         let forearm: Vec<usize> = arm.bodies[arm.middle..arm.bodies.len() - 1].iter().rev().copied().collect();
         let has_hand = (tip - wrist).norm() > 0.1 * self.skeleton.leg_length;
-        let forearm = self.bone(&forearm, [elbow, if has_hand { wrist } else { short_of_tip(elbow) }], 0.06, upper);
+        let forearm =
+            self.bone(&forearm, [elbow, if has_hand { wrist } else { short_of_tip(elbow) }], 0.06, Some(upper));
         if has_hand {
             let points = self.bulk.points(self.at, self.skeleton.carried_by(arm.end()));
             let palm = (tip - wrist).norm() / self.skeleton.leg_length;
-            self.wrap(arm.link, &points, [wrist, short_of_tip(wrist)], (0.2 * palm).clamp(0.02, 0.05), forearm);
+            self.wrap(arm.link, &points, [wrist, short_of_tip(wrist)], (0.2 * palm).clamp(0.02, 0.05), Some(forearm));
         }
     }
 }

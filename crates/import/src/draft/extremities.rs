@@ -33,7 +33,7 @@ pub(super) fn feet(
         let source = match (given, measured) {
             (Some(_), _) => "given",
             (_, Some(_)) => "from the foot's shapes",
-            _ => "estimated from the foot's inertia: measure it",
+            _ => "only an estimate: measure it",
         };
         let corners = measured.unwrap_or_else(|| estimated_sole(skeleton, bulk, leg));
         let [low, high] = bounds(corners);
@@ -66,7 +66,9 @@ fn footprint(skeleton: &Skeleton, bulk: &Bulk, leg: &Limb) -> Option<[Vec3; 4]> 
         let area = (corners[2] - corners[0]).cross(&(corners[3] - corners[1])).z / 2.0;
         (area > 0.45 * size.x * size.y).then_some(corners)
     };
-    [0.003, 0.008, 0.016, 0.03].into_iter().find_map(slice).filter(|_| low.z < ankle.z + 0.01)
+    // A shape that is wider than it is long, or above the ankle, is not a foot where the URDF puts it.
+    let is_foot = size.x > 0.8 * size.y && low.z < ankle.z + 0.01;
+    [0.003, 0.008, 0.016, 0.03].into_iter().find_map(slice).filter(|_| is_foot)
 }
 
 fn estimated_sole(skeleton: &Skeleton, bulk: &Bulk, leg: &Limb) -> [Vec3; 4] {
@@ -79,6 +81,7 @@ fn estimated_sole(skeleton: &Skeleton, bulk: &Bulk, leg: &Limb) -> [Vec3; 4] {
     let is_marked = lowest_frame < centre.z.min(ankle.z) - 1e-3;
     centre.z = if is_marked { lowest_frame } else { low.z.clamp(ankle.z - 0.2 * scale, ankle.z - 0.03 * scale) };
     centre.x = centre.x.clamp(ankle.x, ankle.x + 0.08 * scale);
+    centre.y = centre.y.clamp(ankle.y - 0.02 * scale, ankle.y + 0.02 * scale);
     rectangle(
         centre,
         [(high.x - low.x).clamp(0.26 * scale, 0.36 * scale), (high.y - low.y).clamp(0.08 * scale, 0.16 * scale)],

@@ -45,9 +45,10 @@ impl Tree<'_> {
         let (legs, arms) = (self.take_pair(&mut pairs, feet), self.take_pair(&mut pairs, hands));
         pairs.truncate(2);
         if let [first, second] = &mut pairs[..] {
-            // The legs are the heavier pair, unless that one is plainly above the other.
+            // The legs are the heavier pair. Where that is a close call, they are the lower one.
             let rise = self.middle_of(first) - self.middle_of(second);
-            if rise.z > rise.xy().norm() {
+            let [heavy, light] = [first[0], second[0]].map(|top| self.model.bodies[top].carried_mass);
+            if heavy < 1.5 * light && rise.z > rise.xy().norm() {
                 std::mem::swap(first, second);
             }
         }

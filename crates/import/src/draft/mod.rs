@@ -82,6 +82,15 @@ fn guess(robot: &Robot, hints: &Hints) -> Result<(Profile, Vec<String>, Vec<Stri
     let standing = posture::solve(&skeleton, &feet, &hands, hints)?;
     guesses.push("Standing: knees and elbows bent, soles flat, and the centre of mass over their middle.".into());
     let kinematics = Kinematics::new(robot.model(), &standing);
+    let is_straight = |leg| {
+        let [hip, knee, ankle] = skeleton::leg_joints(&kinematics, leg).map(|body| kinematics.poses[body].origin);
+        (knee - hip).xz().angle(&(ankle - knee).xz()) < 0.2
+    };
+    if skeleton.legs.iter().any(is_straight) {
+        warnings.push(
+            "a knee stands nearly straight, so the robot can hardly shift its weight; check the legs' limits".into(),
+        );
+    }
     let (capsules, ignore_collisions) = capsules::fit(&skeleton, &bulk, &kinematics, &feet, &hands, capsule_scale);
     guesses.push(format!("Capsules: {}, from {}.", capsules.len(), bulk.source(0..robot.model().bodies.len())));
     let locked = locked(&skeleton, hints)?;

@@ -135,13 +135,13 @@ fn upright(robot: &Robot, at: &Kinematics, legs: &[Limb; 2], arms: &[Limb; 2], h
         let bias = (joint.upper + joint.lower) / (joint.upper - joint.lower);
         if bias.is_finite() { bias * at.screws[body].angular.dot(&side) } else { 0.0 }
     };
-    let [hip, knee, _] = leg_joints(at, &legs[0]);
+    let evidence = legs.iter().map(|leg| leg_joints(at, leg)).map(|[hip, knee, _]| bend(knee) - 0.5 * bend(hip));
     let vote = if hints.feet.iter().any(Option::is_some) {
         1.0
     } else if hints.hands.iter().any(Option::is_some) {
         across(at, arms).dot(&side)
     } else {
-        bend(knee) - 0.5 * bend(hip) + 0.6 * forward.x
+        evidence.sum::<f64>() / 2.0 + 0.6 * forward.x
     };
     let forward = forward * vote.signum();
     Ok(Mat3::from_columns(&[forward, up.cross(&forward), up]).transpose())
