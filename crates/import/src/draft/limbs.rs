@@ -147,8 +147,12 @@ impl Tree<'_> {
         let mut bodies = self.trunk_from(top);
         let middle = self.middle_joint(&bodies);
         // Toes lie past the ankle. Fingers lie past the wrist, or start at a fork or a slide.
-        let forks = |index: usize| self.children(bodies[index - 1]).count() > 1 && index > middle + 1;
-        let is_finger = |&index: &usize| forks(index) || self.model.bodies[bodies[index]].prismatic;
+        // A fork at the elbow may instead be the forearm beside a linkage, but then its main branch is heavy.
+        let body = |index: usize| &self.model.bodies[bodies[index]];
+        let is_light = |index: usize| body(index).carried_mass < 0.3 * body(index - 1).mass;
+        let forks =
+            |index: usize| self.children(bodies[index - 1]).count() > 1 && (index > middle + 1 || is_light(index));
+        let is_finger = |&index: &usize| forks(index) || body(index).prismatic;
         let most = match is_leg {
             true => LEG_JOINTS.max(middle + 3),
             false => (middle + 1..bodies.len()).find(is_finger).unwrap_or(usize::MAX).min(middle + 1 + WRIST_JOINTS),
