@@ -21,7 +21,7 @@ pub(crate) fn read(path: &Path) -> Result<Urdf, Error> {
     let read = || match text.trim_start().chars().next() {
         None => Err(Error::new("is empty")),
         Some('<') => match xml::tidy(&text)? {
-            text if xacro::is_used(&xml::parse(&text)?) => {
+            text if xacro::is_used(path, &xml::parse(&text)?) => {
                 let expanded = xacro::expand(path)?;
                 xml::tidy(&expanded).and_then(|text| parse(&text)).map_err(|error| Error::at("once expanded", error))
             }

@@ -27,10 +27,7 @@ fn macros_blocks_arguments_packages_and_yaml_expand() {
           </xacro:if>
         </xacro:macro>"#,
     );
-    let masses = robot(
-        r#"<xacro:property name="file" value="$(find parts)/masses.yaml"/>
-        <xacro:property name="masses" value="${xacro.load_yaml(file)}"/>"#,
-    );
+    let masses = robot(r#"<xacro:property name="masses" value="${xacro.load_yaml('../masses.yaml')}"/>"#);
     let folder = folder(&[
         ("src/main/urdf/top.xacro", top.as_bytes()),
         ("src/main/urdf/extras/a.xacro", robot(r#"<xacro:property name="scale" value="2"/>"#).as_bytes()),
@@ -52,6 +49,7 @@ fn faults_are_named() {
         (r#"<xacro:include filename="$(find no_such_package)/a.xacro"/>"#, "ROS_PACKAGE_PATH"),
         (r#"<xacro:if value="${lenght}"/>"#, "lenght"),
         (r#"<xacro:leg/>"#, "leg"),
+        (&format!(r#"<xacro:if value="${{{}}}"/>"#, "(".repeat(100_000)), "50 deep"),
         (r#"<xacro:if value="$(command 'true')"/>"#, "command"),
     ] {
         assert_refused(load(robot(inside)), &["robot.urdf", word]);

@@ -18,6 +18,7 @@ pub(super) fn mark(text: &str, file: usize, meter: &mut Meter) -> Result<String,
     let call = |words: String| format!("<xacro:if value=\"$(handhold-{words})\"/>");
     let mut insertions: Vec<(usize, String)> = Vec::new();
     let root = document.root_element();
+    check_brackets(text)?;
     for node in document.descendants().filter(|&node| is_xacro(node)) {
         let range = node.range();
         let inside = node.first_child().and(xml::end_of_tag(&text[range.clone()])).map(|length| range.start + length);
@@ -62,5 +63,35 @@ pub(super) fn mark(text: &str, file: usize, meter: &mut Meter) -> Result<String,
         marked.extend([&text[done..at], &insertion]);
         done = at;
     }
-    Ok((marked + &text[done..]).replace("$(dirname)", &format!("$(handhold-folder {file})")))
+    let marked = anchor_yaml(&(marked + &text[done..]));
+    Ok(marked.replace("$(dirname)", &format!("$(handhold-folder {file})")))
+}
+
+/// A YAML file's literal path starts from the xacro file's folder, but the expander would start from the current one.
+fn anchor_yaml(text: &str) -> String {
+    const CALL: &str = "load_yaml('";
+    let is_relative = |rest: &str| !rest.starts_with(['/', '$']) && rest.get(1..2) != Some(":");
+    let anchored = text.split(CALL).enumerate().map(|(index, rest)| {
+        if index > 0 && is_relative(rest) { format!("$(dirname)/{rest}") } else { rest.to_owned() }
+    });
+    anchored.collect::<Vec<_>>().join(CALL)
+}
+
+/// The expression parser recurses at each bracket.
+fn check_brackets(text: &str) -> Result<(), Error> {
+    const DEEPEST: usize = 50;
+    let (mut depth, mut line) = (0usize, 1);
+    for byte in text.bytes() {
+        match byte {
+            b'(' | b'[' | b'{' => depth += 1,
+            b')' | b']' | b'}' => depth = depth.saturating_sub(1),
+            b'<' => depth = 0,
+            b'\n' => line += 1,
+            _ => {}
+        }
+        if depth > DEEPEST {
+            return Err(Error::at(format_args!("line {line}"), format_args!("brackets nest more than {DEEPEST} deep")));
+        }
+    }
+    Ok(())
 }

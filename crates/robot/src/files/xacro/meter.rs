@@ -4,7 +4,7 @@ use crate::Error;
 use std::collections::BTreeMap;
 
 const MOST_BYTES: usize = 8 << 20;
-const MOST_CALLS: usize = 10_000;
+const MOST_CALLS: usize = 5_000;
 const LONGEST_CHAIN: usize = 100;
 
 /// An upper estimate of the text made so far.

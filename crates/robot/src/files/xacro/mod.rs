@@ -20,8 +20,8 @@ const MOST_FILES: usize = 1_000;
 const STACK_BYTES: usize = 64 << 20;
 
 /// Whether a document needs expanding. Expanded files often keep the namespace, and `$(find …)` in a mesh's name.
-pub(super) fn is_used(document: &roxmltree::Document) -> bool {
-    document.descendants().any(mark::is_xacro)
+pub(super) fn is_used(path: &Path, document: &roxmltree::Document) -> bool {
+    path.extension().is_some_and(|extension| extension == "xacro") || document.descendants().any(mark::is_xacro)
 }
 
 /// The URDF that a xacro file stands for.
@@ -119,7 +119,7 @@ impl Copies {
         for (index, original) in self.originals.iter().enumerate() {
             message = message.replace(&*self.place(index).to_string_lossy(), &original.to_string_lossy());
         }
-        Error::at("xacro", format_args!("{message:.600}"))
+        Error::at("xacro", format_args!("{message:.600}; if ROS's `xacro` command takes this file, use its output"))
     }
 }
 
