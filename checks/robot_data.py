@@ -1,7 +1,7 @@
 """Holds `handhold info` against Pinocchio on every URDF in example-robot-data.
 
-    pip install pin example-robot-data
-    python checks/robot_data.py target/release/handhold
+pip install pin example-robot-data
+python checks/robot_data.py target/release/handhold
 """
 
 import argparse

@@ -30,7 +30,8 @@ fn g1_urdf() -> String {
 fn info_gives_the_limits_and_the_statics_of_a_posture() {
     let folder = tempfile::tempdir().unwrap();
     let pendulum = "<robot><link name='a'/><link name='b'><inertial><origin xyz='1 0 0'/><mass value='2'/></inertial>
-        </link><joint name='j' type='continuous'><parent link='a'/><child link='b'/><axis xyz='0 1 0'/></joint></robot>";
+        </link><joint name='j' type='continuous'><parent link='a'/><child link='b'/><axis xyz='0 1 0'/></joint>
+        </robot>";
     std::fs::write(folder.path().join("a.urdf"), pendulum).unwrap();
     std::fs::write(folder.path().join("q.json"), r#"{"j": 0.5}"#).unwrap();
     let output = handhold(folder.path(), "info a.urdf --joints q.json --json");

@@ -4,6 +4,7 @@ use handhold_robot::{Error, Robot, check, files};
 use std::io::Read;
 use std::path::{Path, PathBuf};
 
+const STL_HEADER: usize = 80;
 const MOST_BYTES: u64 = 64 << 20;
 /// How far above the URDF's folder a mesh is looked for when its stated place does not exist.
 const LEVELS_UP: usize = 3;
@@ -55,6 +56,9 @@ fn read(path: &Path) -> Result<Vec<Triangle>, Error> {
         return Err(Error::new(format_args!("is over the limit of {} MB", MOST_BYTES >> 20)));
     } else if bytes.starts_with(b"version https://git-lfs") {
         return Err(Error::new("is a Git LFS pointer; run `git lfs pull`"));
+    } else if kind == "stl" && has_binary_length(&bytes) {
+        // Some exporters start a binary file's header with `solid`, which would make it pass for text.
+        bytes[..STL_HEADER].fill(0);
     } else if kind == "dae" {
         bytes = files::tidy_xml(&files::decode(&bytes))?.into_bytes();
     }
@@ -74,4 +78,10 @@ fn read(path: &Path) -> Result<Vec<Triangle>, Error> {
     }
     triangles.retain(|corners| corners.as_flattened().iter().all(|&value| f64::from(value).abs() <= check::LARGEST));
     if triangles.is_empty() { Err(Error::new("holds no triangles")) } else { Ok(triangles) }
+}
+
+/// Whether a file is as long as a binary STL with the count of triangles that follows its header.
+fn has_binary_length(bytes: &[u8]) -> bool {
+    let after_header = bytes.get(STL_HEADER..).and_then(<[u8]>::split_first_chunk);
+    after_header.is_some_and(|(count, rest)| 50 * u64::from(u32::from_le_bytes(*count)) == rest.len() as u64)
 }

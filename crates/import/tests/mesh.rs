@@ -40,7 +40,8 @@ fn volume(triangles: &[Triangle]) -> f64 {
 
 #[test]
 fn each_format_gives_the_same_solid() {
-    let (mut ascii, mut binary) = (String::from("solid a\n"), [&[0; 80][..], &4u32.to_le_bytes()].concat());
+    let (mut ascii, mut binary) =
+        (String::from("solid a\n"), [format!("{:80}", "solid a\n").as_bytes(), &4u32.to_le_bytes()].concat());
     for face in FACES.map(|face| face.map(|corner| CORNERS[corner])) {
         let lines = face.map(|[x, y, z]| format!("vertex {x} {y} {z}\n")).concat();
         ascii += &format!("facet normal 0 0 0\nouter loop\n{lines}endloop\nendfacet\n");

@@ -17,7 +17,7 @@ pub struct Args {
     #[arg(long, requires = "out")]
     force: bool,
     #[command(flatten)]
-    overrides: Overrides,
+    overrides: Box<Overrides>,
 }
 
 #[derive(clap::Args)]
@@ -105,7 +105,7 @@ pub fn run(args: Args) -> Result<(), Failure> {
     }
     let robot = Robot::from_urdf(&args.urdf)?;
     let folder = args.out.as_deref().map_or("".as_ref(), files::folder_of);
-    let draft = handhold_import::draft(&robot, &args.overrides.into(), folder)?;
+    let draft = handhold_import::draft(&robot, &Hints::from(*args.overrides), folder)?;
     output::warn(&[handhold_import::suspects(&robot), draft.warnings].concat());
     let Some(out) = &args.out else { return output::print(draft.text.trim_end()) };
     output::write(out, draft.text)?;

@@ -42,7 +42,8 @@ fn the_quirks_of_real_files_change_nothing() {
         hand("fixed", r#"<mimic joint="shoulder"/><axis xyz="0 0 0"/>"#),
         hand("revolute", r#"<mimic joint="shoulder" multiplier="-2"/>"#),
         visual(
-            r#"<geometry><mesh filename="package://gone/a.stl"/></geometry><material><color rgba="1 0 0 1"/></material>"#,
+            r#"<geometry><mesh filename="package://gone/a.stl"/></geometry>
+            <material><color rgba="1 0 0 1"/></material>"#,
         ),
         visual("<geometry/>"),
         with(r#"<gazebo><sensor:camera name="c"/><joint name="loop"/></gazebo><drake:joint name="ball"/>"#),

@@ -58,7 +58,7 @@ impl Tree {
             specs.push(link(rng, &specs));
         }
         let free = specs.iter().filter(|spec| spec.moves() && spec.mimic.is_none());
-        let locked = free.filter_map(|spec| (rng.u8(..6) == 0).then(|| (spec.joint.clone(), rng.f64()))).collect();
+        let locked = free.map(|spec| (spec.joint.clone(), rng.f64())).filter(|(_, at)| *at > 0.8).collect();
         rng.shuffle(&mut specs);
         let model = Model::new(&specs, &locked).unwrap();
         let base = Pose { position: random(rng), quaternion_xyzw: random(rng) };
