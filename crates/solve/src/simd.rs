@@ -30,16 +30,23 @@ pub fn kernel_name() -> &'static str {
     "portable"
 }
 
+/// Makes a closure `FnOnce` only. Any other kind is called through a shim, which may not be inlined.
+#[cfg(target_arch = "x86_64")]
+#[inline(always)]
+pub(crate) fn once<R, F: FnOnce() -> R>(closure: F) -> F {
+    closure
+}
+
 /// Evaluates an expression with `$simd` bound to the best kernels available.
 macro_rules! dispatch {
     (|$simd:ident| $body:expr) => {
         'chosen: {
             #[cfg(target_arch = "x86_64")]
             if let Some($simd) = $crate::simd::avx2::Avx2::detect() {
-                let result = $simd.0.vectorize(
+                let result = $simd.0.vectorize($crate::simd::once(
                     #[inline(always)]
                     || $body,
-                );
+                ));
                 break 'chosen result;
             }
             let $simd = $crate::simd::Portable;

@@ -29,7 +29,9 @@ impl Surface {
 
     /// A convex polygon of 3 to 32 corners, in either order. They are flattened onto the plane through their mean.
     pub fn polygon(corners: &[[f64; 3]], normal: [f64; 3], friction: f64) -> Result<Self, Error> {
-        let (normal, count) = (check::direction("normal", normal)?, corners.len());
+        // What is already flat and of unit length is left alone, so that a surface is rebuilt from its parts exactly.
+        let (unit, count) = (check::direction("normal", normal)?, corners.len());
+        let normal = if (unit - Vec3::from(normal)).amax() < 1e-14 { normal.into() } else { unit };
         check::within("friction", friction, 0.0, 100.0)?;
         check::finite("polygon", corners.as_flattened())?;
         if !(3..=MOST_CORNERS).contains(&count) {
@@ -38,7 +40,8 @@ impl Surface {
         let mean = corners.iter().map(|&corner| Vec3::from(corner)).sum::<Vec3>() / count as f64;
         let mut surface = Self { corners: [Vec3::zeros(); MOST_CORNERS], count, normal, friction };
         for (flat, corner) in surface.corners.iter_mut().zip(corners.iter().map(|&corner| Vec3::from(corner))) {
-            *flat = corner - normal * normal.dot(&(corner - mean));
+            let height = normal.dot(&(corner - mean));
+            *flat = if height.abs() < 1e-9 { corner } else { corner - normal * height };
         }
         let area: f64 = sides(surface.rim()).map(|[start, end]| (start - mean).cross(&(end - mean)).dot(&normal)).sum();
         if area < 0.0 {

@@ -63,10 +63,10 @@ impl Solver {
 
     /// The minimiser.
     pub fn solve(&mut self, problem: &Problem) -> Result<&[f64], Failure> {
-        let outcome = dispatch!(|simd| self.prepare(simd, problem).and_then(
-            #[inline(always)]
-            |()| self.iterate(simd, problem)
-        ));
+        let outcome = dispatch!(|simd| match self.prepare(simd, problem) {
+            Ok(()) => self.iterate(simd, problem),
+            failure => failure,
+        });
         self.remembered.clear();
         outcome?;
         self.remembered.extend(self.set.members.iter().map(|member| match member.constraint {
