@@ -3,8 +3,14 @@
 //! This crate's library is internal to Handhold and its interface may change. Depend on `handhold`.
 
 mod commands;
+mod csv;
 mod output;
+mod page;
+mod play;
+mod progress;
+mod report;
 mod svg;
+mod trajectory;
 
 use clap::Parser;
 use output::Failure;

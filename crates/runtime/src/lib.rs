@@ -5,7 +5,9 @@
 //!
 //! This crate is internal to Handhold and its interface may change. Depend on `handhold`.
 
+pub mod perceive;
 pub mod physics;
+pub mod record;
 pub mod run;
 pub mod scene;
 pub mod session;

@@ -83,12 +83,17 @@ pub struct Tally {
 }
 
 impl Tally {
-    /// A tally that takes snapshots at these times, which must lie within the run's `ticks`.
-    pub fn new(session: &mut Session, ticks: u64, snapshots: &[f64]) -> Result<Self, Error> {
+    /// A tally that takes snapshots at these times, which must lie within the run's `ticks` if they are known.
+    pub fn new(session: &mut Session, ticks: Option<u64>, snapshots: &[f64]) -> Result<Self, Error> {
         let period = session.teleop.settings().period;
         let mut tally = Self::default();
         for &time in snapshots {
-            handhold_robot::check::within("--snapshot", time, 0.0, ticks as f64 * period + 1e-9)?;
+            handhold_robot::check::within(
+                "--snapshot",
+                time,
+                0.0,
+                ticks.map_or(1e9, |ticks| (ticks as f64 * period * 1e9).round() / 1e9),
+            )?;
             tally.wanted.push((time / period).round() as u64);
         }
         tally.wanted.sort_by(|a, b| b.cmp(a));

@@ -2,13 +2,20 @@
 
 mod info;
 mod init;
+pub mod options;
 mod planes;
 mod region;
+mod replay;
+mod run;
 
 use crate::output::Failure;
 
 #[derive(clap::Subcommand)]
 pub enum Command {
+    /// Run a scene with its scripted operator
+    Run(run::Args),
+    /// Play a recording again, with the same settings or others
+    Replay(replay::Args),
     /// Find the region of CoM positions that a stance can hold, with its margin and gradients
     Region(region::Args),
     /// Find the planar regions of a point cloud or a depth image
@@ -22,6 +29,8 @@ pub enum Command {
 impl Command {
     pub fn run(self) -> Result<(), Failure> {
         match self {
+            Self::Run(args) => run::run(args),
+            Self::Replay(args) => replay::run(args),
             Self::Region(args) => region::run(args),
             Self::Planes(args) => planes::run(args),
             Self::Info(args) => info::run(args),

@@ -1,6 +1,6 @@
 //! The scene file, key for key. `docs/formats.md` describes it for users.
 
-use handhold::{Foothold, Pose, Role, Settings, Side};
+use handhold::{Error, Foothold, Pose, Role, Settings, Side, Surface};
 use handhold_robot::files;
 use handhold_robot::profile::first_version;
 use serde::de::{self, Deserializer, MapAccess, Visitor};
@@ -39,6 +39,60 @@ pub struct Panel {
     pub size: [f64; 2],
     /// Replaces the scene's friction.
     pub friction: Option<f64>,
+}
+
+/// A flat convex surface of any shape.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Polygon {
+    /// In order, either way round.
+    pub corners: Vec<[f64; 3]>,
+    /// Out of its front.
+    pub normal: [f64; 3],
+    /// Replaces the scene's friction.
+    pub friction: Option<f64>,
+}
+
+impl Polygon {
+    /// As the library takes it.
+    pub fn surface(&self, usual_friction: f64) -> Result<Surface, Error> {
+        Surface::polygon(&self.corners, self.normal, self.friction.unwrap_or(usual_friction))
+    }
+}
+
+impl From<&Surface> for Polygon {
+    fn from(surface: &Surface) -> Self {
+        Self { corners: surface.corners().collect(), normal: surface.normal(), friction: Some(surface.friction()) }
+    }
+}
+
+/// A cloud to take surfaces from.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct CloudSource {
+    /// PCD, PLY or a 16-bit depth PNG.
+    pub file: PathBuf,
+    /// The pose of the cloud's axes in the world.
+    #[serde(default)]
+    pub sensor: Pose,
+    /// For a PNG in millimetres: `fx`, `fy`, `cx` and `cy`.
+    pub intrinsics: Option<[f64; 4]>,
+}
+
+/// Where the simulated depth camera is when the robot starts. It rides on the chest.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub struct CameraMount {
+    /// From the front of the highest capsule, in world axes.
+    pub offset: [f64; 3],
+    /// From looking along x. A positive pitch looks down.
+    pub rpy_deg: [f64; 3],
+}
+
+impl Default for CameraMount {
+    fn default() -> Self {
+        Self { offset: [0.0; 3], rpy_deg: [0.0, 35.0, 0.0] }
+    }
 }
 
 /// The thing to fetch.
@@ -149,6 +203,14 @@ pub struct SceneFile {
     /// The panels.
     #[serde(default)]
     pub surfaces: Vec<Panel>,
+    /// Surfaces of other shapes.
+    #[serde(default)]
+    pub polygons: Vec<Polygon>,
+    /// Opening the scene turns this into polygons.
+    pub cloud: Option<CloudSource>,
+    /// The camera of `--perceive`.
+    #[serde(default)]
+    pub camera: CameraMount,
     /// The thing to fetch.
     pub object: Option<Object>,
     /// The keyframes.

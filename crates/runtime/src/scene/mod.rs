@@ -2,11 +2,13 @@
 
 pub mod file;
 mod operator;
+mod scale;
 
 pub use operator::Operator;
 
-use file::SceneFile;
+use file::{CloudSource, Polygon, SceneFile};
 use handhold::{Error, Robot, Setup, Surface, Teleop};
+use handhold_planes::{Cloud, Intrinsics};
 use handhold_robot::{check, files};
 use std::path::{Path, PathBuf};
 
@@ -42,10 +44,12 @@ pub struct Scene {
 }
 
 impl Scene {
-    /// Opens a built-in scene, or else the file at this path.
+    /// Opens a built-in scene, or else the file at this path. `wall`, `ceiling` and `behind` are the first robot's.
     pub fn open(name_or_path: impl AsRef<Path>) -> Result<Self, Error> {
         let path = name_or_path.as_ref();
-        let mut file: SceneFile = match BUILT_IN.iter().find(|(name, _)| path.as_os_str() == *name) {
+        let is_named =
+            |name: &str| path.as_os_str() == name || name.split('-').skip(1).any(|kind| path.as_os_str() == kind);
+        let mut file: SceneFile = match BUILT_IN.iter().find(|(name, _)| is_named(name)) {
             Some((_, text)) => files::parse(text)?,
             None if path.extension().is_none() && !path.exists() => {
                 return Err(Error::unknown("built-in scene", &path.to_string_lossy(), built_in_names()));
@@ -55,7 +59,19 @@ impl Scene {
         let (name, folder) = (path.file_stem().unwrap_or_default().to_string_lossy(), files::folder_of(path));
         let robot = Robot::open_beside(&file.robot, folder).map_err(|error| error.under("robot").in_file(path))?;
         file.robot = robot_source(&file.robot, folder);
+        if let Some(cloud) = file.cloud.take() {
+            let polygons = polygons_of(&cloud, folder, file.friction);
+            file.polygons.extend(polygons.map_err(|error| error.under("cloud").in_file(path))?);
+        }
         Self::new(&name, file, robot).map_err(|error| error.in_file(path))
+    }
+
+    /// The same scene with another robot, built in or from a profile, and scaled to it.
+    pub fn for_robot(mut self, name_or_path: &Path) -> Result<Self, Error> {
+        let robot = Robot::open(name_or_path)?;
+        scale::fit(&mut self.file, &self.robot, &robot)?;
+        self.file.robot = robot_source(name_or_path, Path::new(""));
+        Self::new(&self.name, self.file, robot)
     }
 
     /// A scene for a robot that is already open. The file's `robot` key is not looked at.
@@ -75,6 +91,13 @@ impl Scene {
                 Surface::rectangle(panel.center, panel.normal, panel.size, panel.friction.unwrap_or(file.friction));
             setup.surfaces.push(surface.map_err(|error| error.under(format_args!("surfaces[{index}]")))?);
         }
+        for (index, polygon) in file.polygons.iter().enumerate() {
+            setup
+                .surfaces
+                .push(polygon.surface(file.friction).map_err(|error| error.under(format_args!("polygons[{index}]")))?);
+        }
+        check::finite("camera.offset", &file.camera.offset)
+            .and(check::finite("camera.rpy_deg", &file.camera.rpy_deg))?;
         let mut warnings = robot.warnings().to_vec();
         if let Some(start) = &file.start {
             let configuration = setup.start.insert(robot.standing());
@@ -110,6 +133,13 @@ impl Scene {
         let last = self.file.operator.iter().map(|keyframe| keyframe.time).fold(0.0, f64::max);
         (self.file.duration.unwrap_or(last + 0.5) / self.setup.settings.period).round() as u64
     }
+}
+
+fn polygons_of(source: &CloudSource, folder: &Path, friction: f64) -> Result<Vec<Polygon>, Error> {
+    source.sensor.validate().map_err(|error| error.under("sensor"))?;
+    let intrinsics = source.intrinsics.map(|[fx, fy, cx, cy]| Intrinsics { fx, fy, cx, cy, depth_scale: 1e-3 });
+    let cloud = Cloud::read(files::beside(folder, &source.file), intrinsics.as_ref()).map_err(Error::new)?;
+    Ok(crate::perceive::surfaces_of(&cloud, &source.sensor, friction).iter().map(Polygon::from).collect())
 }
 
 /// A robot's built-in name, or its profile's absolute path.

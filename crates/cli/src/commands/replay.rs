@@ -1,0 +1,48 @@
+//! `handhold replay`.
+
+use super::options::Variant;
+use crate::output::{self, Failure};
+use crate::play::{self, Outputs, Script};
+use handhold::{Error, Retarget};
+use handhold_runtime::record::Replay;
+use handhold_runtime::session::Session;
+use serde_json::{Map, Value};
+use std::path::PathBuf;
+
+#[derive(clap::Args)]
+pub struct Args {
+    /// An MCAP file from `run --out`, `teleop --record` or `ros2 --record`
+    recording: PathBuf,
+    #[command(flatten)]
+    variant: Variant,
+    #[command(flatten)]
+    outputs: Outputs,
+}
+
+impl Script for Replay {
+    fn step(&mut self, session: &mut Session) -> Result<bool, Error> {
+        Replay::step(self, session)
+    }
+
+    fn remarks(&self, session: &Session) -> (Map<String, Value>, Option<String>) {
+        let time = session.teleop.state().time;
+        if let Some(cause) = &self.cut_off {
+            output::warn(&[format!("the recording is cut off or damaged, and was played up to {time:.3} s: {cause}")]);
+        }
+        let facts = [("identical", self.first_difference.is_none()), ("cut_off", self.cut_off.is_some())];
+        let remark = self.first_difference.map_or("identical to the recording, bit for bit".into(), |tick| {
+            format!("differs from the recording by {:.2} s", tick as f64 * session.teleop.settings().period)
+        });
+        (facts.into_iter().map(|(key, fact)| (key.into(), fact.into())).collect(), Some(format!("Replay   {remark}")))
+    }
+}
+
+pub fn run(Args { recording, variant, outputs }: Args) -> Result<(), Failure> {
+    let start = |retarget: Option<Retarget>| -> Result<_, Error> {
+        let mut replay = Replay::open(&recording)?;
+        (replay.retarget, replay.law) = (retarget, variant.law);
+        let session = Session::new(&replay.scene, variant.physics || replay.physics)?;
+        Ok((replay, session))
+    };
+    play::play(start(variant.retarget)?, || start(Some(Retarget::None)), &outputs)
+}

@@ -1,0 +1,12 @@
+//! Recordings, in MCAP with JSON messages. `docs/formats.md` lists the topics.
+//!
+//! A recording holds all that a [`Session`](crate::session::Session) depends on, so that a replay gives the same bits.
+
+mod foxglove;
+mod messages;
+mod reader;
+mod recorder;
+mod writer;
+
+pub use reader::Replay;
+pub use recorder::Recorder;

@@ -1,0 +1,181 @@
+//! The disk's end of a recording.
+
+use super::foxglove;
+use super::messages::{self, Digest, InputMessage, SetupMessage, SurfacesMessage};
+use crate::scene::Scene;
+use crate::scene::file::Polygon;
+use crate::session::Session;
+use handhold::{Configuration, HandState, Mode, Notice, Surface};
+use mcap::records::MessageHeader;
+use serde_json::{Map, Value, json};
+use std::collections::BTreeMap;
+use std::fs::File;
+use std::io::BufWriter;
+use std::sync::mpsc::{Receiver, SyncSender};
+
+/// Each chunk is handed to the operating system whole, after this much of the run, in nanoseconds.
+const CHUNK_TIME: u64 = 400_000_000;
+
+type Failure = Box<dyn std::error::Error>;
+
+/// The outputs of one tick.
+#[derive(Debug)]
+pub(super) struct Frame {
+    tick: u64,
+    digest: Digest,
+    desired: Configuration,
+    pub actual: Configuration,
+    pub com: [f64; 3],
+    margin: Option<f64>,
+    sensitivity: f64,
+    mode: Mode,
+    hands: [HandState; 2],
+    notices: Vec<Notice>,
+    pub region: Vec<[f64; 2]>,
+    pub object: Option<[f64; 3]>,
+}
+
+impl Frame {
+    pub fn new(session: &Session) -> Self {
+        let (desired, actual) = (session.scene.robot.standing(), session.scene.robot.standing());
+        let (tick, digest, com, margin, sensitivity, mode, hands, object) = Default::default();
+        let (notices, region) = (Vec::with_capacity(32), Vec::with_capacity(256));
+        Self { tick, digest, desired, actual, com, margin, sensitivity, mode, hands, notices, region, object }
+    }
+
+    pub fn fill(&mut self, session: &Session, digest: Digest) {
+        let state = session.teleop.state();
+        (self.tick, self.digest, self.object) = (session.ticks, digest, session.object);
+        (self.com, self.margin, self.sensitivity) = (state.com, state.margin, state.sensitivity);
+        (self.mode, self.hands) = (state.mode, state.hands);
+        self.desired.copy_from(&state.stance.configuration);
+        self.actual.copy_from(&session.stance().configuration);
+        self.notices.clone_from(&state.notices);
+        self.region.clear();
+        self.region.extend(session.teleop.region().vertices());
+    }
+}
+
+#[derive(Debug)]
+#[allow(clippy::large_enum_variant, reason = "a boxed input would allocate in every tick")]
+pub(super) enum Entry {
+    Input(InputMessage),
+    Surfaces(u64, Vec<Surface>),
+    State(Box<Frame>),
+    /// The last tick, where it has no state.
+    End(u64, Digest),
+}
+
+pub(super) struct Writer {
+    file: mcap::Writer<BufWriter<File>>,
+    channels: BTreeMap<&'static str, u16>,
+    scene: Scene,
+    surfaces: Vec<Surface>,
+    flushed: u64,
+}
+
+impl Writer {
+    /// Writes entries until the queue closes.
+    pub fn run(
+        file: File,
+        setup: &SetupMessage,
+        scene: Scene,
+        entries: Receiver<Entry>,
+        returns: SyncSender<Box<Frame>>,
+    ) -> Result<(), String> {
+        let write_all = || -> Result<(), Failure> {
+            // Without seeking, a chunk is written once and whole, so a file that is cut off is sound up to the cut.
+            let options = mcap::WriteOptions::new().compression(Some(mcap::Compression::Lz4)).disable_seeking(true);
+            let file = options.library(concat!("handhold ", env!("CARGO_PKG_VERSION"))).create(BufWriter::new(file))?;
+            let mut writer =
+                Self { file, channels: BTreeMap::new(), surfaces: scene.setup.surfaces.clone(), scene, flushed: 0 };
+            writer.write(messages::SETUP, "handhold.Setup", 0, setup)?;
+            writer.file.flush()?;
+            for entry in entries {
+                match entry {
+                    Entry::Input(message) => writer.write(messages::INPUT, "handhold.Input", message.tick, &message)?,
+                    Entry::Surfaces(tick, surfaces) => {
+                        let message = SurfacesMessage { tick, surfaces: surfaces.iter().map(Polygon::from).collect() };
+                        writer.write(messages::SURFACES, "handhold.Surfaces", tick, &message)?;
+                        writer.surfaces = surfaces;
+                    }
+                    Entry::State(frame) => {
+                        writer.write_state(&frame)?;
+                        let _ = returns.send(frame);
+                    }
+                    Entry::End(tick, digest) => {
+                        writer.write(
+                            messages::END,
+                            "handhold.End",
+                            tick,
+                            &json!({ "tick": tick, "digest": digest.text() }),
+                        )?;
+                    }
+                }
+            }
+            writer.file.finish()?;
+            Ok(writer.file.into_inner().into_inner()?.sync_all()?)
+        };
+        write_all().map_err(|error| error.to_string())
+    }
+
+    fn nanoseconds(&self, tick: u64) -> u64 {
+        (tick as f64 * self.scene.setup.settings.period * 1e9).round() as u64
+    }
+
+    fn write(
+        &mut self,
+        topic: &'static str,
+        name: &str,
+        tick: u64,
+        message: &impl serde::Serialize,
+    ) -> Result<(), Failure> {
+        let channel_id = match self.channels.get(topic) {
+            Some(&id) => id,
+            None => {
+                let schema = foxglove::schema_of(&serde_json::to_value(message)?).to_string();
+                let schema = self.file.add_schema(name, "jsonschema", schema.as_bytes())?;
+                *self.channels.entry(topic).or_insert(self.file.add_channel(schema, topic, "json", &BTreeMap::new())?)
+            }
+        };
+        let time = self.nanoseconds(tick);
+        let header = MessageHeader { channel_id, sequence: tick as u32, log_time: time, publish_time: time };
+        Ok(self.file.write_to_known_channel(&header, &serde_json::to_vec(message)?)?)
+    }
+
+    fn write_state(&mut self, frame: &Frame) -> Result<(), Failure> {
+        let (robot, time) = (&self.scene.robot, self.nanoseconds(frame.tick));
+        let named = |configuration: &Configuration| {
+            let joints = robot.joints().iter().zip(&configuration.joints);
+            let joints: Map<String, Value> =
+                joints.map(|(joint, &position)| (joint.name.clone(), position.into())).collect();
+            json!({ "base": configuration.base, "joints": joints })
+        };
+        let status: Vec<String> = frame.notices.iter().map(|notice| notice.describe(robot)).collect();
+        let mut state = json!({
+            "tick": frame.tick,
+            "digest": frame.digest.text(),
+            "margin": frame.margin,
+            "sensitivity": frame.sensitivity,
+            "mode": frame.mode,
+            "status": status.join(" "),
+            "com": frame.com,
+            "hands": { "left": frame.hands[0], "right": frame.hands[1] },
+            "region": frame.region.iter().map(|[x, y]| json!({ "x": x, "y": y })).collect::<Vec<_>>(),
+            "desired": named(&frame.desired),
+        });
+        if frame.actual != frame.desired {
+            state["simulated"] = named(&frame.actual);
+        }
+        let (picture, transform) =
+            (foxglove::scene(robot, &self.surfaces, frame, time), foxglove::transform(frame, time));
+        self.write(messages::STATE, "handhold.State", frame.tick, &state)?;
+        self.write("/scene", "foxglove.SceneUpdate", frame.tick, &picture)?;
+        self.write("/tf", "foxglove.FrameTransform", frame.tick, &transform)?;
+        if time >= self.flushed + CHUNK_TIME {
+            self.flushed = time;
+            self.file.flush()?;
+        }
+        Ok(())
+    }
+}
