@@ -5,11 +5,13 @@
 //!
 //! This crate is internal to Handhold and its interface may change. Depend on `handhold`.
 
+pub mod audit;
 pub mod perceive;
 pub mod physics;
 pub mod record;
 pub mod run;
 pub mod scene;
 pub mod session;
+pub mod soak;
 pub mod stance_file;
 pub mod timing;
