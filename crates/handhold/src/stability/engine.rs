@@ -132,6 +132,13 @@ impl Engine {
         self.differentiator.add(model, kinematics, &self.statics, 1.0, out);
     }
 
+    /// Only that gradient's part in the contact positions.
+    pub fn contact_gradient(&mut self, spot: Spot, out: &mut Gradient) {
+        out.reset(self.statics.contacts.len());
+        self.differentiator.load(&self.statics, &self.boundary, spot);
+        self.differentiator.add_contacts(1.0, out);
+    }
+
     /// The gradient of the area. Without `configuration`, only its part in the contact positions.
     pub fn area_gradient(&mut self, model: &Model, kinematics: &Kinematics, configuration: bool, out: &mut Gradient) {
         out.reset(self.statics.contacts.len());

@@ -47,6 +47,8 @@ pub(super) struct Hand {
     /// From 0, when its orientation has a grasp's priority, to 1, when it has a posture's.
     pub slack: f64,
     pub load: f64,
+    /// The gap that its tip keeps from the surfaces. It grows back gradually once the hand is free.
+    pub tip_clearance: f64,
     closed: bool,
     waited: f64,
     /// The mass that it carries now, and the one at which that ramp ends when the hand is closed.
@@ -82,6 +84,7 @@ impl Hand {
             shift: Vec3::zeros(),
             slack: 0.0,
             load: 0.0,
+            tip_clearance: 0.25 * settings.standoff,
             closed: false,
             waited: 0.0,
             payload: (0.0, 0.0),
@@ -161,6 +164,8 @@ impl Hand {
         self.payload.0 = toward(mass, if self.closed { full } else { 0.0 }, step * full.max(mass));
         let braces = self.engaged || self.phase != Phase::Free;
         self.slack = toward(self.slack, f64::from(braces), settings.period / SLACK_TIME);
+        let clearance = toward(self.tip_clearance, 0.25 * settings.standoff, settings.standoff * settings.period);
+        self.tip_clearance = if self.phase == Phase::Free { clearance } else { -TOUCH };
         match self.phase {
             Phase::Approaching if (self.tip - self.hold.point).norm() < TOUCH => self.phase = Phase::Loading,
             Phase::Approaching if !held => {

@@ -11,6 +11,7 @@ mod footing;
 mod ik;
 mod input;
 mod notice;
+mod parts;
 mod retarget;
 mod settings;
 mod setup;
@@ -21,11 +22,12 @@ mod tick;
 
 pub use input::{HandInput, Input, Request, Role, Side, Target};
 pub use notice::{Notice, Refusal};
+pub use parts::Teleop;
 pub use settings::{Law, Retarget, Settings};
 pub use setup::{Foothold, Setup};
 pub use state::{HandState, Mode, Phase, Posture, State};
 pub use surface::Surface;
-pub use tick::{Stage, Teleop};
+pub use tick::Stage;
 
 use handhold_robot::spatial::Vec3;
 

@@ -109,11 +109,11 @@ settings! {
     /// `s_q⁺`, of the `paper` law: the posture is retargeted above this sensitivity.
     sensitivity_threshold = 0.01 in 0.0..=10.0,
     /// Of the `maximin` law: the chest or pelvis turns only for more margin than this, in metres per radian.
-    posture_price = 0.015 in 0.002..=1.0,
+    posture_price = 0.003 in 0.001..=1.0,
     /// Of the `maximin` law: the fastest that it raises the margin, in m/s.
-    margin_speed = 0.1 in 0.001..=1.0,
+    margin_speed = 0.12 in 0.001..=1.0,
     /// Of the `maximin` law: an edge counts if it could become the nearest within this time, in seconds.
-    horizon = 0.2 in 0.02..=5.0,
+    horizon = 0.3 in 0.02..=5.0,
     /// The furthest that the chest and the pelvis are turned, in degrees.
     max_trunk_turn_deg = 35.0 in 0.0..=90.0,
     /// The furthest that the bracing hand is turned, in degrees.

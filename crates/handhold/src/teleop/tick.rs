@@ -1,27 +1,15 @@
 //! One tick, from the operator's input to the desired state.
 
 use super::brace::Hand;
-use super::footing::{Footing, Planted};
-use super::ik::Ik;
-use super::ik::collision::{Collisions, MOST_SURFACES};
-use super::ik::margin::MarginBound;
 use super::ik::rows::Rows;
 use super::ik::tasks::Tasks;
 use super::input::gate::sound_position;
 use super::input::smooth::Follower;
 use super::notice::note;
-use super::retarget::maximin::{self, Maximin};
-use super::retarget::paper::{self, Paper};
-use super::retarget::{self, SENSITIVITY_TIME, contact};
-use super::support::Regions;
-use super::{
-    Input, Law, Mode, Notice, Phase, Posture, Refusal, Request, Retarget, Settings, Setup, Side, State, Surface,
-    capped, low_pass,
-};
-use crate::stability::sensitivity::PostureSpace;
-use crate::{Gradient, Limiter, Outcome, Region, Stance};
+use super::retarget::{self, SENSITIVITY_TIME, contact, maximin, paper};
+use super::{Input, Law, Mode, Notice, Phase, Posture, Refusal, Request, Side, State, Teleop, capped, low_pass};
+use crate::Outcome;
 use handhold_robot::spatial::{Quat, Vec3, to_quat};
-use handhold_robot::{Error, Kinematics, LinkId, Pose, Robot};
 
 /// A preview that is only looked at, and steers nothing, is refreshed once in this many ticks.
 const IDLE_PREVIEW_TICKS: u64 = 16;
@@ -45,111 +33,7 @@ pub enum Stage {
     Region,
 }
 
-/// The teleoperation loop of one humanoid on two planted feet.
-///
-/// Call [`Self::tick`] once every [`Settings::period`], and send the state that it returns to your whole-body
-/// controller. A tick allocates nothing, cannot panic, has a bounded iteration count, and yields a safe state for any
-/// input. The same inputs give the same bits on one machine.
-#[derive(Debug)]
-pub struct Teleop {
-    robot: Robot,
-    settings: Settings,
-    surfaces: Vec<Surface>,
-    footing: Footing,
-    /// The chest and the pelvis, at rest.
-    trunk: [Planted; 2],
-    trunk_links: [LinkId; 2],
-    rest_com: Vec3,
-    homes: [Pose; 2],
-    ticks: u64,
-    kinematics: Kinematics,
-    hands: [Hand; 2],
-    com_goal: Vec3,
-    com: Follower,
-    com_velocity: Vec3,
-    regions: Regions,
-    previewing: Option<Side>,
-    /// By hand: where its shift is heading.
-    aims: [Vec3; 2],
-    unloading: bool,
-    gradient: Gradient,
-    projected: Vec<f64>,
-    space: PostureSpace,
-    paper: Paper,
-    maximin: Maximin,
-    bound: MarginBound,
-    collisions: Collisions,
-    ik: Ik,
-    state: State,
-}
-
 impl Teleop {
-    /// Stands the robot on its footholds, and makes room for every tick to come. The robot needs a profile.
-    pub fn new(robot: &Robot, setup: &Setup) -> Result<Self, Error> {
-        let (model, humanoid, settings) = (robot.model(), robot.humanoid()?, setup.settings);
-        settings.validate().map_err(|error| error.under("settings"))?;
-        let footing = Footing::new(model, humanoid, setup)?;
-        let start = setup.start.as_ref().unwrap_or(&footing.rest);
-        let (rest, kinematics) = (Kinematics::new(model, &footing.rest), Kinematics::new(model, start));
-        let regions = Regions::new(model, &footing.contacts, settings.cone_edges);
-        let mut stance = Stance::new(start.clone(), footing.contacts.clone());
-        stance.cone_edges = settings.cone_edges;
-        stance.contacts.reserve(2);
-        stance.loads.reserve(2);
-        stance.validate(model)?;
-        let trunk_links = [humanoid.chest, humanoid.pelvis];
-        let (time, com, margin, sensitivity, mode, hands, nominal, retargeted) = Default::default();
-        let (velocity, notices) = (vec![0.0; model.dof()], Vec::with_capacity(32));
-        let mut teleop = Self {
-            robot: robot.clone(),
-            settings,
-            surfaces: Vec::with_capacity(MOST_SURFACES),
-            trunk: trunk_links.map(|link| model.links[link.0].body).map(|body| Planted::new(body, &rest.poses[body])),
-            trunk_links,
-            rest_com: rest.com,
-            homes: humanoid.hands.map(|hand| {
-                let pose = rest.link_pose(model, hand.link);
-                Pose::new(pose.point(&hand.tip), to_quat(&pose.rotation))
-            }),
-            ticks: 0,
-            hands: Side::BOTH
-                .map(|side| Hand::new(side, humanoid.hands[side as usize], model, [&rest, &kinematics], &settings)),
-            com_goal: kinematics.com,
-            com: Follower::at(kinematics.com),
-            com_velocity: Vec3::zeros(),
-            previewing: None,
-            aims: [Vec3::zeros(); 2],
-            unloading: false,
-            gradient: Gradient::new(model, regions.size.contacts),
-            projected: vec![0.0; model.dof()],
-            space: PostureSpace::new(model, 4),
-            paper: Paper::new(model),
-            maximin: Maximin::new(model),
-            bound: MarginBound::new(),
-            collisions: Collisions::new(model, humanoid, &kinematics),
-            ik: Ik::new(model),
-            state: State {
-                time,
-                stance,
-                velocity,
-                com,
-                margin,
-                sensitivity,
-                mode,
-                hands,
-                nominal,
-                retargeted,
-                notices,
-            },
-            footing,
-            kinematics,
-            regions,
-        };
-        teleop.set_surfaces(&setup.surfaces)?;
-        teleop.report();
-        Ok(teleop)
-    }
-
     /// Advances by one period.
     pub fn tick(&mut self, input: &Input) -> &State {
         self.tick_in_stages(input, |_| {})
@@ -180,67 +64,6 @@ impl Teleop {
         self.report();
         ended(Stage::Region);
         &self.state
-    }
-
-    /// The state that the last tick returned, or the first one.
-    pub fn state(&self) -> &State {
-        &self.state
-    }
-
-    /// The region of that state.
-    pub fn region(&self) -> &Region {
-        &self.regions.present.region
-    }
-
-    /// The region that the robot would have if the hand that is nearest to a surface were braced where it is.
-    pub fn preview(&self) -> Option<(Side, &Region)> {
-        self.previewing.map(|side| (side, &self.regions.preview.region))
-    }
-
-    /// Reports what bounds the region's nearest edge. It allocates nothing.
-    pub fn limited_by(&self, report: impl FnMut(Limiter)) {
-        self.regions.present.limiters(report);
-    }
-
-    /// A hand's tip and orientation at rest.
-    pub fn home(&self, side: Side) -> Pose {
-        self.homes[side as usize]
-    }
-
-    /// The CoM at rest, from which [`Input::com`] is measured.
-    pub fn rest_com(&self) -> [f64; 3] {
-        self.rest_com.into()
-    }
-
-    /// The robot.
-    pub fn robot(&self) -> &Robot {
-        &self.robot
-    }
-
-    /// The settings.
-    pub fn settings(&self) -> &Settings {
-        &self.settings
-    }
-
-    /// Switches retargeting. The robot passes smoothly from one kind to the other.
-    pub fn set_retargeting(&mut self, retarget: Retarget, law: Law) {
-        (self.settings.retarget, self.settings.law) = (retarget, law);
-    }
-
-    /// The surfaces.
-    pub fn surfaces(&self) -> &[Surface] {
-        &self.surfaces
-    }
-
-    /// Replaces the surfaces with up to 64 others, with no allocation. A loaded hand stays where it is.
-    pub fn set_surfaces(&mut self, surfaces: &[Surface]) -> Result<(), Error> {
-        if surfaces.len() > MOST_SURFACES {
-            return Err(Error::at("surfaces", format_args!("there are more than {MOST_SURFACES}")));
-        }
-        self.surfaces.clear();
-        self.surfaces.extend(surfaces);
-        self.collisions.forget_surfaces();
-        Ok(())
     }
 
     fn take_input(&mut self, input: &Input) {
@@ -287,8 +110,14 @@ impl Teleop {
             regions.solve_preview(robot.model(), kinematics, &self.state.stance, hand, &surfaces[surface]);
             self.previewing = Some(hand.side);
             if steers(hand) {
-                self.aims[hand.side as usize] =
-                    contact::aim(&mut regions.preview, robot.model(), kinematics, &mut self.gradient);
+                let (aim, preview) = (&mut self.aims[hand.side as usize], &mut regions.preview);
+                *aim = match (preview.region.outcome(), settings.law) {
+                    (Outcome::Polygon, Law::Paper) => {
+                        contact::toward_area(preview, robot.model(), kinematics, &mut self.gradient)
+                    }
+                    (Outcome::Polygon, Law::Maximin) => self.leans.aim(*aim, preview, &mut self.gradient, settings),
+                    _ => Vec3::zeros(),
+                };
             }
         }
         self.previewing = self.previewing.filter(|&side| hands[side as usize].candidate.is_some());
@@ -333,14 +162,22 @@ impl Teleop {
         if nearest.is_some() || maximin.strength > 0.0 {
             retarget::set_posture_space(&mut self.space, model, kinematics, &self.footing.feet, hands);
         }
-        if maximin.strength > 0.0 {
-            maximin.update(engine, model, kinematics, &bound.edges, &mut self.gradient, settings);
+        if let Some(edge) = bound.edges.first().filter(|_| nearest.is_some() || maximin.strength > 0.0) {
+            engine.distance_gradient(model, kinematics, edge.spot, &mut self.gradient);
+            self.projected.copy_from_slice(self.gradient.configuration());
         }
-        let sensitivity = nearest.map(|edge| {
-            self.projected.copy_from_slice(maximin.gradient(0).unwrap_or_else(|| {
-                engine.distance_gradient(model, kinematics, edge.spot, &mut self.gradient);
-                self.gradient.configuration()
-            }));
+        if maximin.strength > 0.0 {
+            maximin.update(
+                (engine, &bound.edges),
+                model,
+                kinematics,
+                &mut self.space,
+                &mut self.gradient,
+                &state.velocity,
+                settings,
+            );
+        }
+        let sensitivity = nearest.map(|_| {
             let now =
                 paper::sensitivity(model, &state.stance.configuration.joints, &mut self.space, &mut self.projected);
             let smoothed = state.sensitivity + (now - state.sensitivity) * low_pass(settings.period, SENSITIVITY_TIME);
@@ -381,9 +218,9 @@ impl Teleop {
             tasks.joints(&self.footing.rest.joints, positions);
         }
         tasks.finish();
-        bound.add_rows(&mut rows, |edge| maximin.gradient(edge));
+        bound.add_rows(&mut rows);
         if maximin.strength > 0.0 && !held {
-            maximin.add_rows(&mut rows, &mut self.space, settings);
+            maximin.add_rows(&mut rows, settings);
             maximin.limit_deviations(&mut rows, &self.trunk, hands, &self.com, settings);
         }
         self.collisions.add_rows(&mut rows);
@@ -410,10 +247,10 @@ impl Teleop {
             .filter_map(|key| self.collisions.notice(key))
             .for_each(|notice| note(notices, notice));
         self.com_velocity = bound.record(kinematics, &state.velocity, settings);
-        maximin.record(&state.velocity, settings);
+        maximin.cuts.advance(&state.velocity, settings);
     }
 
-    fn report(&mut self) {
+    pub(super) fn report(&mut self) {
         let Self { robot, hands, kinematics, state, .. } = self;
         let model = robot.model();
         self.regions.solve_present(model, kinematics, hands, &mut state.stance);

@@ -108,7 +108,7 @@ impl Collisions {
                     continue;
                 }
                 let (mut least, thickness) =
-                    (f64::INFINITY, hand.map_or(radius + settings.clearance, |_| 0.25 * settings.standoff));
+                    (f64::INFINITY, hand.map_or(radius + settings.clearance, |hand| hand.tip_clearance));
                 for (part, (point, away, width)) in approaches(&self.segments[capsule], surface).enumerate() {
                     let room = width - thickness;
                     least = least.min(room);

@@ -10,8 +10,10 @@ use handhold_solve::qp::{Capacity, Limit, Problem, Solver};
 
 const EDGES: usize = 6;
 const WEIGHT: f64 = 1e7;
-/// The CoM closes on the bound at the first rate, and returns from beyond it at the second, per second.
-const GAINS: (f64, f64) = (8.0, 40.0);
+/// The CoM closes on the bound at this rate, per second.
+pub(crate) const CLOSING_GAIN: f64 = 8.0;
+/// It returns from beyond the bound at this rate.
+const RETURN_GAIN: f64 = 40.0;
 /// The bound slows the CoM no harder than this, in m/s².
 const BRAKING: f64 = 6.0;
 /// The time constant of the estimate of the boundary's own motion, in seconds.
@@ -55,7 +57,7 @@ impl MarginBound {
         self.drift = if self.drift.abs() < 1e-12 { 0.0 } else { self.drift };
         for (edge, speed) in self.edges.iter().zip(&mut self.speeds) {
             let room = edge.distance - settings.min_margin;
-            let own = (room * if room > 0.0 { GAINS.0 } else { GAINS.1 }).max(-settings.recovery_speed);
+            let own = (room * if room > 0.0 { CLOSING_GAIN } else { RETURN_GAIN }).max(-settings.recovery_speed);
             let gentlest = level(edge.normal).dot(com_velocity) - BRAKING * settings.period;
             *speed = if settings.bound_margin { (own + self.drift.min(0.0)).max(gentlest) } else { 1e3 };
         }
@@ -78,17 +80,11 @@ impl MarginBound {
         admitted
     }
 
-    /// `full_rate` gives the gradient of an edge's distance, for the edges whose motion with the posture counts too.
-    pub fn add_rows<'a>(&self, rows: &mut Rows, full_rate: impl Fn(usize) -> Option<&'a [f64]>) {
+    pub fn add_rows(&self, rows: &mut Rows) {
         for (index, (edge, bound)) in
             self.edges.iter().zip(self.speeds).enumerate().filter(|(_, (_, speed))| *speed < 1.0)
         {
-            let limit = |key: usize, bound: f64| Limit { key: key::MARGIN + key, bound, weight: WEIGHT };
-            rows.limit_com(&level(edge.normal), limit(index, bound));
-            if let Some(gradient) = full_rate(index) {
-                let bound = (bound - self.drift.min(0.0)).max(0.0);
-                rows.limit_fall(gradient, Limit { weight: 1e4, ..limit(EDGES + index, bound) });
-            }
+            rows.limit_com(&level(edge.normal), Limit { key: key::MARGIN + index, bound, weight: WEIGHT });
         }
     }
 

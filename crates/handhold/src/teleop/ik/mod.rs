@@ -17,13 +17,13 @@ use handhold_solve::qp::{Capacity, Problem, Solver};
 /// The first keys of each kind of inequality, by which the solver knows them from tick to tick.
 pub(super) mod key {
     pub const MARGIN: usize = 0;
-    pub const MAXIMIN: usize = 20;
-    pub const DEVIATION: usize = 40;
-    pub const COLLISION: usize = 60;
+    pub const MAXIMIN: usize = 8;
+    pub const DEVIATION: usize = MAXIMIN + 2 * crate::teleop::retarget::cuts::CUTS;
+    pub const COLLISION: usize = DEVIATION + 6;
 }
 
 /// The weight of a change of velocity, per second of the period. It smooths the motions that the tasks leave free.
-const INERTIA: f64 = 0.1;
+const INERTIA: f64 = 0.5;
 
 #[derive(Debug)]
 pub(super) struct Ik {

@@ -1,22 +1,67 @@
 //! The shift of a hand along its surface, before it is loaded.
 
-use crate::stability::engine::Engine;
+use crate::Gradient;
+use crate::stability::engine::{Edge, Engine};
 use crate::teleop::brace::Hand;
-use crate::teleop::{Settings, Surface, capped};
-use crate::{Gradient, Outcome};
+use crate::teleop::{Settings, Surface, capped, low_pass};
 use handhold_robot::spatial::Vec3;
 use handhold_robot::{Kinematics, Model};
 
 /// A shift waits while its hand is further than this from where it should be, in metres.
 const MOST_LAG: f64 = 0.004;
 
-/// The direction in which the preview's last contact should move, scaled as the gradient of an area.
-pub(crate) fn aim(preview: &mut Engine, model: &Model, kinematics: &Kinematics, gradient: &mut Gradient) -> Vec3 {
-    if preview.region.outcome() != Outcome::Polygon {
-        return Vec3::zeros();
-    }
+/// The likely leans end this many times as far from the CoM as the preview's centroid.
+const LEAN: f64 = 1.25;
+/// They are spread sideways by this much, in metres.
+const SOFTNESS: f64 = 0.02;
+/// A margin's gradient is scaled by this length, in metres, so that one gain serves it and an area's.
+const AIM_SCALE: f64 = 5.0;
+/// The time constant over which the leans are averaged, in seconds.
+const AIM_TIME: f64 = 0.05;
+
+/// The `paper` law's aim: the gradient of the preview's area in its last contact's position.
+pub(crate) fn toward_area(
+    preview: &mut Engine,
+    model: &Model,
+    kinematics: &Kinematics,
+    gradient: &mut Gradient,
+) -> Vec3 {
     preview.area_gradient(model, kinematics, false, gradient);
     gradient.contacts().last().map_or(Vec3::zeros(), |&rates| rates.into())
+}
+
+/// The `maximin` law's aim: the gradient of the mean margin over the leans that the brace makes possible, as the arm
+/// carries the hand along. Each tick takes one lean from an even sequence, and a low-pass filter averages them.
+#[derive(Debug)]
+pub(crate) struct Leans {
+    count: u32,
+    edges: Vec<Edge>,
+}
+
+impl Leans {
+    pub fn new() -> Self {
+        Self { count: 0, edges: Vec::with_capacity(1) }
+    }
+
+    pub fn aim(&mut self, last: Vec3, preview: &mut Engine, gradient: &mut Gradient, settings: &Settings) -> Vec3 {
+        self.count = self.count.wrapping_add(1);
+        let [along, across] =
+            [0.754_877_666_246_692_7, 0.569_840_290_998_053_2].map(|step| (f64::from(self.count) * step).fract());
+        let (mut area, mut moment) = (0.0, Vec3::zeros());
+        for piece in preview.boundary.pieces() {
+            let ([ax, ay], [bx, by]) = (piece.start, piece.end);
+            let twice = ax * by - ay * bx;
+            (area, moment) = (area + twice, moment + Vec3::new(ax + bx, ay + by, 0.0) * twice);
+        }
+        let centroid = moment / (3.0 * area);
+        let side = Vec3::z().cross(&centroid) / centroid.norm().max(1e-3);
+        let lean = centroid * (LEAN * along) + side * (SOFTNESS * (2.0 * across - 1.0));
+        preview.nearest_edges([lean.x, lean.y], 1, &mut self.edges);
+        let Some(edge) = self.edges.first() else { return last };
+        preview.contact_gradient(edge.spot, gradient);
+        let now = gradient.contacts().last().map_or(Vec3::zeros(), |&rates| rates.into()) * AIM_SCALE;
+        last.lerp(&now, low_pass(settings.period, AIM_TIME))
+    }
 }
 
 /// Moves an engaged hand's shift along the surface, within its limits.

@@ -3,12 +3,14 @@
 //! The QP's last unknown is the margin's rate `s`. It is pulled up, and each edge requires
 //! `s ≤ (distance - margin)/horizon + ∇distance · N v`. The posture's own pull toward nominal is the price of moving.
 
+use super::cuts::{CUTS, Cuts};
 use crate::Gradient;
 use crate::stability::engine::{Edge, Engine};
 use crate::stability::sensitivity::PostureSpace;
 use crate::teleop::brace::Hand;
 use crate::teleop::footing::Planted;
 use crate::teleop::ik::key;
+use crate::teleop::ik::margin::CLOSING_GAIN;
 use crate::teleop::ik::rows::Rows;
 use crate::teleop::ik::tasks::{POSTURE_GAIN, TRUNK_WEIGHT};
 use crate::teleop::input::smooth::Follower;
@@ -17,102 +19,87 @@ use handhold_robot::spatial::Vec3;
 use handhold_robot::{Kinematics, Model};
 use handhold_solve::qp::Limit;
 
-const EDGES: usize = 4;
-/// Where two limits of one arm tie, each hides the other's edge. So edges that vanish are remembered for a while.
-const MEMORIES: usize = 4;
-/// A remembered edge is taken to recede by this much for each radian that the robot moves, and then forgotten.
-const DOUBT: f64 = 0.01;
-const FORGOTTEN_AFTER: f64 = 0.2;
 /// The law fades in and out over this time, in seconds.
 const FADE_TIME: f64 = 0.4;
 /// The damping that it adds to every joint, which keeps light ones from racing.
-pub(crate) const DAMPING: f64 = 3.0;
+pub(crate) const DAMPING: f64 = 2.0;
+const CUT_WEIGHT: f64 = 1e6;
+const FULL_RATE_WEIGHT: f64 = 1e4;
 const TURN_LIMIT_WEIGHT: f64 = 2e3;
 const HEIGHT_LIMIT_WEIGHT: f64 = 5e4;
-
-/// The distance to one edge, as a linear function of the motion.
-#[derive(Clone, Debug)]
-struct Cut {
-    distance: f64,
-    gradient: Vec<f64>,
-    /// How far the robot has moved since it was seen.
-    age: f64,
-}
 
 #[derive(Debug)]
 pub(crate) struct Maximin {
     /// From 0 to 1.
     pub strength: f64,
-    /// The present edges, the nearest first, and then the remembered ones.
-    cuts: Vec<Cut>,
+    pub cuts: Cuts,
+    turn: usize,
     projected: Vec<f64>,
 }
 
 impl Maximin {
     pub fn new(model: &Model) -> Self {
-        let cut = Cut { distance: 0.0, gradient: vec![0.0; model.dof()], age: f64::INFINITY };
-        Self { strength: 0.0, cuts: vec![cut; EDGES + MEMORIES], projected: vec![0.0; model.dof()] }
+        Self { strength: 0.0, cuts: Cuts::new(model.dof()), turn: 0, projected: vec![0.0; model.dof()] }
     }
 
     pub fn fade(&mut self, wanted: bool, settings: &Settings) {
         self.strength = toward(self.strength, f64::from(wanted), settings.period / FADE_TIME);
         if self.strength == 0.0 {
-            self.cuts.iter_mut().for_each(|cut| cut.age = f64::INFINITY);
+            self.cuts.forget();
         }
     }
 
-    /// Differentiates the nearest edges. Those that cannot become the nearest within the horizon are left out.
+    /// Takes the nearest edge, whose gradient is given, and one of the others that could become the nearest within the
+    /// horizon. Those take turns.
     pub fn update(
         &mut self,
-        engine: &mut Engine,
+        (engine, edges): (&mut Engine, &[Edge]),
         model: &Model,
         kinematics: &Kinematics,
-        edges: &[Edge],
+        space: &mut PostureSpace,
         gradient: &mut Gradient,
+        velocity: &[f64],
         settings: &Settings,
     ) {
-        let reach = edges.first().map_or(0.0, |edge| edge.distance) + 2.0 * settings.margin_speed * settings.horizon;
-        for index in 0..EDGES {
-            let Some(edge) = edges.get(index).filter(|edge| edge.distance < reach) else {
-                self.cuts[index].age = f64::INFINITY;
-                continue;
-            };
+        let Some((nearest, others)) = edges.split_first() else { return };
+        self.cuts.margin = nearest.distance;
+        self.see(nearest, space, gradient, velocity, settings);
+        let near =
+            others.partition_point(|edge| edge.distance < self.cuts.margin + settings.margin_speed * settings.horizon);
+        self.turn = if self.turn + 1 < near { self.turn + 1 } else { 0 };
+        if let Some(edge) = others[..near].get(self.turn) {
             engine.distance_gradient(model, kinematics, edge.spot, gradient);
-            if index == 0 && self.cuts[0].age.is_finite() && differ(&self.cuts[0].gradient, gradient.configuration()) {
-                self.remember_nearest();
-            }
-            let cut = &mut self.cuts[index];
-            cut.gradient.copy_from_slice(gradient.configuration());
-            (cut.distance, cut.age) = (edge.distance, 0.0);
+            self.see(edge, space, gradient, velocity, settings);
         }
     }
 
-    fn remember_nearest(&mut self) {
-        let (cuts, memories) = (&self.cuts, EDGES..EDGES + MEMORIES);
-        let alike = memories.clone().find(|&slot| !differ(&cuts[slot].gradient, &cuts[0].gradient));
-        let oldest = memories.max_by(|&a, &b| cuts[a].age.total_cmp(&cuts[b].age));
-        self.cuts.swap(0, alike.or(oldest).unwrap_or(EDGES));
+    fn see(
+        &mut self,
+        edge: &Edge,
+        space: &mut PostureSpace,
+        gradient: &Gradient,
+        velocity: &[f64],
+        settings: &Settings,
+    ) {
+        self.projected.copy_from_slice(gradient.configuration());
+        space.project(&mut self.projected);
+        self.cuts.see(edge, [gradient.configuration(), &self.projected, velocity], settings);
     }
 
-    /// The gradient of the distance to one of the present edges.
-    pub fn gradient(&self, edge: usize) -> Option<&[f64]> {
-        self.cuts[..EDGES].get(edge).filter(|cut| cut.age.is_finite()).map(|cut| &cut.gradient[..])
-    }
-
-    pub fn add_rows(&mut self, rows: &mut Rows, space: &mut PostureSpace, settings: &Settings) {
-        let (margin, rate) = (self.cuts[0].distance, rows.model.dof());
+    pub fn add_rows(&self, rows: &mut Rows, settings: &Settings) {
+        let (margin, rate) = (self.cuts.margin, rows.model.dof());
         let wanted = settings.upper_margin.map_or(f64::INFINITY, |upper| (upper - margin) / settings.horizon);
         let pull = TRUNK_WEIGHT * settings.return_speed_deg.to_radians() / settings.posture_price;
-        rows.problem.prefer(
-            rate,
-            wanted.min(settings.margin_speed),
-            self.strength.powi(2) * pull / settings.margin_speed,
-        );
-        for (index, cut) in self.cuts.iter().enumerate().filter(|(_, cut)| cut.age < FORGOTTEN_AFTER) {
-            self.projected.copy_from_slice(&cut.gradient);
-            space.project(&mut self.projected);
-            let bound = (cut.distance - margin).max(0.0) / settings.horizon;
-            rows.limit_fall(&self.projected, Limit { key: key::MAXIMIN + index, bound, weight: 1e6 })[rate] = 1.0;
+        let weight = self.strength.powi(2) * pull / settings.margin_speed;
+        rows.problem.prefer(rate, wanted.min(settings.margin_speed), weight);
+        for (index, cut, bound) in self.cuts.iter(settings) {
+            rows.limit_fall(&cut.projected, Limit { key: key::MAXIMIN + index, bound, weight: CUT_WEIGHT })[rate] = 1.0;
+            // The boundary moves with the posture, so near the minimum margin the edge's full rate is bounded too.
+            let bound = (margin - settings.min_margin).max(0.0) * CLOSING_GAIN + bound;
+            if settings.bound_margin && bound < 0.5 {
+                let limit = Limit { key: key::MAXIMIN + CUTS + index, bound, weight: FULL_RATE_WEIGHT * self.strength };
+                rows.limit_fall(&cut.gradient, limit);
+            }
         }
     }
 
@@ -145,19 +132,4 @@ impl Maximin {
             rows.limit_com(&(Vec3::z() * sign), Limit { key: key::DEVIATION + index, bound, weight });
         }
     }
-
-    /// Carries the edges along the velocity that the IK chose.
-    pub fn record(&mut self, velocity: &[f64], settings: &Settings) {
-        let moved = velocity.iter().map(|rate| rate * rate).sum::<f64>().sqrt() * settings.period;
-        for cut in self.cuts.iter_mut().filter(|cut| cut.age < FORGOTTEN_AFTER) {
-            let rate: f64 = cut.gradient.iter().zip(velocity).map(|(slope, rate)| slope * rate).sum();
-            cut.distance += rate * settings.period + DOUBT * moved;
-            cut.age += moved;
-        }
-    }
-}
-
-/// Whether two gradients are of different edges, and not of one edge a tick apart.
-fn differ(first: &[f64], second: &[f64]) -> bool {
-    first.iter().zip(second).map(|(a, b)| (a - b) * (a - b)).sum::<f64>() > 0.015 * 0.015
 }
