@@ -1,6 +1,6 @@
 //! Checks what the loop promises, from its desired states alone and by brute force.
 
-use handhold::{Mode, State, Teleop};
+use handhold::{Mode, Settings, State, Teleop};
 use handhold_robot::distance::{Segment, between_segments, nearest_on_polygon};
 use handhold_robot::spatial::Vec3;
 use handhold_robot::{BASE, Kinematics};
@@ -34,6 +34,20 @@ pub struct Findings {
     pub reversals: u32,
     /// How often the mode changed.
     pub mode_changes: u32,
+}
+
+impl Findings {
+    /// What should never happen and did, for a robot that started within its limits and its margin.
+    pub fn broken_promises(&self, settings: &Settings) -> Vec<&'static str> {
+        let promises = [
+            (self.not_finite == 0, "a number was not finite"),
+            (self.least_margin > settings.min_margin - 0.005, "the margin fell 5 mm below its minimum"),
+            (self.drift < 1e-3, "a contact drifted by 1 mm"),
+            (self.past_position < 1e-9 && self.past_speed < 1e-9, "a joint passed a limit"),
+            (self.penetration <= 0.0, "a capsule went into another or into a surface"),
+        ];
+        promises.into_iter().filter(|(kept, _)| !kept).map(|(_, broken)| broken).collect()
+    }
 }
 
 /// Watches one loop.

@@ -6,6 +6,7 @@
 //! This crate is internal to Handhold and its interface may change. Depend on `handhold`.
 
 pub mod audit;
+pub mod bench;
 pub mod perceive;
 pub mod physics;
 pub mod record;
@@ -14,4 +15,5 @@ pub mod scene;
 pub mod session;
 pub mod soak;
 pub mod stance_file;
+pub mod stress;
 pub mod timing;

@@ -130,6 +130,6 @@ impl Hostile {
     }
 
     fn vector(&mut self) -> Vec3 {
-        Vec3::from_fn(|_, _| self.between(-1.0, 1.0))
+        crate::stress::vector(&mut self.random)
     }
 }

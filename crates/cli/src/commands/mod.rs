@@ -1,5 +1,6 @@
 //! One module for each command.
 
+mod bench;
 mod info;
 mod init;
 pub mod options;
@@ -7,6 +8,8 @@ mod planes;
 mod region;
 mod replay;
 mod run;
+mod soak;
+mod stress;
 
 use crate::output::Failure;
 
@@ -24,6 +27,12 @@ pub enum Command {
     Info(info::Args),
     /// Draft a robot profile from a URDF
     Init(init::Args),
+    /// Time the exact region beside the paper's methods, and the tick by stage
+    Bench(bench::Args),
+    /// Check the solver on seeded degenerate stances, each by its own certificate
+    Stress(stress::Args),
+    /// Drive a scene with a hostile operator, and check every promise of the loop
+    Soak(soak::Args),
 }
 
 impl Command {
@@ -35,6 +44,9 @@ impl Command {
             Self::Planes(args) => planes::run(args),
             Self::Info(args) => info::run(args),
             Self::Init(args) => init::run(args),
+            Self::Bench(args) => bench::run(args),
+            Self::Stress(args) => stress::run(args),
+            Self::Soak(args) => soak::run(args),
         }
     }
 }

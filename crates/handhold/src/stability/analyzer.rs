@@ -2,9 +2,11 @@
 
 use super::balance::Balancer;
 use super::engine::{Engine, Size};
+use super::region::dot;
 use super::sensitivity::PostureSpace;
 use super::{Balance, Gradient, Limiter, Outcome, Region, Stance};
 use handhold_robot::{Error, Kinematics, LinkId, Robot};
+use handhold_solve::lp;
 
 /// The most entries in the linear program. The memory needed is a few hundred megabytes there.
 const MOST_ENTRIES: usize = 2_000_000;
@@ -139,6 +141,25 @@ impl Analyzer {
         let mut limiters = Vec::new();
         self.engine.limiters(|limiter| limiters.push(limiter));
         limiters
+    }
+
+    /// Checks the region against the stance's equations: every vertex by feasible forces, every edge by its
+    /// multipliers, and an empty one by a contradiction. Returns the largest fault, in metres or shares of a limit.
+    #[doc(hidden)]
+    pub fn certify(&mut self) -> f64 {
+        let Engine { region, statics, boundary, solver, .. } = &mut self.engine;
+        match region.outcome() {
+            Outcome::PivotLimit | Outcome::Numerical => return f64::INFINITY,
+            Outcome::Empty if !statics.overloaded.is_empty() => return 0.0,
+            _ => {}
+        }
+        // The vertices are the pieces, merged. So they must reach as far as each piece does.
+        let com = self.kinematics.com;
+        let merging = boundary.pieces().iter().map(|piece| {
+            let reach = region.vertices().iter().map(|&[x, y]| dot(piece.normal, [x - com.x, y - com.y]));
+            (reach.fold(f64::NEG_INFINITY, f64::max) - dot(piece.normal, piece.start)).abs()
+        });
+        merging.fold(lp::fault(&statics.program, solver, boundary).unwrap_or(f64::INFINITY), f64::max)
     }
 
     /// The least-effort forces and torques that hold the CoM where it is. None if it is outside the region, or the

@@ -40,7 +40,7 @@ pub(crate) struct Engine {
     pub statics: Statics,
     pub boundary: Boundary,
     pub solver: Solver,
-    differentiator: Differentiator,
+    pub differentiator: Differentiator,
 }
 
 impl Engine {
@@ -137,6 +137,14 @@ impl Engine {
         out.reset(self.statics.contacts.len());
         self.differentiator.load(&self.statics, &self.boundary, spot);
         self.differentiator.add_contacts(1.0, out);
+    }
+
+    /// The gradient of the share of a joint's limit that is left over with no contact force.
+    pub fn reserve_gradient(&mut self, model: &Model, kinematics: &Kinematics, joint: usize, out: &mut Gradient) {
+        out.reset(0);
+        let scale = self.statics.weight / model.joints[joint].torque_limit;
+        self.differentiator.load_torque(joint, -scale.copysign(self.statics.free_torques[joint]));
+        self.differentiator.add(model, kinematics, &self.statics, 1.0, out);
     }
 
     /// The gradient of the area. Without `configuration`, only its part in the contact positions.

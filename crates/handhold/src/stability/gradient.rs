@@ -9,7 +9,7 @@ use super::engine::Spot;
 use super::statics::{Row, Size, Statics, YAW_ROW};
 use handhold_robot::spatial::{Spatial, Vec3};
 use handhold_robot::{BASE, Kinematics, Model};
-use handhold_solve::lp::Boundary;
+use handhold_solve::lp::{Boundary, Solver};
 
 /// The rates of the margin or the area.
 ///
@@ -85,23 +85,81 @@ impl Differentiator {
     /// Takes the forces and multipliers of a spot.
     pub fn load(&mut self, statics: &Statics, boundary: &Boundary, spot: Spot) {
         forces_at(statics, boundary, spot, &mut self.forces);
-        self.torque_multipliers.fill(0.0);
-        let (mut direction, mut yaw) = (Vec3::zeros(), 0.0);
+        self.clear_multipliers();
         for (piece, share) in spot.blend.into_iter().filter(|&(_, share)| share != 0.0) {
-            let [x, y] = boundary.pieces()[piece].normal;
-            direction += Vec3::new(x, y, 0.0) * share;
-            for &(row, rate) in boundary.multipliers(piece) {
-                match (row, statics.row(row)) {
-                    (0 | 1, _) => direction[row] -= rate * share,
-                    (YAW_ROW, _) => yaw -= rate * share,
-                    (_, Some(Row::Torque { joint })) => {
-                        self.torque_multipliers[joint] -= rate * share * statics.scales[joint]
-                    }
-                    _ => {}
+            let multipliers = boundary.multipliers(piece).iter().copied();
+            self.add_multipliers(statics, boundary.pieces()[piece].normal, multipliers, share);
+        }
+    }
+
+    /// Takes those of the vertex that the solver has just found along a direction.
+    pub fn load_vertex(&mut self, statics: &Statics, solver: &Solver, direction: [f64; 2]) {
+        clear_forces(statics, &mut self.forces);
+        add_forces(statics, solver.weights(), 1.0, &mut self.forces);
+        self.clear_multipliers();
+        self.add_multipliers(statics, direction, solver.multipliers(direction), 1.0);
+    }
+
+    /// Takes a multiple of one joint's torque with no contact force, in units of the robot's weight.
+    pub fn load_torque(&mut self, joint: usize, multiple: f64) {
+        self.forces.clear();
+        self.clear_multipliers();
+        self.torque_multipliers[joint] = multiple;
+    }
+
+    fn clear_multipliers(&mut self) {
+        self.torque_multipliers.fill(0.0);
+        (self.direction, self.moment_multipliers) = Default::default();
+    }
+
+    #[inline]
+    fn add_multipliers(
+        &mut self,
+        statics: &Statics,
+        [x, y]: [f64; 2],
+        rates: impl Iterator<Item = (usize, f64)>,
+        share: f64,
+    ) {
+        let (mut direction, mut yaw) = (self.direction + Vec3::new(x, y, 0.0) * share, self.moment_multipliers.z);
+        for (row, rate) in rates {
+            match (row, statics.row(row)) {
+                (0 | 1, _) => direction[row] -= rate * share,
+                (YAW_ROW, _) => yaw -= rate * share,
+                (_, Some(Row::Torque { joint })) => {
+                    self.torque_multipliers[joint] -= rate * share * statics.scales[joint]
                 }
+                _ => {}
             }
         }
         (self.direction, self.moment_multipliers) = (direction, Vec3::new(direction.y, -direction.x, yaw));
+    }
+
+    /// The paper's way: `-yᵀ Ȧ x`, evaluated once for each generalised velocity, with the gravity torques held.
+    pub fn add_one_by_one(
+        &self,
+        model: &Model,
+        kinematics: &Kinematics,
+        statics: &Statics,
+        scale: f64,
+        out: &mut [f64],
+    ) {
+        for (index, rate) in out.iter_mut().enumerate() {
+            let base = if index < BASE { kinematics.base_screw(index) } else { Spatial::default() };
+            let own = |body: usize| kinematics.screws[body] * f64::from(BASE + model.bodies[body].joint == index);
+            for (site, force) in statics.contacts.iter().zip(&self.forces).filter(|(_, f)| **f != Vec3::zeros()) {
+                let mut twist = model.chain(site.body).fold(base, |twist, body| twist + own(body));
+                let moment_rate = twist.velocity_at(&site.point).cross(force);
+                let (wrench, mut sum) =
+                    (Spatial::force_at(*force, &site.point), moment_rate.dot(&self.moment_multipliers));
+                for body in model.chain(site.body) {
+                    let screw = &kinematics.screws[body];
+                    twist += own(body) * -1.0;
+                    let torque_rate = -twist.cross_twist(screw).dot(&wrench) - screw.angular.dot(&moment_rate);
+                    sum += self.torque_multipliers[model.bodies[body].joint] * torque_rate;
+                }
+                *rate += sum * scale;
+            }
+        }
     }
 
     /// Adds `scale` times the loaded spot's gradient in the contact positions.
@@ -167,12 +225,21 @@ impl Differentiator {
 
 /// The contact forces that hold the CoM at a spot, in units of the robot's weight.
 pub(crate) fn forces_at(statics: &Statics, boundary: &Boundary, spot: Spot, forces: &mut Vec<Vec3>) {
+    clear_forces(statics, forces);
+    for (corner, share) in [(spot.piece, 1.0 - spot.along), (spot.piece + 1, spot.along)] {
+        add_forces(statics, boundary.weights(corner), share, forces);
+    }
+}
+
+fn clear_forces(statics: &Statics, forces: &mut Vec<Vec3>) {
     forces.clear();
     forces.resize(statics.contacts.len(), Vec3::zeros());
-    for (corner, share) in [(spot.piece, 1.0 - spot.along), (spot.piece + 1, spot.along)] {
-        for (column, weight) in boundary.weights(corner) {
-            let (contact, ray) = &statics.rays[column];
-            forces[*contact] += ray * (weight * share);
-        }
+}
+
+#[inline]
+fn add_forces(statics: &Statics, weights: impl Iterator<Item = (usize, f64)>, share: f64, forces: &mut [Vec3]) {
+    for (column, weight) in weights {
+        let (contact, ray) = &statics.rays[column];
+        forces[*contact] += ray * (weight * share);
     }
 }

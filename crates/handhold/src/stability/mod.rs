@@ -5,6 +5,7 @@
 
 mod analyzer;
 mod balance;
+mod baseline;
 pub(crate) mod engine;
 mod gradient;
 mod limiter;
@@ -15,6 +16,7 @@ mod statics;
 
 pub use analyzer::Analyzer;
 pub use balance::Balance;
+pub use baseline::{Baseline, Method};
 pub use gradient::Gradient;
 pub use limiter::Limiter;
 pub use region::{Outcome, Region};

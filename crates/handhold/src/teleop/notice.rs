@@ -51,6 +51,8 @@ pub enum Notice {
     NoRegion,
     /// A joint is at a position limit.
     AtJointLimit(usize),
+    /// A motor outside the legs is all but at its limit, from the weight of what it carries.
+    AtTorqueLimit(usize),
     /// A joint started outside its limits, and is returning.
     OutsideJointLimit(usize),
     /// A link is held off another or, with `None`, off a surface or the floor.
@@ -76,6 +78,7 @@ impl Notice {
             Self::Recovering => "recovering",
             Self::NoRegion => "no_region",
             Self::AtJointLimit(_) => "at_joint_limit",
+            Self::AtTorqueLimit(_) => "at_torque_limit",
             Self::OutsideJointLimit(_) => "outside_joint_limit",
             Self::Avoiding(..) => "avoiding",
             Self::Braking => "braking",
@@ -106,6 +109,7 @@ impl Notice {
             Self::Recovering => "The margin is below the minimum, so the CoM is moving back.".into(),
             Self::NoRegion => "The contacts and motors hold no region of CoM positions, so the CoM holds.".into(),
             Self::AtJointLimit(index) => format!("{} is at its limit.", joint(index)),
+            Self::AtTorqueLimit(index) => format!("{} cannot lift any more.", joint(index)),
             Self::OutsideJointLimit(index) => format!("{} is outside its limits, and is moving back.", joint(index)),
             Self::Avoiding(link, other) => {
                 format!(

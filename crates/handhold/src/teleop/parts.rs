@@ -5,6 +5,7 @@ use super::footing::{Footing, Planted};
 use super::ik::Ik;
 use super::ik::collision::{Collisions, MOST_SURFACES};
 use super::ik::margin::MarginBound;
+use super::ik::strength::Strength;
 use super::input::smooth::Follower;
 use super::retarget::contact::Leans;
 use super::retarget::maximin::Maximin;
@@ -50,6 +51,7 @@ pub struct Teleop {
     pub(super) paper: Paper,
     pub(super) maximin: Maximin,
     pub(super) bound: MarginBound,
+    pub(super) strength: Strength,
     pub(super) collisions: Collisions,
     pub(super) ik: Ik,
     pub(super) state: State,
@@ -99,6 +101,7 @@ impl Teleop {
             paper: Paper::new(model),
             maximin: Maximin::new(model),
             bound: MarginBound::new(),
+            strength: Strength::new(model, &footing.feet),
             collisions: Collisions::new(model, humanoid, &kinematics),
             ik: Ik::new(model),
             state: State {

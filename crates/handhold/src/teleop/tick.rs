@@ -2,6 +2,7 @@
 
 use super::brace::Hand;
 use super::ik::rows::Rows;
+use super::ik::strength::Strength;
 use super::ik::tasks::Tasks;
 use super::input::gate::sound_position;
 use super::input::smooth::Follower;
@@ -219,13 +220,17 @@ impl Teleop {
         }
         tasks.finish();
         bound.add_rows(&mut rows);
+        let engine = if self.unloading { &mut self.regions.remaining } else { &mut self.regions.present };
+        bound.add_guards(&mut rows, engine, &mut self.gradient, settings);
+        self.strength.add_rows(&mut rows, engine, &mut self.gradient);
         if maximin.strength > 0.0 && !held {
             maximin.add_rows(&mut rows, settings);
             maximin.limit_deviations(&mut rows, &self.trunk, hands, &self.com, settings);
         }
         self.collisions.add_rows(&mut rows);
 
-        let at_margin = (admitted - asked).norm() > 1e-3;
+        let near_edge = bound.edges.first().is_some_and(|edge| edge.distance < settings.min_margin + 0.01);
+        let at_margin = near_edge && (admitted - asked).norm() > 1e-3;
         let low = settings.bound_margin && state.margin < Some(settings.min_margin - MARGIN_TOLERANCE);
         let com_notices = [
             (!supported, Notice::NoRegion),
@@ -244,7 +249,7 @@ impl Teleop {
         ik.solve(model, positions, settings, &mut state.velocity, notices);
         ik.solver
             .active_limits()
-            .filter_map(|key| self.collisions.notice(key))
+            .filter_map(|key| self.collisions.notice(key).or_else(|| Strength::notice(model, engine, key)))
             .for_each(|notice| note(notices, notice));
         self.com_velocity = bound.record(kinematics, &state.velocity, settings);
         maximin.cuts.advance(&state.velocity, settings);

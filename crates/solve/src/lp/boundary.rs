@@ -112,10 +112,7 @@ impl Boundary {
         let inverse = 1.0 / (x * x + y * y).sqrt();
         let normal = [y * inverse, -x * inverse];
         let first = self.multipliers.len();
-        self.multipliers.extend(tableau.tight.iter().map(|&tight| {
-            let ([x, y], rest) = (tableau.heading_of(tight), tableau.resting[tight]);
-            (rest.variable - tableau.columns, rest.sign * (normal[0] * x + normal[1] * y))
-        }));
+        self.multipliers.extend(tableau.multipliers(normal));
         let (start, multipliers) = (tableau.point, (first, self.multipliers.len()));
         self.pending = Piece { start, end: start, normal, length: 0.0, multipliers };
     }

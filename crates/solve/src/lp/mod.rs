@@ -5,6 +5,7 @@
 //! `(row 0, row 1)` that feasible weights reach.
 
 mod boundary;
+mod certificate;
 mod fixed_basis;
 mod program;
 mod simplex;
@@ -12,6 +13,7 @@ mod tableau;
 mod walk;
 
 pub use boundary::{Boundary, Piece};
+pub use certificate::fault;
 pub use fixed_basis::FixedBasis;
 pub use program::Program;
 pub use simplex::{Basis, Failure, Solver};

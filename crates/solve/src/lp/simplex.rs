@@ -98,15 +98,31 @@ impl Solver {
         basis.save(&self.tableau);
     }
 
+    /// The weights at the current basis, as `(column, weight)`. The rest are zero.
+    pub fn weights(&self) -> impl Iterator<Item = (usize, f64)> + '_ {
+        let tableau = &self.tableau;
+        let basic = tableau.basic[..tableau.rows].iter().map(|&variable| variable as usize);
+        basic.zip(tableau.value.iter().copied()).filter(|&(variable, _)| variable < tableau.columns)
+    }
+
+    /// As `(row, rate)`: how fast the current basis's point moves along `direction` as that row's bounds rise.
+    pub fn multipliers(&self, direction: [f64; 2]) -> impl Iterator<Item = (usize, f64)> + '_ {
+        self.tableau.multipliers(direction)
+    }
+
     /// After [`Failure::Infeasible`]: rows that cannot all be satisfied together.
     pub fn conflict<'a>(&'a self, program: &'a Program) -> impl Iterator<Item = usize> + 'a {
+        self.refutation(program).filter(|(_, rate)| rate.abs() > FEASIBILITY).map(|(row, _)| row)
+    }
+
+    /// The multipliers that prove it.
+    pub(super) fn refutation<'a>(&'a self, program: &'a Program) -> impl Iterator<Item = (usize, f64)> + 'a {
         let tableau = &self.tableau;
-        let violated = (0..tableau.rows).filter(|&row| violation(tableau, program, row) != 0.0);
-        let binding = tableau.tight.iter().filter(|&&column| self.cost[column].abs() > FEASIBILITY);
+        let violated = (0..tableau.rows).map(|row| (tableau.basic[row] as usize, -violation(tableau, program, row)));
+        let binding = tableau.tight.iter().map(|&column| (tableau.resting[column], self.cost[column]));
         violated
-            .map(|row| tableau.basic[row] as usize)
-            .chain(binding.map(|&column| tableau.resting[column].variable))
-            .filter_map(|variable| variable.checked_sub(tableau.columns))
+            .chain(binding.map(|(rest, cost)| (rest.variable, rest.sign * cost)))
+            .filter_map(|(variable, rate)| Some((variable.checked_sub(tableau.columns)?, rate)))
     }
 
     #[inline(always)]

@@ -108,6 +108,15 @@ impl Tableau {
         [self.heading[0][column], self.heading[1][column]]
     }
 
+    /// Each tight row, with the rate of the point along `direction` as that row's bounds rise.
+    #[inline(always)]
+    pub fn multipliers(&self, direction: [f64; 2]) -> impl Iterator<Item = (usize, f64)> + '_ {
+        self.tight.iter().map(move |&tight| {
+            let ([x, y], rest) = (self.heading_of(tight), self.resting[tight]);
+            (rest.variable - self.columns, rest.sign * (direction[0] * x + direction[1] * y))
+        })
+    }
+
     /// The row that first meets a bound as `column` moves. Near-ties go to the larger rate (Harris's rule).
     #[inline(always)]
     pub fn blocking_row<S: Simd>(&self, simd: S, column: usize) -> Option<usize> {

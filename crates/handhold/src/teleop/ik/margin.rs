@@ -2,6 +2,7 @@
 
 use super::key;
 use super::rows::Rows;
+use crate::Gradient;
 use crate::stability::engine::{Edge, Engine};
 use crate::teleop::{Settings, low_pass};
 use handhold_robot::Kinematics;
@@ -18,6 +19,13 @@ const RETURN_GAIN: f64 = 40.0;
 const BRAKING: f64 = 6.0;
 /// The time constant of the estimate of the boundary's own motion, in seconds.
 const DRIFT_TIME: f64 = 0.02;
+/// The most edges whose full rate is bounded.
+const GUARDS: usize = 3;
+/// That bound lies this far below the minimum margin, and acts within this distance of there, in metres.
+const GUARD_BELOW: f64 = 0.0015;
+const GUARD_REACH: f64 = 0.02;
+const GUARD_GAIN: f64 = 15.0;
+const GUARD_WEIGHT: f64 = 1e7;
 
 #[derive(Debug)]
 pub(crate) struct MarginBound {
@@ -85,6 +93,22 @@ impl MarginBound {
             self.edges.iter().zip(self.speeds).enumerate().filter(|(_, (_, speed))| *speed < 1.0)
         {
             rows.limit_com(&level(edge.normal), Limit { key: key::MARGIN + index, bound, weight: WEIGHT });
+        }
+    }
+
+    /// A posture can shrink the region faster than the CoM can give way. So just below the bound, which the CoM alone
+    /// keeps otherwise, the nearest edges' full rates are bounded too.
+    pub fn add_guards(&self, rows: &mut Rows, engine: &mut Engine, gradient: &mut Gradient, settings: &Settings) {
+        for (index, edge) in self.edges.iter().enumerate().take(GUARDS).filter(|_| settings.bound_margin) {
+            let room = edge.distance - settings.min_margin + GUARD_BELOW;
+            if room < GUARD_REACH {
+                let bound = GUARD_GAIN * room.max(0.0) / (1.0 - room.max(0.0) / GUARD_REACH);
+                engine.distance_gradient(rows.model, rows.kinematics, edge.spot, gradient);
+                rows.limit_fall(
+                    gradient.configuration(),
+                    Limit { key: key::MARGIN + EDGES + index, bound, weight: GUARD_WEIGHT },
+                );
+            }
         }
     }
 

@@ -7,6 +7,7 @@ pub(super) mod collision;
 mod joints;
 pub(super) mod margin;
 pub(super) mod rows;
+pub(super) mod strength;
 pub(super) mod tasks;
 
 use super::notice::note;
@@ -17,9 +18,10 @@ use handhold_solve::qp::{Capacity, Problem, Solver};
 /// The first keys of each kind of inequality, by which the solver knows them from tick to tick.
 pub(super) mod key {
     pub const MARGIN: usize = 0;
-    pub const MAXIMIN: usize = 8;
+    pub const MAXIMIN: usize = 10;
     pub const DEVIATION: usize = MAXIMIN + 2 * crate::teleop::retarget::cuts::CUTS;
     pub const COLLISION: usize = DEVIATION + 6;
+    pub const STRENGTH: usize = usize::MAX / 2;
 }
 
 /// The weight of a change of velocity, per second of the period. It smooths the motions that the tasks leave free.
@@ -33,7 +35,7 @@ pub(super) struct Ik {
 
 impl Ik {
     pub fn new(model: &Model) -> Self {
-        let limits = key::COLLISION + collision::MOST_ROWS;
+        let limits = key::COLLISION + collision::MOST_ROWS + strength::MOST_ROWS;
         let capacity = Capacity { unknowns: model.dof() + 1, tasks: 21, equalities: 18, limits };
         Self { problem: Problem::new(capacity), solver: Solver::new(capacity) }
     }

@@ -1,0 +1,83 @@
+//! `handhold bench`.
+
+use crate::output::{self, Failure};
+use crate::progress::Progress;
+use handhold_runtime::bench::{self, STAGES, SceneTimes};
+use handhold_runtime::scene::{self, Scene};
+use handhold_runtime::stance_file::{self, Opened};
+use serde_json::json;
+use std::path::{Path, PathBuf};
+
+#[derive(clap::Args)]
+pub struct Args {
+    /// A stance file to time. Without one, the paper's table is timed along scenes
+    stance: Option<PathBuf>,
+    /// A scene to time, in place of the built-in ones. Repeatable
+    #[arg(long, conflicts_with = "stance")]
+    scene: Vec<PathBuf>,
+    /// Print one JSON document
+    #[arg(long)]
+    json: bool,
+}
+
+pub fn run(Args { stance, scene: mut scenes, json }: Args) -> Result<(), Failure> {
+    if let Some(path) = stance {
+        return time_stance(&path, json);
+    }
+    if scenes.is_empty() {
+        scenes.extend(scene::built_in_names().map(PathBuf::from));
+    }
+    let scenes = scenes.iter().map(Scene::open).collect::<Result<Vec<_>, _>>()?;
+    let progress = Progress::new("timing", Some(scenes.len() as u64));
+    let times = scenes.iter().map(|scene| bench::scene(scene).inspect(|_| progress.add(1)));
+    let times = times.collect::<Result<Vec<_>, _>>()?;
+    drop(progress);
+    if json {
+        return output::print_json(&json!({ "kernels": handhold::kernel_name(), "scenes": times }));
+    }
+    output::print(tables(&times))
+}
+
+fn time_stance(path: &Path, json: bool) -> Result<(), Failure> {
+    let Opened { robot, stance, warnings } = stance_file::open(path)?;
+    let times = bench::stance(&robot, &stance).map_err(|error| error.in_file(path))?;
+    output::warn(&warnings);
+    if json {
+        return output::print_json(&times);
+    }
+    let rows = [
+        ("Kinematics", times.kinematics_us),
+        ("Exact region, cold", times.region_us),
+        ("Margin gradient", times.gradient_us),
+        ("The paper's gradient", times.paper_gradient_us),
+    ];
+    output::print(rows.map(|(label, time)| format!("{label:<22}{time:>8.2} µs")).join("\n"))
+}
+
+fn tables(scenes: &[SceneTimes]) -> String {
+    let row = |label: &str, cell: &dyn Fn(&SceneTimes) -> String| {
+        scenes.iter().fold(format!("{label:<22}"), |line, scene| format!("{line}{:>16}", cell(scene)))
+    };
+    let time = |label: &str, time: &dyn Fn(&SceneTimes) -> f64| row(label, &|scene| format!("{:.1}", time(scene)));
+    let mut lines = vec![format!("Times in µs, with the {} kernels.\n", handhold::kernel_name())];
+    lines.push(row("", &|scene| scene.scene.clone()));
+    lines.push("Region while braced: mean time, and worst margin error in mm".into());
+    for (index, label) in ["  exact walk", "  projection", "  18 directions", "  incremental"].into_iter().enumerate() {
+        lines.push(row(label, &|scene| {
+            let method = &scene.methods[index];
+            format!("{:.1} {:>6.2}", method.mean_us, method.worst_margin_error * 1e3)
+        }));
+    }
+    lines.push("Margin gradient".into());
+    lines.push(time("  exact", &|scene| scene.gradient_us));
+    lines.push(time("  the paper's", &|scene| scene.paper_gradient_us));
+    lines.push("Whole tick, each the least of five replays".into());
+    lines.push(time("  median", &|scene| scene.median_tick_us));
+    lines.push(time("  median while braced", &|scene| scene.braced_tick_us));
+    lines.push(time("  worst", &|scene| scene.worst_tick_us));
+    lines.push(time("  worst / median", &|scene| scene.worst_tick_us / scene.median_tick_us));
+    lines.push("Mean stage of a braced tick".into());
+    let stages = STAGES.iter().enumerate();
+    lines.extend(stages.map(|(index, stage)| time(&format!("  {stage}"), &|scene| scene.stages_us[index].1)));
+    lines.join("\n")
+}
