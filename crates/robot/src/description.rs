@@ -56,8 +56,10 @@ pub struct Shape {
     /// What it is.
     pub solid: Solid,
     /// Its origin in the link's frame.
+    #[serde(default)]
     pub xyz: [f64; 3],
     /// Its roll, pitch and yaw in the link's frame.
+    #[serde(default)]
     pub rpy: [f64; 3],
     /// Red, green and blue, from 0 to 1.
     #[serde(default, skip_serializing_if = "is_default")]

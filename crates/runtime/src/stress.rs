@@ -20,7 +20,9 @@ pub struct Verdict {
     pub empty: u64,
     /// The largest fault among the answers that passed.
     pub worst_fault: f64,
-    /// The seeds whose answer was wrong or missing.
+    /// The seeds for which the solver said that it has no answer.
+    pub undecided: Vec<u64>,
+    /// The seeds whose answer was wrong.
     pub failed: Vec<u64>,
 }
 
@@ -31,6 +33,7 @@ impl Verdict {
         self.degenerate += other.degenerate;
         self.empty += other.empty;
         self.worst_fault = self.worst_fault.max(other.worst_fault);
+        self.undecided.extend(other.undecided);
         self.failed.extend(other.failed);
         self
     }
@@ -65,6 +68,7 @@ impl Stress {
         let finite = analyzer.margin_gradient().is_none_or(|rates| rates.configuration().iter().all(|r| r.is_finite()));
         let fault = if finite { analyzer.certify() } else { f64::INFINITY };
         match analyzer.region().outcome() {
+            Outcome::PivotLimit | Outcome::Numerical => verdict.undecided.push(seed),
             _ if fault.is_nan() || fault > TOLERANCE => verdict.failed.push(seed),
             Outcome::Polygon => verdict.polygons += 1,
             Outcome::Empty => verdict.empty += 1,

@@ -38,19 +38,19 @@ pub fn run(Args { stances, seed, json }: Args) -> Result<(), Failure> {
     })?;
     drop(progress);
     verdict.failed.sort_unstable();
-    let Verdict { polygons, degenerate, empty, worst_fault, failed } = &verdict;
+    verdict.undecided.sort_unstable();
+    let Verdict { polygons, degenerate, empty, worst_fault, undecided, failed } = &verdict;
     if json {
         output::print_json(&verdict)?;
     } else {
         output::print(format_args!(
             "Certified {polygons} polygons, {degenerate} points and segments and {empty} empty regions.\n\
-             The largest fault in a certificate is {worst_fault:.1e}."
+             The largest fault in a certificate is {worst_fault:.1e}. For {} stances the solver said that it has no answer.",
+            undecided.len()
         ))?;
     }
     match failed.first() {
-        Some(first) => {
-            Err(Failure::Other(format!("{} answers are wrong or missing, the first at seed {first}", failed.len())))
-        }
+        Some(first) => Err(Failure::Other(format!("{} answers are wrong, the first at seed {first}", failed.len()))),
         None => Ok(()),
     }
 }

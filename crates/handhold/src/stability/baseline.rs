@@ -86,6 +86,7 @@ impl Baseline {
         };
         let region = &mut self.analyzer.engine.region;
         match outcome {
+            Ok(()) if self.method == Method::Incremental => region.set(com, hull(&self.queries)),
             Ok(()) => region.set(com, self.queries.iter().map(|query| query.point)),
             Err(failure) => {
                 self.queries.clear();
@@ -181,6 +182,23 @@ impl Baseline {
         }
         Some(&self.gradient)
     }
+}
+
+/// The points that stay outermost. Those of an incremental update are of different ages, so some fall inside the rest.
+fn hull(queries: &[Query]) -> impl Iterator<Item = [f64; 2]> {
+    let mut points: [[f64; 2]; DIRECTIONS] = std::array::from_fn(|index| queries[index].point);
+    points.sort_unstable_by(|a, b| a[0].total_cmp(&b[0]).then(a[1].total_cmp(&b[1])));
+    let (mut ring, mut count, mut kept) = ([[0.0; 2]; 2 * DIRECTIONS], 0, 0);
+    for (index, &point) in points.iter().chain(points.iter().rev().skip(1)).enumerate() {
+        let turns_right =
+            |[a, b]: [[f64; 2]; 2]| (b[0] - a[0]) * (point[1] - a[1]) <= (b[1] - a[1]) * (point[0] - a[0]);
+        while count >= kept + 2 && turns_right([ring[count - 2], ring[count - 1]]) {
+            count -= 1;
+        }
+        kept = if index == DIRECTIONS - 1 { count } else { kept };
+        (ring[count], count) = (point, count + 1);
+    }
+    ring.into_iter().take(count - 1)
 }
 
 /// The direction at this share of a whole turn.

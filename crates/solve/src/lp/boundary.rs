@@ -5,6 +5,8 @@ use super::tableau::Tableau;
 
 /// Steps shorter than this in the plane leave no piece.
 const SHORTEST: f64 = 1e-11;
+/// Nor does a repair that is shorter than this, since its direction is no normal of the polygon.
+const SHORTEST_REPAIR: f64 = 5e-7;
 
 /// One simplex step along the boundary. An edge of the polygon is one or more pieces.
 #[derive(Clone, Copy, Debug, Default)]
@@ -105,24 +107,24 @@ impl Boundary {
         self.values.extend_from_slice(&tableau.value[..self.rows]);
     }
 
-    /// Notes the normal and multipliers of the step that `column` is about to take.
+    /// Notes the normal and multipliers of the step that is about to be taken at this objective.
     #[inline(always)]
-    pub(super) fn prepare(&mut self, tableau: &Tableau, column: usize) {
-        let [x, y] = tableau.heading_of(column);
+    pub(super) fn prepare(&mut self, tableau: &Tableau, [x, y]: [f64; 2]) {
         let inverse = 1.0 / (x * x + y * y).sqrt();
-        let normal = [y * inverse, -x * inverse];
+        let normal = [x * inverse, y * inverse];
         let first = self.multipliers.len();
         self.multipliers.extend(tableau.multipliers(normal));
         let (start, multipliers) = (tableau.point, (first, self.multipliers.len()));
         self.pending = Piece { start, end: start, normal, length: 0.0, multipliers };
     }
 
-    /// Keeps the prepared step as a piece, if it moved the point.
+    /// Keeps the prepared step as a piece, if it moved the point. Says whether it did.
     #[inline(always)]
-    pub(super) fn record(&mut self, tableau: &Tableau) -> Result<(), Failure> {
+    pub(super) fn record(&mut self, tableau: &Tableau, repair: bool) -> Result<bool, Failure> {
         let (Piece { start, normal, multipliers, .. }, end) = (self.pending, tableau.point);
         let length = normal[0] * (end[1] - start[1]) - normal[1] * (end[0] - start[0]);
-        if length > SHORTEST {
+        let kept = length > if repair { SHORTEST_REPAIR } else { SHORTEST };
+        if kept {
             if self.pieces.len() == self.pieces.capacity() {
                 return Err(Failure::PivotLimit);
             }
@@ -131,6 +133,6 @@ impl Boundary {
         } else {
             self.multipliers.truncate(multipliers.0);
         }
-        Ok(())
+        Ok(kept)
     }
 }

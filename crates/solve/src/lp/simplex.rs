@@ -11,6 +11,8 @@ const FEASIBILITY: f64 = 1e-9;
 pub(super) const DUAL_TOLERANCE: f64 = 1e-11;
 /// A pivot this large cancels as many digits, so the tableau is then rebuilt from the program.
 const LARGE_PIVOT: f64 = 1e5;
+/// A pivot this small magnifies the rounding in the tableau by as many digits.
+const SMALL_PIVOT: f64 = 1e-5;
 /// A remembered basis is used only as far as its pivots are this large.
 const WARM_PIVOT: f64 = 1e-3;
 /// After this many steps of no length, Bland's rule chooses the pivots until one moves.
@@ -61,6 +63,10 @@ pub struct Solver {
     pub(super) pivots: usize,
     pivot_limit: usize,
     stalled: usize,
+    /// Whether something since the last start may have cost many digits.
+    pub(super) doubtful: bool,
+    /// For the certificate.
+    pub(super) scratch: Vec<f64>,
 }
 
 impl Solver {
@@ -74,6 +80,8 @@ impl Solver {
             pivots: 0,
             pivot_limit: 0,
             stalled: 0,
+            doubtful: false,
+            scratch: vec![0.0; 2 * rows],
         }
     }
 
@@ -84,6 +92,7 @@ impl Solver {
 
     /// Finds a feasible basis, from a remembered one if that is given and fits.
     pub fn begin(&mut self, program: &Program, from: Option<&Basis>) -> Result<(), Failure> {
+        self.tableau.negligible = NEGLIGIBLE_RATE;
         dispatch!(|simd| self.begin_with(simd, program, from))
     }
 
@@ -134,6 +143,7 @@ impl Solver {
     ) -> Result<(), Failure> {
         let (rows, columns) = program.size();
         (self.pivots, self.stalled, self.pivot_limit) = (0, 0, 200 + 30 * (rows + columns));
+        self.doubtful = false;
         if !is_finite(simd, program) {
             return Err(Failure::Numerical);
         }
@@ -250,7 +260,7 @@ impl Solver {
     #[cold]
     fn first_row(&self, column: usize, usual: usize) -> usize {
         let tableau = &self.tableau;
-        let sound = (1e-3 * tableau.rates.at(column, usual).abs()).max(NEGLIGIBLE_RATE);
+        let sound = (1e-3 * tableau.rates.at(column, usual).abs()).max(tableau.negligible);
         (0..tableau.rows)
             .filter(|&row| tableau.rates.at(column, row).abs() > sound && tableau.room(row, column) < 1e-13)
             .min_by_key(|&row| tableau.basic[row])
@@ -295,6 +305,7 @@ impl Solver {
         let value = tableau.value[row];
         let sign = if value - lower <= upper - value { 1.0 } else { -1.0 };
         tableau.pivot(simd, program, row, column, sign);
+        self.doubtful |= !(SMALL_PIVOT..LARGE_PIVOT).contains(&rate.abs());
         if rate.abs() > LARGE_PIVOT { self.rebuild(program) } else { Ok(()) }
     }
 }

@@ -10,7 +10,7 @@ use crate::simd::{ArgMax, Block, LANES, Simd, Vector};
 
 /// How far a step may carry a basic variable past its bound, in order to pivot on a larger entry.
 pub(super) const PRIMAL_TOLERANCE: f64 = 1e-11;
-/// Rates below this are rounding.
+/// Rates below this are rounding, unless a retry says otherwise.
 pub(super) const NEGLIGIBLE_RATE: f64 = 1e-11;
 
 /// A variable at rest.
@@ -40,6 +40,8 @@ pub(super) struct Tableau {
     /// By axis and column: the rate of the point in the plane.
     pub heading: [Packed; 2],
     pub point: [f64; 2],
+    /// No row blocks with a smaller rate than this.
+    pub negligible: f64,
     pivot_column: Packed,
     pivot_row: Packed,
 }
@@ -60,6 +62,7 @@ impl Tableau {
             tight: Vec::with_capacity(rows),
             heading: [by_column.clone(), by_column.clone()],
             point: [0.0; 2],
+            negligible: NEGLIGIBLE_RATE,
             pivot_column: by_row,
             pivot_row: by_column,
         }
@@ -120,7 +123,7 @@ impl Tableau {
     /// The row that first meets a bound as `column` moves. Near-ties go to the larger rate (Harris's rule).
     #[inline(always)]
     pub fn blocking_row<S: Simd>(&self, simd: S, column: usize) -> Option<usize> {
-        let (zero, slack, negligible) = (simd.splat(0.0), simd.splat(PRIMAL_TOLERANCE), simd.splat(NEGLIGIBLE_RATE));
+        let (zero, slack, negligible) = (simd.splat(0.0), simd.splat(PRIMAL_TOLERANCE), simd.splat(self.negligible));
         let mut best = ArgMax::above(simd, 0.0);
         let bounds = self.lower.0.iter().zip(&self.upper.0);
         for ((&rate, &value), (&lower, &upper)) in self.rates.line(column).iter().zip(&self.value.0).zip(bounds) {

@@ -5,27 +5,51 @@
 //! normal, and the step that it takes is a piece of the boundary.
 
 use super::simplex::DUAL_TOLERANCE;
-use super::{Basis, Boundary, Failure, Program, Solver};
+use super::tableau::NEGLIGIBLE_RATE;
+use super::{Basis, Boundary, Failure, Program, Solver, fault};
 use crate::dense::blocks_for;
 use crate::simd::{ArgMax, Simd, Vector, dispatch};
 
-/// Slopes of the first objective, which no edge is likely to face. The later ones are for retries.
-const FIRST_SLOPES: [f64; 3] = [0.301_637_594_172_83, -0.577_215_664_901_53, 0.739_085_133_215_16];
+/// By attempt: the slope of the first objective, which no edge is likely to face, and the rates taken for rounding.
+const ATTEMPTS: [(f64, f64); 8] = [
+    (0.301_637_594_172_83, NEGLIGIBLE_RATE),
+    (-0.577_215_664_901_53, 1e-9),
+    (0.739_085_133_215_16, 1e-8),
+    (-0.915_965_594_177_21, 1e-7),
+    (0.110_001_000_000_01, 1e-10),
+    (-0.261_497_212_847_64, 5e-7),
+    (0.567_143_290_409_78, 3e-8),
+    (0.955_316_618_124_50, 1e-13),
+];
+/// The loop's time is bounded, so a warm walk gets only this many attempts.
+const WARM_ATTEMPTS: usize = 3;
+/// A certificate with a larger fault fails.
+const CERTIFIED: f64 = 5e-7;
+/// The tolerance lets the objective overshoot a normal, so the next may lie behind it. A step that lies further
+/// behind than this much slope only repairs the basis.
+const BACKLASH: f64 = 1e-9;
 /// A sound walk ends this close to where it began.
 const CLOSURE: f64 = 1e-7;
 
 impl Solver {
     /// Finds the polygon. With `warm`, the search for the first vertex starts from the last walk's, which is checked
-    /// and repaired. A walk that fails is retried cold from another direction.
+    /// and repaired. A walk that fails is retried cold from another direction. Without `warm`, so is one that met an
+    /// extreme pivot and then fails its certificate.
     pub fn walk(&mut self, program: &Program, warm: bool, boundary: &mut Boundary) -> Result<(), Failure> {
         let mut start = std::mem::replace(&mut self.start, Basis::with_capacity(0));
-        let warm = warm && start.size == program.size();
         let mut outcome = Err(Failure::Numerical);
-        for (attempt, slope) in FIRST_SLOPES.into_iter().enumerate() {
-            let warm = warm && attempt == 0;
-            outcome = dispatch!(|simd| self.walk_with(simd, program, slope, warm, &mut start, boundary));
-            if outcome.is_ok() || (outcome == Err(Failure::Infeasible) && !warm) {
-                break;
+        let attempts = &ATTEMPTS[..if warm { WARM_ATTEMPTS } else { ATTEMPTS.len() }];
+        for (attempt, &(slope, negligible)) in attempts.iter().enumerate() {
+            let resumed = warm && attempt == 0 && start.size == program.size();
+            self.tableau.negligible = negligible;
+            boundary.clear();
+            outcome = dispatch!(|simd| self.walk_with(simd, program, slope, resumed, &mut start, boundary));
+            if outcome.is_ok() || (outcome == Err(Failure::Infeasible) && !resumed) {
+                let trusted = warm || (attempt == 0 && !self.doubtful);
+                if trusted || fault(program, self, boundary).is_ok_and(|fault| fault < CERTIFIED) {
+                    break;
+                }
+                outcome = Err(Failure::Numerical);
             }
         }
         if outcome.is_err() {
@@ -52,11 +76,16 @@ impl Solver {
         boundary.begin(&self.tableau);
         let first = self.tableau.point;
         for sector in 0..5 {
+            let mut reached = if sector == 0 { first_slope } else { -1.0 };
             let last_slope = if sector == 4 { first_slope } else { 1.0 };
-            while let Some(column) = self.next_column(simd, sector, last_slope) {
-                boundary.prepare(&self.tableau, column);
+            while let Some((column, passed_at)) = self.next_column(simd, sector, last_slope) {
+                // The objective is the piece's normal. A slow column's own heading could be mostly rounding.
+                let (slope, repair) = (passed_at.max(-2.0), passed_at < reached - BACKLASH);
+                reached = reached.max(slope);
+                let objective = [[1.0, slope], [-slope, 1.0], [-1.0, -slope], [slope, -1.0]][sector % 4];
+                boundary.prepare(&self.tableau, objective);
                 self.step_with(simd, program, column)?;
-                boundary.record(&self.tableau)?;
+                self.doubtful |= boundary.record(&self.tableau, repair)? && repair;
             }
         }
         let last = self.tableau.point;
@@ -64,10 +93,10 @@ impl Solver {
         if closed { Ok(()) } else { Err(Failure::Numerical) }
     }
 
-    /// The column whose normal the objective passes next, if that is before `last_slope`. Near-ties go to the column
-    /// that moves the point fastest, so that one whose heading is only rounding never enters.
+    /// The column whose normal the objective passes next and the slope there, if that is before `last_slope`. Near-ties
+    /// go to the column that moves the point fastest, so that one whose heading is only rounding never enters.
     #[inline(always)]
-    fn next_column<S: Simd>(&self, simd: S, sector: usize, last_slope: f64) -> Option<usize> {
+    fn next_column<S: Simd>(&self, simd: S, sector: usize, last_slope: f64) -> Option<(usize, f64)> {
         let tableau = &self.tableau;
         let (axis, across) = (&tableau.heading[sector % 2], &tableau.heading[1 - sector % 2]);
         let (axis_sign, across_sign) = [(1.0, 1.0), (1.0, -1.0), (-1.0, -1.0), (-1.0, 1.0)][sector % 4];
@@ -81,12 +110,12 @@ impl Solver {
         }
         let (column, score) = best.finish()?;
         if !self.is_stalled() {
-            return Some(column);
+            return Some((column, -score));
         }
         let tied = |other: usize| {
             let sideways = across[other] * across_sign;
             sideways > 1e-9 && axis[other] * axis_sign - score * sideways > -DUAL_TOLERANCE
         };
-        self.first_column(tied).or(Some(column))
+        Some((self.first_column(tied).unwrap_or(column), -score))
     }
 }
