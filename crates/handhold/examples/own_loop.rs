@@ -23,3 +23,8 @@ fn main() -> Result<(), handhold::Error> {
     assert!(state.com[0] > 0.22, "the toes end at 0.13 m");
     Ok(())
 }
+
+#[test]
+fn the_robot_leans_past_its_toes() -> Result<(), handhold::Error> {
+    main()
+}

@@ -48,6 +48,8 @@ pub struct Teleop {
     pub(super) gradient: Gradient,
     pub(super) projected: Vec<f64>,
     pub(super) space: PostureSpace,
+    /// The ticks until that is refreshed.
+    pub(super) refresh_in: u32,
     pub(super) paper: Paper,
     pub(super) maximin: Maximin,
     pub(super) bound: MarginBound,
@@ -98,6 +100,7 @@ impl Teleop {
             gradient: Gradient::new(model, regions.size.contacts),
             projected: vec![0.0; model.dof()],
             space: PostureSpace::new(model, 4),
+            refresh_in: 0,
             paper: Paper::new(model),
             maximin: Maximin::new(model),
             bound: MarginBound::new(),

@@ -14,8 +14,10 @@ use handhold_robot::spatial::{Quat, Vec3, to_quat};
 
 /// A preview that is only looked at, and steers nothing, is refreshed once in this many ticks.
 const IDLE_PREVIEW_TICKS: u64 = 16;
+/// The time between refreshes of what changes slowly, in seconds.
+const REFRESH_TIME: f64 = 0.004;
 /// The damping that stops a held robot, with a time constant of about 10 ms.
-const HOLD_DAMPING: f64 = 10.0;
+const HOLD_DAMPING: f64 = 50.0;
 /// A hand or CoM this far from its reference is reported, in metres; a hand also at this angle, in radians.
 const OUT_OF_REACH: (f64, f64) = (0.02, 0.2);
 /// The margin may dip this far below the minimum unreported, and a hand may still be unloaded, in metres.
@@ -160,31 +162,36 @@ impl Teleop {
         let nearest = bound.edges.first().filter(|_| braced && engine.region.outcome() == Outcome::Polygon);
         let law = settings.posture_law().filter(|_| nearest.is_some());
         maximin.fade(law == Some(Law::Maximin) && !held, settings);
-        if nearest.is_some() || maximin.strength > 0.0 {
+        // The null space, the sensitivity and the further edges change slowly, so not every tick refreshes them.
+        let interval =
+            if law == Some(Law::Paper) { 1 } else { (REFRESH_TIME / settings.period).round().max(1.0) as u32 };
+        let wanted = bound.edges.first().filter(|_| nearest.is_some() || maximin.strength > 0.0);
+        let refresh = wanted.is_some() && self.refresh_in == 0;
+        self.refresh_in = if refresh { interval - 1 } else { wanted.map_or(0, |_| self.refresh_in - 1) };
+        if refresh {
             retarget::set_posture_space(&mut self.space, model, kinematics, &self.footing.feet, hands);
         }
-        if let Some(edge) = bound.edges.first().filter(|_| nearest.is_some() || maximin.strength > 0.0) {
+        if let Some(edge) = wanted.filter(|_| refresh || maximin.strength > 0.0) {
             engine.distance_gradient(model, kinematics, edge.spot, &mut self.gradient);
             self.projected.copy_from_slice(self.gradient.configuration());
+            if maximin.strength > 0.0 {
+                maximin.cuts.margin = edge.distance;
+                maximin.see(edge, &mut self.space, &self.gradient, &state.velocity, settings);
+                if let Some(other) = refresh.then(|| maximin.next_edge(&bound.edges, settings)).flatten() {
+                    engine.distance_gradient(model, kinematics, other.spot, &mut self.gradient);
+                    maximin.see(other, &mut self.space, &self.gradient, &state.velocity, settings);
+                }
+            }
         }
-        if maximin.strength > 0.0 {
-            maximin.update(
-                (engine, &bound.edges),
-                model,
-                kinematics,
-                &mut self.space,
-                &mut self.gradient,
-                &state.velocity,
-                settings,
-            );
-        }
-        let sensitivity = nearest.map(|_| {
+        if refresh {
             let now =
                 paper::sensitivity(model, &state.stance.configuration.joints, &mut self.space, &mut self.projected);
-            let smoothed = state.sensitivity + (now - state.sensitivity) * low_pass(settings.period, SENSITIVITY_TIME);
-            if smoothed < 1e-30 { 0.0 } else { smoothed }
-        });
-        state.sensitivity = sensitivity.unwrap_or(0.0);
+            state.sensitivity +=
+                (now - state.sensitivity) * low_pass(f64::from(interval) * settings.period, SENSITIVITY_TIME);
+        }
+        if nearest.is_none() || state.sensitivity < 1e-30 {
+            state.sensitivity = 0.0;
+        }
         let margin = nearest.map_or(0.0, |edge| edge.distance);
         if !held {
             let climbing = (law == Some(Law::Paper)).then_some((margin, state.sensitivity, &self.projected[..]));

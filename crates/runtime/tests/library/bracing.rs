@@ -85,8 +85,12 @@ fn retargeting_stays_within_its_deviations_and_off_the_grasping_hand() {
 #[test]
 fn above_the_upper_margin_the_posture_is_nominal() {
     let scene = Scene::open("g1-ceiling").unwrap().with_settings(|settings| settings.upper_margin = Some(0.15));
-    let mut trial = Trial::new(&scene);
-    let state = trial.until(5.0, |_| {});
-    assert_eq!(state.mode, Mode::Nominal);
-    assert!((state.com[2] - state.nominal.com[2]).abs() < 5e-3 && state.retargeted.chest_xyzw[3].abs() > 0.995);
+    let contact_only = scene.clone().with_settings(|settings| settings.retarget = handhold::Retarget::Contact);
+    let [ample, nominal, unlimited] = [scene, contact_only, Scene::open("g1-ceiling").unwrap()]
+        .map(|scene| Trial::new(&scene).until(8.5, |_| {}).clone());
+    assert_eq!((ample.mode, unlimited.mode), (Mode::Nominal, Mode::Retarget));
+    let turned = |state: &handhold::State| {
+        state.stance.configuration.base.rotation().angle_to(&nominal.stance.configuration.base.rotation())
+    };
+    assert!(turned(&ample) < 0.05 && turned(&unlimited) > 0.1, "{} {}", turned(&ample), turned(&unlimited));
 }

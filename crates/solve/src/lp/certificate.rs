@@ -4,6 +4,20 @@
 use super::{Boundary, Failure, Program, Solver};
 use std::f64::consts::TAU;
 
+#[derive(Debug, Default)]
+pub(super) struct Scratch {
+    /// By row: its value, and its largest term.
+    sums: Vec<[f64; 2]>,
+    /// Rows with their shares.
+    combination: Vec<(usize, f64)>,
+}
+
+impl Scratch {
+    pub fn with_capacity(rows: usize) -> Self {
+        Self { sums: vec![[0.0; 2]; rows], combination: Vec::with_capacity(rows + 2) }
+    }
+}
+
 /// The largest fault in the proof that `boundary`, which `solver` has just walked, is the program's polygon.
 ///
 /// It is in the rows' own units, relative to the size of the terms where those exceed 1.
@@ -14,7 +28,7 @@ pub fn fault(program: &Program, solver: &mut Solver, boundary: &Boundary) -> Res
     fault
 }
 
-fn check(program: &Program, solver: &mut Solver, boundary: &Boundary, scratch: &mut [f64]) -> Result<f64, Failure> {
+fn check(program: &Program, solver: &mut Solver, boundary: &Boundary, scratch: &mut Scratch) -> Result<f64, Failure> {
     let Some(first) = boundary.first_point() else {
         let Proof { bound, residual, .. } = dual_bound(program, scratch, [0.0; 2], solver.refutation(program));
         return Ok(if bound < 0.0 { residual } else { f64::INFINITY });
@@ -56,11 +70,11 @@ fn check(program: &Program, solver: &mut Solver, boundary: &Boundary, scratch: &
 /// How far weights are from being feasible, and from reaching a point.
 fn primal_fault(
     program: &Program,
-    scratch: &mut [f64],
+    scratch: &mut Scratch,
     point: [f64; 2],
     weights: impl Iterator<Item = (usize, f64)>,
 ) -> f64 {
-    let sums = &mut scratch.as_chunks_mut::<2>().0[..program.rows];
+    let sums = &mut scratch.sums[..program.rows];
     sums.iter_mut().zip(program.constant.iter()).for_each(|(sum, &constant)| *sum = [constant, 1.0]);
     let (mut lowest, mut highest) = (0f64, 1f64);
     for (column, weight) in weights {
@@ -92,26 +106,29 @@ struct Proof {
 
 fn dual_bound(
     program: &Program,
-    scratch: &mut [f64],
+    scratch: &mut Scratch,
     direction: [f64; 2],
     multipliers: impl Iterator<Item = (usize, f64)>,
 ) -> Proof {
-    let combination = &mut scratch[..program.rows];
-    combination.fill(0.0);
-    combination[..2].copy_from_slice(&direction);
+    let combination = &mut scratch.combination;
+    combination.clear();
+    combination.extend(direction.into_iter().enumerate());
     let (mut bound, mut residual) = (0.0, 0f64);
     for (row, rate) in multipliers {
         let limit = if rate > 0.0 { program.upper[row] } else { program.lower[row] };
-        if limit.is_finite() {
-            (combination[row], bound) = (combination[row] - rate, bound + rate * limit);
+        if limit.is_finite() && rate != 0.0 {
+            combination.push((row, -rate));
+            bound += rate * limit;
         }
     }
-    bound += combination.iter().zip(program.constant.iter()).map(|(share, constant)| share * constant).sum::<f64>();
-    for column in 0..program.columns {
-        let terms = combination.iter().zip(program.column(column)).map(|(share, entry)| share * entry);
-        let (gain, size) = terms.fold((0.0, 1f64), |(sum, size), term| (sum + term, size.max(term.abs())));
-        residual = residual.max(gain / size);
+    bound += combination.iter().map(|&(row, share)| share * program.constant[row]).sum::<f64>();
+    for entries in (0..program.columns).map(|column| program.column(column)) {
+        let terms = || combination.iter().map(|&(row, share)| share * entries[row]);
+        let gain: f64 = terms().sum();
+        if gain > residual {
+            residual = residual.max(gain / terms().fold(1f64, |size, term| size.max(term.abs())));
+        }
     }
-    let leverage = combination.iter().fold(1f64, |most, share| most.max(1e-3 * share.abs()));
+    let leverage = combination.iter().fold(1f64, |most, (_, share)| most.max(1e-3 * share.abs()));
     Proof { bound, residual: if bound.is_finite() { residual } else { f64::INFINITY }, leverage }
 }

@@ -1,6 +1,7 @@
 //! The primal simplex method: a feasible basis, and the extreme point along a direction.
 
 use super::Program;
+use super::certificate::Scratch;
 use super::tableau::{NEGLIGIBLE_RATE, Rest, Tableau};
 use crate::dense::{Packed, blocks_for};
 use crate::simd::{ArgMax, Simd, Vector, dispatch};
@@ -65,8 +66,7 @@ pub struct Solver {
     stalled: usize,
     /// Whether something since the last start may have cost many digits.
     pub(super) doubtful: bool,
-    /// For the certificate.
-    pub(super) scratch: Vec<f64>,
+    pub(super) scratch: Scratch,
 }
 
 impl Solver {
@@ -81,7 +81,7 @@ impl Solver {
             pivot_limit: 0,
             stalled: 0,
             doubtful: false,
-            scratch: vec![0.0; 2 * rows],
+            scratch: Scratch::with_capacity(rows),
         }
     }
 

@@ -5,7 +5,7 @@
 
 use super::cuts::{CUTS, Cuts};
 use crate::Gradient;
-use crate::stability::engine::{Edge, Engine};
+use crate::stability::engine::Edge;
 use crate::stability::sensitivity::PostureSpace;
 use crate::teleop::brace::Hand;
 use crate::teleop::footing::Planted;
@@ -15,8 +15,8 @@ use crate::teleop::ik::rows::Rows;
 use crate::teleop::ik::tasks::{POSTURE_GAIN, TRUNK_WEIGHT};
 use crate::teleop::input::smooth::Follower;
 use crate::teleop::{Settings, toward};
+use handhold_robot::Model;
 use handhold_robot::spatial::Vec3;
-use handhold_robot::{Kinematics, Model};
 use handhold_solve::qp::Limit;
 
 /// The law fades in and out over this time, in seconds.
@@ -49,31 +49,16 @@ impl Maximin {
         }
     }
 
-    /// Takes the nearest edge, whose gradient is given, and one of the others that could become the nearest within the
-    /// horizon. Those take turns.
-    pub fn update(
-        &mut self,
-        (engine, edges): (&mut Engine, &[Edge]),
-        model: &Model,
-        kinematics: &Kinematics,
-        space: &mut PostureSpace,
-        gradient: &mut Gradient,
-        velocity: &[f64],
-        settings: &Settings,
-    ) {
-        let Some((nearest, others)) = edges.split_first() else { return };
-        self.cuts.margin = nearest.distance;
-        self.see(nearest, space, gradient, velocity, settings);
-        let near =
-            others.partition_point(|edge| edge.distance < self.cuts.margin + settings.margin_speed * settings.horizon);
-        self.turn = if self.turn + 1 < near { self.turn + 1 } else { 0 };
-        if let Some(edge) = others[..near].get(self.turn) {
-            engine.distance_gradient(model, kinematics, edge.spot, gradient);
-            self.see(edge, space, gradient, velocity, settings);
-        }
+    /// One of the edges after the nearest that could become the nearest within the horizon. They take turns.
+    pub fn next_edge<'a>(&mut self, edges: &'a [Edge], settings: &Settings) -> Option<&'a Edge> {
+        let reach = self.cuts.margin + settings.margin_speed * settings.horizon;
+        let near = &edges[..edges.partition_point(|edge| edge.distance < reach)];
+        self.turn = if self.turn + 1 < near.len() { self.turn + 1 } else { 1 };
+        near.get(self.turn)
     }
 
-    fn see(
+    /// Takes an edge with the gradient of its distance.
+    pub fn see(
         &mut self,
         edge: &Edge,
         space: &mut PostureSpace,
