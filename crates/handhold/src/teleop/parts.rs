@@ -10,6 +10,7 @@ use super::input::smooth::Follower;
 use super::retarget::contact::Leans;
 use super::retarget::maximin::Maximin;
 use super::retarget::paper::Paper;
+use super::retarget::unwind::Unwind;
 use super::support::Regions;
 use super::{Law, Retarget, Settings, Setup, Side, State, Surface};
 use crate::stability::sensitivity::PostureSpace;
@@ -52,6 +53,7 @@ pub struct Teleop {
     pub(super) refresh_in: u32,
     pub(super) paper: Paper,
     pub(super) maximin: Maximin,
+    pub(super) unwind: Unwind,
     pub(super) bound: MarginBound,
     pub(super) strength: Strength,
     pub(super) collisions: Collisions,
@@ -103,6 +105,7 @@ impl Teleop {
             refresh_in: 0,
             paper: Paper::new(model),
             maximin: Maximin::new(model),
+            unwind: Unwind::new(model.joints.len()),
             bound: MarginBound::new(),
             strength: Strength::new(model, &footing.feet),
             collisions: Collisions::new(model, humanoid, &kinematics),

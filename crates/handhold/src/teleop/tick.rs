@@ -162,6 +162,7 @@ impl Teleop {
         let nearest = bound.edges.first().filter(|_| braced && engine.region.outcome() == Outcome::Polygon);
         let law = settings.posture_law().filter(|_| nearest.is_some());
         maximin.fade(law == Some(Law::Maximin) && !held, settings);
+        self.unwind.advance(maximin.strength, hands, &state.stance.configuration.joints, settings);
         // The null space, the sensitivity and the further edges change slowly, so not every tick refreshes them.
         let interval =
             if law == Some(Law::Paper) { 1 } else { (REFRESH_TIME / settings.period).round().max(1.0) as u32 };
@@ -224,6 +225,13 @@ impl Teleop {
             self.trunk.iter().zip(&offsets.trunk).for_each(|(part, offset)| tasks.trunk(part, offset));
             tasks.com(admitted, &self.com_velocity, self.com.velocity.z + offsets.height.rate.z, below);
             tasks.joints(&self.footing.rest.joints, positions);
+            self.unwind.add_rows(
+                tasks.rows,
+                maximin.strength,
+                hands,
+                self.trunk[0].body,
+                [&self.footing.rest.joints, positions],
+            );
         }
         tasks.finish();
         bound.add_rows(&mut rows);

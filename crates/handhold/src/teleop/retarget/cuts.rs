@@ -17,7 +17,7 @@ const PER_RADIAN: f64 = 0.05;
 const PER_METRE: f64 = 3.0;
 /// The time constant over which the sights of one edge are averaged, in seconds.
 const BLEND_TIME: f64 = 0.1;
-/// The time constant with which a new cut comes into force, in seconds.
+/// The time constant with which a sight comes into force, in seconds.
 const GRACE_TIME: f64 = 0.06;
 
 /// One edge. It requires that the margin's rate be at most `slack + projected·velocity`.
@@ -29,7 +29,7 @@ pub(crate) struct Cut {
     pub projected: Vec<f64>,
     distance: f64,
     normal: [f64; 2],
-    /// The part of its slack that it has for being new.
+    /// The part of its slack that makes up for what the last sights changed, and dies away.
     grace: f64,
     /// By how much the last velocity met its requirement. Infinite in a free slot.
     idle: f64,
@@ -86,18 +86,17 @@ impl Cuts {
     pub fn see(&mut self, edge: &Edge, [gradient, projected, velocity]: [&[f64]; 3], settings: &Settings) {
         let differences = self.known().map(|(slot, cut)| (slot, cut.squared_difference(edge, projected)));
         let alike = differences.filter(|&(_, squared)| squared < DIFFER.powi(2)).min_by(|a, b| a.1.total_cmp(&b.1));
-        let (cut, share) = if let Some((slot, _)) = alike {
+        let allowed = |cut: &Cut| cut.slack(self.margin, settings) + dot(&cut.projected, velocity);
+        let (cut, share, before) = if let Some((slot, _)) = alike {
             let cut = &mut self.slots[slot];
-            // The doubt that this sight clears up is given back gradually too.
-            cut.grace += DOUBT * cut.moved * cut.moved / settings.horizon;
-            let share = low_pass(cut.unseen, BLEND_TIME);
-            (cut, share)
+            let (share, before) = (low_pass(cut.unseen, BLEND_TIME), allowed(cut));
+            (cut, share, before)
         } else {
             let idle = (edge.distance - self.margin) / settings.horizon + dot(projected, velocity) - self.rate;
             let idlest = self.slots.iter_mut().max_by(|a, b| a.idle.total_cmp(&b.idle));
             let Some(cut) = idlest.filter(|cut| cut.idle > idle) else { return };
-            (cut.grace, cut.idle) = ((-idle).max(0.0), idle.max(0.0));
-            (cut, 1.0)
+            cut.idle = idle.max(0.0);
+            (cut, 1.0, self.rate + idle.max(0.0))
         };
         for (known, seen) in [(&mut cut.gradient, gradient), (&mut cut.projected, projected)] {
             // The tiny term keeps what decays toward zero out of the subnormal numbers, on which arithmetic is slow.
@@ -105,6 +104,7 @@ impl Cuts {
         }
         cut.distance += (edge.distance - cut.distance) * share;
         (cut.normal, cut.moved, cut.unseen) = (edge.normal, 0.0, 0.0);
+        cut.grace += before - allowed(cut);
     }
 
     /// Carries the cuts along the velocity that the IK chose, and drops those that are far from mattering.
@@ -115,7 +115,7 @@ impl Cuts {
             cut.idle = cut.slack(self.margin, settings) + dot(&cut.projected, velocity);
             self.rate = self.rate.min(cut.idle);
             cut.distance += dot(&cut.gradient, velocity) * period;
-            cut.grace = if cut.grace > 1e-9 { cut.grace * (1.0 - low_pass(period, GRACE_TIME)) } else { 0.0 };
+            cut.grace = if cut.grace.abs() > 1e-9 { cut.grace * (1.0 - low_pass(period, GRACE_TIME)) } else { 0.0 };
             (cut.moved, cut.unseen) = (cut.moved + moved, cut.unseen + period);
         }
         for cut in &mut self.slots {

@@ -80,7 +80,7 @@ impl Maximin {
         for (index, cut, bound) in self.cuts.iter(settings) {
             rows.limit_fall(&cut.projected, Limit { key: key::MAXIMIN + index, bound, weight: CUT_WEIGHT })[rate] = 1.0;
             // The boundary moves with the posture, so near the minimum margin the edge's full rate is bounded too.
-            let bound = (margin - settings.min_margin).max(0.0) * CLOSING_GAIN + bound;
+            let bound = (margin - settings.min_margin).max(0.0) * CLOSING_GAIN + bound.max(0.0);
             if settings.bound_margin && bound < 0.5 {
                 let limit = Limit { key: key::MAXIMIN + CUTS + index, bound, weight: FULL_RATE_WEIGHT * self.strength };
                 rows.limit_fall(&cut.gradient, limit);

@@ -4,6 +4,7 @@ pub(super) mod contact;
 pub(super) mod cuts;
 pub(super) mod maximin;
 pub(super) mod paper;
+pub(super) mod unwind;
 
 use super::brace::Hand;
 use super::footing::Planted;
