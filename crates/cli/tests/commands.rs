@@ -130,6 +130,8 @@ fn a_slip_gets_a_message_that_names_its_cause() {
         ("region", STANCE.replace("version = 1", "version = 99"), 2, "version"),
         ("region", STANCE.replace("left_knee_joint = 0.6", "left_knee_joint = 35"), 0, "degrees"),
         ("region", STANCE.replace("normal = [-1, 0, 0]", "normal = [1, 0, 0]"), 0, "points away"),
+        ("region", STANCE.replace("version = 1", "version =\u{a0}1"), 2, "no-break space"),
+        ("region", format!("```toml\n{STANCE}```"), 2, "Markdown fence"),
         ("region", nested, 2, "line 1"),
         ("run", SCENE.replace("normal = [-1, 0, 0]", "normal = [1, 0, 0]"), 0, "points away"),
         ("run", SCENE.replace("min_margin = 0.04", "min_margin = 4"), 2, "min_margin"),

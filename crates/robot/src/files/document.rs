@@ -23,7 +23,7 @@ pub fn parse<T: DeserializeOwned>(text: &str) -> Result<T, Error> {
 fn parse_json<T: DeserializeOwned>(text: &str) -> Result<T, Error> {
     let describe = |key: String, error: &serde_json::Error| {
         let message = error.to_string();
-        explain(Some(error.line()), &key, message.rsplit_once(" at line ").map_or(&message, |(cause, _)| cause))
+        explain(text, Some(error.line()), &key, message.rsplit_once(" at line ").map_or(&message, |(cause, _)| cause))
     };
     let mut reader = serde_json::Deserializer::from_str(text);
     let value = serde_path_to_error::deserialize(&mut reader);
@@ -34,14 +34,20 @@ fn parse_json<T: DeserializeOwned>(text: &str) -> Result<T, Error> {
 fn parse_toml<T: DeserializeOwned>(text: &str) -> Result<T, Error> {
     let describe = |key: String, error: &toml::de::Error| {
         let line = error.span().map(|span| 1 + text.bytes().take(span.start).filter(|&byte| byte == b'\n').count());
-        explain(line, &key, error.message())
+        explain(text, line, &key, error.message())
     };
     let reader = toml::Deserializer::parse(text).map_err(|error| describe(String::new(), &error))?;
     serde_path_to_error::deserialize(reader).map_err(|error| describe(error.path().to_string(), error.inner()))
 }
 
 /// Rewrites serde's message in users' terms, with a suggestion for an unknown key or value.
-fn explain(line: Option<usize>, key: &str, message: &str) -> Error {
+fn explain(text: &str, line: Option<usize>, key: &str, message: &str) -> Error {
+    let hint = match line.and_then(|line| text.lines().nth(line.wrapping_sub(1))).unwrap_or_default().trim_ascii() {
+        pasted if pasted.contains('\u{a0}') => "; the line holds a no-break space, which looks like a plain one",
+        pasted if pasted.starts_with("```") => "; remove this Markdown fence",
+        pasted if pasted.starts_with("//") => "; a comment starts with # in TOML, and JSON has none",
+        _ => "",
+    };
     let line = line.map(|line| format!("line {line}"));
     let key = Some(key.to_owned()).filter(|key| !matches!(key.as_str(), "" | "." | "?"));
     let place = [line, key].into_iter().flatten().collect::<Vec<_>>().join(", ");
@@ -49,7 +55,7 @@ fn explain(line: Option<usize>, key: &str, message: &str) -> Error {
     let kinds = [("unknown field", "key"), ("unknown variant", "value")];
     match (kinds.iter().find(|(start, _)| message.starts_with(start)), quoted.next()) {
         (Some((_, kind)), Some(name)) => Error::unknown(kind, name, quoted).under(place),
-        _ => Error::at(place, message.replace("missing field", "missing key").replace("f64", "a number")),
+        _ => Error::at(place, message.replace("missing field", "missing key").replace("f64", "a number") + hint),
     }
 }
 
