@@ -1,0 +1,183 @@
+"""The plain values that go in and come out. They are checked where they are used."""
+
+from collections.abc import Sequence
+from dataclasses import KW_ONLY, dataclass
+from typing import Literal
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ._core import rectangle_corners
+
+Array = NDArray[np.float64]
+Vector = Array | Sequence[float]
+
+
+@dataclass(eq=False, kw_only=True)
+class Pose:
+    """A position and an orientation in the world."""
+
+    position: Array
+    quaternion_xyzw: Array
+
+
+@dataclass(eq=False, kw_only=True)
+class Configuration:
+    """The root link's pose, and a position for each of `Robot.joint_names`."""
+
+    position: Array
+    quaternion_xyzw: Array
+    joints: Array
+
+
+@dataclass(eq=False)
+class Contact:
+    """A point contact. `point` is in the link's frame; `normal` is in world axes, out of the surface.
+
+    `tangent` points toward the friction pyramid's first edge, and `max_force` caps the force along the normal.
+    """
+
+    link: str
+    point: Vector
+    normal: Vector
+    _: KW_ONLY
+    friction: float
+    tangent: Vector | None = None
+    max_force: float | None = None
+
+
+@dataclass(eq=False)
+class Load:
+    """A known outside force, such as a payload's weight. `point` is in the link's frame, `force` in world axes."""
+
+    link: str
+    point: Vector
+    force: Vector
+
+
+@dataclass(eq=False)
+class Stance:
+    """A configuration, with what holds the robot up in it. Without `actuation`, torque limits do not count."""
+
+    configuration: Configuration
+    contacts: Sequence[Contact]
+    _: KW_ONLY
+    loads: Sequence[Load] = ()
+    cone_edges: int = 4
+    actuation: bool = True
+
+
+@dataclass(eq=False, kw_only=True)
+class Region:
+    """The horizontal CoM positions at which the robot can stand still.
+
+    `outcome` is `polygon`, `segment`, `point` or `empty`; or `pivot_limit` or `numerical` if the solver gave up.
+    `vertices` are anticlockwise. `margin` is the CoM's signed distance from `nearest_point`, positive inside.
+    A `clipped` region is cut to the square of half-width 10 m around the CoM.
+    """
+
+    outcome: str
+    vertices: Array
+    area: float
+    margin: float | None
+    nearest_point: Array | None
+    clipped: bool
+
+
+@dataclass(eq=False, kw_only=True)
+class Gradient:
+    """The rates of the margin or the area.
+
+    The base moves in world axes, about the root link's origin. Contact points ride on their links, cones stay fixed
+    in the world, and the CoM moves too. `contacts` has a row for each contact: the rates for moving its point in the
+    world with its Jacobian held.
+    """
+
+    base_linear: Array
+    base_angular: Array
+    joints: Array
+    contacts: Array
+
+
+@dataclass(frozen=True, kw_only=True)
+class Limiter:
+    """What gives way at the nearest edge: a joint's `torque`, or a contact's `slip`, `lift` or `force_cap`."""
+
+    kind: str
+    joint: str | None
+    contact: int | None
+
+
+@dataclass(eq=False, kw_only=True)
+class Analysis:
+    """What `analyze` finds. A region with no area has no gradients."""
+
+    com: Array
+    region: Region
+    margin_gradient: Gradient | None
+    area_gradient: Gradient | None
+    limited_by: list[Limiter]
+
+
+@dataclass(eq=False, kw_only=True)
+class Labels:
+    """What `label` finds, by frame. `margin` is -inf where the region is empty, and NaN if the solver gave up."""
+
+    margin: Array
+    area: Array
+    com: Array
+
+
+@dataclass(eq=False)
+class Surface:
+    """A flat convex polygon of 3 to 32 corners. A hand can brace on its front, and the body avoids both its sides."""
+
+    corners: Array | Sequence[Vector]
+    normal: Vector
+    _: KW_ONLY
+    friction: float = 0.7
+
+    @classmethod
+    def rectangle(cls, center: Vector, normal: Vector, size: Vector, *, friction: float = 0.7) -> "Surface":
+        """`size` is the width, which is level, and then the height; for a level rectangle, x and then y."""
+        return cls(rectangle_corners(center, normal, size), normal, friction=friction)
+
+
+@dataclass(eq=False, kw_only=True)
+class HandInput:
+    """What the operator asks of one hand.
+
+    Give the tip's `position` with a pointing `direction` or the link's `quaternion_xyzw`; with none, it goes home.
+    Send a `request` in one tick only. `role` says whether the hand may be shifted along a surface, and `payload` is
+    the mass that it carries while it is closed.
+    """
+
+    position: Vector | None = None
+    direction: Vector | None = None
+    quaternion_xyzw: Vector | None = None
+    request: Literal["load", "unload", "close", "open"] | None = None
+    role: Literal["auto", "brace", "grasp"] = "auto"
+    payload: float = 0.0
+
+
+@dataclass(eq=False, kw_only=True)
+class HandState:
+    """A hand's tip and its link's orientation. `shift` is what contact retargeting adds to the operator's target.
+
+    `phase` is `free`, `approaching`, `loading`, `loaded` or `unloading`, and `load` ramps from 0 to 1.
+    """
+
+    position: Array
+    quaternion_xyzw: Array
+    shift: Array
+    phase: str
+    load: float
+    closed: bool
+
+
+@dataclass(frozen=True, kw_only=True)
+class Notice:
+    """What limits the robot, or why a request was refused: a `code` for programs and a `text` for people."""
+
+    code: str
+    text: str

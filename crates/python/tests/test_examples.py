@@ -1,0 +1,56 @@
+"""The examples, and the snippets of the manual."""
+
+import re
+from pathlib import Path
+
+import dask_labels
+import mujoco_loop
+import numpy as np
+import pink
+import pink_margin_task
+import plot_region
+import pytest
+
+import handhold as hh
+
+
+def test_the_manual_runs(tmp_path: Path, monkeypatch: pytest.MonkeyPatch) -> None:
+    manual = (Path(__file__).parents[3] / "docs" / "python.md").read_text(encoding="utf-8")
+    snippets = re.findall(r"```python\n(.*?)```", manual, re.DOTALL)
+    assert snippets
+    monkeypatch.chdir(tmp_path)
+    exec("\n".join(snippets), {})
+    assert [name for name in hh.__all__ if name[0] != "_" and name not in manual] == []
+
+
+def test_plot_region(tmp_path: Path) -> None:
+    friction, torque, feet = plot_region.main(str(tmp_path / "region.png")).values()
+    assert friction.area > torque.area > feet.area
+    assert (tmp_path / "region.png").read_bytes().startswith(b"\x89PNG")
+
+
+def test_mujoco_loop() -> None:
+    error, force, margin = mujoco_loop.main()
+    assert error < 0.03 and force > 20 and margin is not None and margin > 0.02
+
+
+def test_pink_raises_the_margin() -> None:
+    before, after, drift = pink_margin_task.main()
+    assert after > before + 0.01 and drift < 1e-3
+
+
+def test_the_pink_jacobian_matches_finite_differences() -> None:
+    configuration, task = pink_margin_task.start()
+    direction = np.random.default_rng(0).normal(size=configuration.model.nv)
+    ahead, behind = (
+        pink.Configuration(configuration.model, configuration.data, configuration.integrate(direction, step))
+        for step in (1e-7, -1e-7)
+    )
+    rate = (task.compute_error(ahead) - task.compute_error(behind)) / 2e-7
+    assert task.compute_jacobian(configuration) @ direction == pytest.approx(rate, rel=1e-4)
+
+
+def test_dask_labels(states: list[hh.State]) -> None:
+    labels = dask_labels.main()
+    assert labels["both"].margin[500:] == pytest.approx([state.margin for state in states[5000::10]], abs=1e-6)
+    assert labels["both"].margin[-1] > labels["none"].margin[-1]
