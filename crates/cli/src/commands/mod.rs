@@ -6,6 +6,7 @@ pub mod options;
 mod planes;
 mod region;
 mod replay;
+mod ros2;
 mod run;
 
 use crate::output::Failure;
@@ -24,6 +25,8 @@ pub enum Command {
     Info(info::Args),
     /// Draft a robot profile from a URDF
     Init(init::Args),
+    /// Run as a ROS 2 node, over DDS
+    Ros2(ros2::Args),
 }
 
 impl Command {
@@ -35,6 +38,7 @@ impl Command {
             Self::Planes(args) => planes::run(args),
             Self::Info(args) => info::run(args),
             Self::Init(args) => init::run(args),
+            Self::Ros2(args) => ros2::run(args),
         }
     }
 }

@@ -1,0 +1,123 @@
+use super::*;
+use handhold::{Robot, Setup};
+
+/// An operator on a clock of its own, with a timeout of 0.25 s.
+struct Bench {
+    teleop: Teleop,
+    operator: Operator,
+    start: Instant,
+}
+
+impl Bench {
+    fn new(setup: &Setup) -> Self {
+        let teleop = Teleop::new(&Robot::open("g1").unwrap(), setup).unwrap();
+        let operator = Operator::new(&teleop, [Role::Auto; 2], Duration::from_millis(250));
+        Self { teleop, operator, start: Instant::now() }
+    }
+
+    fn moving(setup: &Setup) -> Self {
+        let mut bench = Self::new(setup);
+        assert_eq!([bench.press(0.0, &[]), bench.press(0.0, &[DEADMAN])], ["released", ""]);
+        bench
+    }
+
+    /// The sender's clock is far from ours.
+    fn arrival(&self, sent: f64, time: f64) -> Arrival {
+        Arrival { sender: [1; 16], stamp: Some(5000.0 + sent), now: self.start + Duration::from_secs_f64(time) }
+    }
+
+    fn code(&mut self, time: f64) -> &'static str {
+        self.operator.stop_if_stale(self.arrival(time, time).now);
+        self.operator.hold().map_or("", |hold| hold.code)
+    }
+
+    fn press(&mut self, time: f64, down: &[usize]) -> &'static str {
+        self.operator.take_joy(joy(down, 0.0), self.arrival(time, time)).unwrap();
+        self.code(time)
+    }
+}
+
+fn joy(down: &[usize], forward: f32) -> Joy {
+    let buttons = (0..15).map(|button| down.contains(&button).into()).collect();
+    Joy { buttons, axes: vec![0.0, forward], ..Joy::default() }
+}
+
+#[test]
+fn a_button_that_is_down_from_the_start_moves_nothing() {
+    let mut bench = Bench::new(&Setup::default());
+    assert_eq!([bench.press(0.0, &[DEADMAN]), bench.press(0.1, &[DEADMAN])], ["no_operator"; 2]);
+    assert!(bench.operator.input(&bench.teleop).hold);
+}
+
+#[test]
+fn silence_holds_until_the_button_is_pressed_anew() {
+    let mut bench = Bench::moving(&Setup::default());
+    assert_eq!([bench.code(0.24), bench.code(0.26)], ["", "stale_operator"]);
+    assert_eq!(bench.press(0.3, &[DEADMAN]), "stale_operator");
+    assert_eq!(bench.press(0.4, &[]), "released");
+    // A release that is itself stale arms nothing.
+    assert_eq!([bench.code(1.0), bench.press(1.1, &[DEADMAN])], ["stale_operator"; 2]);
+    assert_eq!([bench.press(1.2, &[]), bench.press(1.3, &[DEADMAN])], ["released", ""]);
+}
+
+#[test]
+fn a_hand_that_falls_silent_holds_the_robot_once() {
+    let mut bench = Bench::moving(&Setup::default());
+    bench.operator.take_target(Side::Left, Pose::default(), bench.arrival(0.0, 0.0)).unwrap();
+    assert_eq!([bench.press(0.2, &[DEADMAN]), bench.press(0.4, &[DEADMAN])], ["", "stale_operator"]);
+    assert_eq!([bench.press(0.5, &[]), bench.press(0.6, &[DEADMAN])], ["released", ""]);
+}
+
+#[test]
+fn messages_that_keep_coming_but_ever_later_are_stale() {
+    for (pace, expected) in [(0.0, "stale_operator"), (0.5, "stale_operator"), (0.999, ""), (2.0, "")] {
+        let mut bench = Bench::moving(&Setup::default());
+        for time in (1..10_000).map(|step| 0.05 * f64::from(step)) {
+            bench.operator.take_joy(joy(&[DEADMAN], 0.0), bench.arrival(pace * time, time)).unwrap();
+            bench.code(time);
+        }
+        assert_eq!(bench.code(500.0), expected, "{pace}");
+    }
+}
+
+#[test]
+fn unsound_messages_and_second_senders_are_not_heard() {
+    let mut bench = Bench::moving(&Setup::default());
+    let other = |bench: &Bench, time| Arrival { sender: [2; 16], ..bench.arrival(time, time) };
+    assert!(bench.operator.take_joy(joy(&[DEADMAN], f32::NAN), bench.arrival(0.2, 0.2)).is_err());
+    assert!(bench.operator.take_joy(Joy::default(), bench.arrival(0.2, 0.2)).is_err());
+    assert!(bench.operator.take_joy(joy(&[DEADMAN], 0.0), bench.arrival(-1.0, 0.2)).is_err());
+    assert!(bench.operator.take_joy(joy(&[DEADMAN], 0.0), other(&bench, 0.2)).is_err());
+    bench.operator.take_joy(joy(&[DEADMAN], 0.0), other(&bench, 0.3)).unwrap();
+    assert_eq!(bench.code(0.3), "stale_operator");
+}
+
+#[test]
+fn a_press_is_one_request() {
+    let mut bench = Bench::moving(&Setup::default());
+    let mut requests = |down: &[usize]| {
+        bench.press(0.0, down);
+        bench.operator.input(&bench.teleop).hands.map(|hand| hand.request)
+    };
+    assert_eq!(requests(&[DEADMAN, 3, 14]), [Some(Request::Close), Some(Request::Load)]);
+    assert_eq!(requests(&[DEADMAN, 3, 14]), [None, None]);
+    assert_eq!(requests(&[DEADMAN, 0, 14]), [None, Some(Request::Unload)]);
+}
+
+#[test]
+fn the_stick_moves_the_com_the_way_the_robot_faces_and_stores_nothing_up() {
+    let (mut setup, mut start) = (Setup::default(), Robot::open("g1").unwrap().standing());
+    start.base.quaternion_xyzw = [0.0, 0.0, 1.0, 1.0];
+    setup.start = Some(start);
+    let mut bench = Bench::moving(&setup);
+    let mut push = |forward, ticks| {
+        bench.operator.take_joy(joy(&[DEADMAN], forward), bench.arrival(0.0, 0.0)).unwrap();
+        for _ in 0..ticks {
+            bench.teleop.tick(&bench.operator.input(&bench.teleop));
+        }
+        Vec3::from(bench.teleop.state().com) - Vec3::from(bench.teleop.rest_com())
+    };
+    let (at_margin, back) = (push(1.0, 2000), push(-1.0, 500));
+    assert!(at_margin.x.abs() < 1e-3 && (0.02..0.1).contains(&at_margin.y), "{at_margin}");
+    assert!(back.y < at_margin.y - 0.02, "{back}");
+}
