@@ -12,9 +12,9 @@ from cyclonedds.topic import Topic
 from rosbags.interfaces import Nodetype
 from rosbags.typesys import Stores, get_typestore
 
-# ROS 2's default profile, its profile for sensor data, and that of /tf_static.
-USUAL = Qos(Policy.Reliability.Reliable(10**8), Policy.History.KeepLast(1000))
-SENSOR = Qos(Policy.Reliability.BestEffort, Policy.History.KeepLast(1000))
+# ROS 2's default profile, its profile for sensor data, and that of /tf_static; each keeps only the newest.
+USUAL = Qos(Policy.Reliability.Reliable(10**8), Policy.History.KeepLast(1))
+SENSOR = Qos(Policy.Reliability.BestEffort, Policy.History.KeepLast(1))
 LATCHED = Qos(Policy.Reliability.Reliable(10**8), Policy.Durability.TransientLocal, Policy.History.KeepLast(1))
 
 
@@ -32,7 +32,7 @@ def field_type(kind: Nodetype, detail: Any, distro: str) -> Any:
     item = field_type(detail[0][0], detail[0][1], distro)
     if kind == Nodetype.ARRAY:
         return types.array[item, detail[1]]
-    return bytes if item is types.uint8 else types.sequence[item]
+    return types.sequence[item]
 
 
 @cache

@@ -69,7 +69,8 @@ class Station:
             name: self.peer.reader(f"{node}/{name}", kind, SENSOR if name == "desired/joint_states" else USUAL)
             for name, kind in OUTPUTS.items()
         } | {"tf": self.peer.reader("/tf", TF)}
-        self.heard: dict[str, list[Any]] = {name: [] for name in self.readers}
+        self.heard: dict[str, Any] = dict.fromkeys(self.readers)
+        self.least_margin = np.inf
         self.send_joy = self.peer.publisher(f"{namespace}/joy", "sensor_msgs/msg/Joy")
         self.send_target = {side: self.peer.publisher(f"{node}/target/{side}_hand", POSE) for side in ("left", "right")}
         self.send_joints = self.peer.publisher(f"{namespace}/joint_states", JOINTS, SENSOR)
@@ -84,7 +85,7 @@ class Station:
         self.tracks = True
 
     def __getitem__(self, name: str) -> Any:
-        return self.heard[name][-1]
+        return self.heard[name]
 
     @property
     def status(self) -> dict[str, str]:
@@ -104,7 +105,9 @@ class Station:
 
     def step(self) -> None:
         for name, reader in self.readers.items():
-            self.heard[name] += [sample for sample in reader.take(100) if sample.sample_info.valid_data]
+            self.heard |= {name: sample for sample in reader.take() if sample.sample_info.valid_data}
+        if self["margin"]:
+            self.least_margin = min(self.least_margin, self["margin"].data)
         if self.tracks and self.joints and self.heard["desired/joint_states"] and self.heard["desired/base_pose"]:
             desired = self["desired/joint_states"]
             self.joints, self.base = dict(zip(desired.name, desired.position, strict=True)), self.pose("base_pose")

@@ -87,7 +87,7 @@ def test_brace_reach_and_return(tmp_path: Path) -> None:
         measured = standing["joints"] | {"left_wrist_roll_joint": 0.2}
         station.joints, station.base = measured, ROOM @ matrix(*standing["base"].values())
         station.engage()
-        first = station.heard["desired/joint_states"][0]
+        first = station["desired/joint_states"]
         assert dict(zip(first.name, first.position, strict=True)) == pytest.approx(measured, abs=1e-3)
 
         station.until(lambda: station.status["surfaces"] == "1", lambda: photograph(station))
@@ -105,7 +105,7 @@ def test_brace_reach_and_return(tmp_path: Path) -> None:
         station.press(UNLOAD_RIGHT, "notice.refused", "Cannot unload the right hand: bring the CoM back over the feet first.")
         move(station, "left", home, 0.4, rest)
         station.press(UNLOAD_RIGHT, "right.phase", "free")
-        least = min(margin.data for margin in station.heard["margin"])
+        least = station.least_margin
         assert least > 0.035
         print(f"The hand closed {1000 * miss:.1f} mm from the object. The least margin was {100 * least:.1f} cm.")
     assert handhold("replay", tmp_path / "run.mcap")["braced_time"] > 5
