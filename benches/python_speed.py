@@ -1,6 +1,6 @@
 """Measures what a tick from Python costs over one from Rust, and how fast `label` is.
 
-Usage: python benches/python_speed.py, with the package installed. Every figure is the best of several runs.
+Usage: python benches/python_speed.py, with the package installed. Each time is the least of many short batches.
 """
 
 import os
@@ -8,6 +8,7 @@ import pickle
 import sys
 import time
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -17,19 +18,21 @@ import handhold as hh
 sys.path.insert(0, str(Path(__file__).parents[1] / "examples" / "python"))
 import brace  # noqa: E402
 
-RUNS = 30
+RUNS, BATCH = 300, 256
 
 
-def seconds(work: Callable[[], object], clock: Callable[[], float] = time.thread_time) -> float:
-    start = clock()
+def seconds(
+    work: Callable[[], object],
+) -> float:
+    start = time.perf_counter()
     work()
-    return clock() - start
+    return time.perf_counter() - start
 
 
 def tick_overhead(robot: hh.Robot) -> None:
     """Unpickling a `Teleop` replays its inputs in a Rust loop, which gives the same ticks in the same binary."""
     fresh = pickle.dumps(hh.Teleop(robot, surfaces=[brace.WALL]))
-    script = list(brace.script(pickle.loads(fresh)))
+    script = list(brace.script(pickle.loads(fresh)))[:BATCH]
 
     def from_python() -> hh.Teleop:
         teleop: hh.Teleop = pickle.loads(fresh)
@@ -60,14 +63,15 @@ def labelling(robot: hh.Robot) -> None:
     )
     contacts = [*robot.foot_contacts(), robot.hand_contact("right", brace.WALL_NORMAL)]
 
-    def rate(threads: int | None, clock: Callable[[], float]) -> float:
-        def work() -> None:
-            hh.label(robot, contacts, position=position, quaternion_xyzw=quaternion, joints=joints, threads=threads)
+    def least(start: int, end: int, threads: int | None, runs: int) -> float:
+        rows = {"position": position[start:end], "quaternion_xyzw": quaternion[start:end], "joints": joints[start:end]}
+        work = partial(hh.label, robot, contacts, threads=threads, **rows)
+        return min(seconds(work) for _ in range(runs))
 
-        return len(frames) / min(seconds(work, clock) for _ in range(RUNS))
-
-    print(f"label, one core         {rate(1, time.thread_time):8,.0f} stances/s, by CPU time")
-    print(f"label, {os.cpu_count()} cores          {rate(None, time.perf_counter):8,.0f} stances/s, by the wall clock")
+    count = 8 * BATCH
+    alone = sum(least(start, start + BATCH, 1, RUNS // 8) for start in range(0, count, BATCH))
+    print(f"label, one core         {count / alone:8,.0f} stances/s")
+    print(f"label, {os.cpu_count()} cores          {count / least(0, count, None, RUNS // 8):8,.0f} stances/s")
 
 
 if __name__ == "__main__":

@@ -91,7 +91,10 @@ def test_brace_reach_and_return(tmp_path: Path) -> None:
         assert dict(zip(first.name, first.position, strict=True)) == pytest.approx(measured, abs=1e-3)
 
         station.until(lambda: station.status["surfaces"] == "1", lambda: photograph(station))
-        home, rest = in_room(station, "left_hand")[:3, 3], (np.linalg.inv(ROOM) @ [*numbers(station["desired/com"].point), 1])[0]
+        home, rest = (
+            in_room(station, "left_hand")[:3, 3],
+            (np.linalg.inv(ROOM) @ [*numbers(station["desired/com"].point), 1])[0],
+        )
         move(station, "right", WALL_CENTER, 0.2, rest)
         station.press(LOAD_RIGHT, "right.phase", "loaded")
         assert (in_room(station, "right_hand")[:3, 3] - WALL_CENTER) @ WALL_NORMAL == pytest.approx(0, abs=5e-3)
@@ -102,7 +105,9 @@ def test_brace_reach_and_return(tmp_path: Path) -> None:
         station.until(lambda: np.abs(station["desired/joint_states"].velocity).max() < 0.02)
         check_outputs_agree(station, tmp_path, standing["contacts"])
 
-        station.press(UNLOAD_RIGHT, "notice.refused", "Cannot unload the right hand: bring the CoM back over the feet first.")
+        station.press(
+            UNLOAD_RIGHT, "notice.refused", "Cannot unload the right hand: bring the CoM back over the feet first."
+        )
         move(station, "left", home, 0.4, rest)
         station.press(UNLOAD_RIGHT, "right.phase", "free")
         least = station.least_margin

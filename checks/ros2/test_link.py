@@ -24,7 +24,10 @@ def speed(station: Station) -> float:
 
 def wave(station: Station, home: np.ndarray) -> None:
     """Keeps the left hand's target 15 cm above or below the hand, so that the robot has somewhere to go."""
-    station.targets["left"] = ("odom", matrix([0, 0, 0.15 * (station.pose("left_hand")[2, 3] < home[2, 3] + 0.07)]) @ home)
+    station.targets["left"] = (
+        "odom",
+        matrix([0, 0, 0.15 * (station.pose("left_hand")[2, 3] < home[2, 3] + 0.07)]) @ home,
+    )
 
 
 def assert_holds(station: Station, code: str, home: np.ndarray) -> None:
@@ -99,7 +102,9 @@ def test_a_frozen_reliable_subscriber_stops_nobody_else() -> None:
                 time.sleep(0.05)
             print(flush=True)
             os.kill(os.getpid(), signal.SIGSTOP)"""
-        with subprocess.Popen([sys.executable, "-c", listen], cwd=Path(__file__).parent, stdout=subprocess.PIPE) as other:
+        with subprocess.Popen(
+            [sys.executable, "-c", listen], cwd=Path(__file__).parent, stdout=subprocess.PIPE
+        ) as other:
             try:
                 assert other.stdout
                 os.set_blocking(other.stdout.fileno(), False)

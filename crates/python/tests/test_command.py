@@ -9,13 +9,13 @@ from pathlib import Path
 
 import pytest
 
-COMMAND = Path(sys.executable).with_name("handhold")
+COMMAND = [sys.executable, "-m", "handhold"]
 
 
 def test_it_runs_and_passes_on_its_exit_code(stool: Path) -> None:
-    output = subprocess.run([COMMAND, "info", stool, "--json"], capture_output=True, check=True).stdout
+    output = subprocess.run([*COMMAND, "info", stool, "--json"], capture_output=True, check=True).stdout
     assert json.loads(output)["mass"] == 8
-    failed = subprocess.run([sys.executable, "-m", "handhold", "region", "missing.toml"], capture_output=True)
+    failed = subprocess.run([*COMMAND, "region", "missing.toml"], capture_output=True)
     assert failed.returncode == 2 and b"missing.toml" in failed.stderr
 
 
@@ -26,7 +26,7 @@ def test_ctrl_c_stops_a_command_that_is_in_rust(stool: Path) -> None:
     stance.write_text(json.dumps({"urdf": stool.name}))
     os.mkfifo(plot)
     with subprocess.Popen(
-        [COMMAND, "region", stance, "--plot", plot],
+        [*COMMAND, "region", stance, "--plot", plot],
         stderr=subprocess.PIPE,
         preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
     ) as process:

@@ -6,9 +6,8 @@ use crate::messages::{PointCloud2, pose};
 use handhold::{Error, Stance, Surface};
 use handhold_planes::{Cloud, MAX_POINTS};
 use handhold_runtime::perceive::Perceiver;
-use std::sync::mpsc::{Receiver, RecvTimeoutError, SyncSender, sync_channel};
+use std::sync::mpsc::{Receiver, SyncSender, sync_channel};
 use std::sync::{Arc, Mutex, PoisonError};
-use std::time::Duration;
 
 /// `PointField`'s codes.
 const FLOAT32: u8 = 7;
@@ -63,12 +62,7 @@ impl Sight {
         // With no room in the channel, a stance passes only to a thread that waits for one, and so is never old.
         let ((stances, newest), (found, seen)) = (sync_channel::<Stance>(0), sync_channel(1));
         std::thread::spawn(move || {
-            loop {
-                let stance = match newest.recv_timeout(Duration::from_secs(1)) {
-                    Ok(stance) => stance,
-                    Err(RecvTimeoutError::Timeout) => continue,
-                    Err(RecvTimeoutError::Disconnected) => return,
-                };
+            for stance in newest {
                 let Some(message) = reader.take().last() else { continue };
                 let surfaces = message.and_then(|(message, _)| {
                     let sensor = frames

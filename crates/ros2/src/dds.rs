@@ -25,6 +25,8 @@ pub type Sender = [u8; 16];
 pub enum Qos {
     /// Best effort and volatile, which every publisher matches. With its depth.
     Sensor(i32),
+    /// The same, for large messages. `rustdds` would otherwise keep the last 64, whatever the depth.
+    Bulky,
     /// Reliable and volatile, which every volatile subscription matches.
     Reliable(i32),
     /// Reliable and transient local.
@@ -36,6 +38,7 @@ impl Qos {
         let reliable = Reliability::Reliable { max_blocking_time: Duration::ZERO };
         let (reliability, durability, depth) = match self {
             Self::Sensor(depth) => (Reliability::BestEffort, Durability::Volatile, depth),
+            Self::Bulky => return limited(&Self::Sensor(1).policies(), 2),
             Self::Reliable(depth) => (reliable, Durability::Volatile, depth),
             Self::Latched(depth) => (reliable, Durability::TransientLocal, depth),
         };
@@ -45,6 +48,11 @@ impl Qos {
             .history(History::KeepLast { depth })
             .build()
     }
+}
+
+fn limited(policies: &QosPolicies, samples: i32) -> QosPolicies {
+    let limits = ResourceLimits { max_samples: samples, max_instances: 1, max_samples_per_instance: samples };
+    policies.modify_by(&QosPolicyBuilder::new().resource_limits(limits).build())
 }
 
 fn fault(error: impl std::fmt::Display) -> Error {
@@ -100,9 +108,7 @@ impl Node {
     }
 
     fn writer<M: Message>(&mut self, name: String, qos: Qos) -> Result<Writer<M>, Error> {
-        let (most, topic) = (UNACKNOWLEDGED, self.topic::<M>(name, qos)?);
-        let limits = ResourceLimits { max_samples: most, max_instances: 1, max_samples_per_instance: most };
-        let policies = qos.policies().modify_by(&QosPolicyBuilder::new().resource_limits(limits).build());
+        let (topic, policies) = (self.topic::<M>(name, qos)?, limited(&qos.policies(), UNACKNOWLEDGED));
         let writer = self.publisher.create_datawriter_no_key(&topic, Some(policies)).map_err(fault)?;
         self.writers.push(writer.guid());
         Ok(Writer(writer))

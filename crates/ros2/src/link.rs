@@ -107,7 +107,7 @@ impl Link {
             joints: node.subscribe(topic::MEASURED_JOINTS, SENSOR)?,
             base: node.subscribe(topic::MEASURED_BASE, SENSOR)?,
             tf: [node.subscribe(topic::TF, Qos::Sensor(100))?, node.subscribe(topic::TF_STATIC, Qos::Latched(100))?],
-            points: Some(node.subscribe(topic::POINTS, Qos::Sensor(1))?),
+            points: Some(node.subscribe(topic::POINTS, Qos::Bulky)?),
             frames: Arc::new(Mutex::new(Frames::new(&scene.robot, &options.frame, &options.frame_prefix))),
             measured: Measured::new(&scene.robot),
             remarks: Remarks::default(),
