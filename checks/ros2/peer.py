@@ -1,5 +1,8 @@
 """A ROS 2 peer that shares nothing with Handhold: Cyclone DDS, with the message definitions that rosbags ships."""
 
+import fcntl
+import socket
+import struct
 from functools import cache
 from typing import Any
 
@@ -11,6 +14,13 @@ from cyclonedds.sub import DataReader
 from cyclonedds.topic import Topic
 from rosbags.interfaces import Nodetype
 from rosbags.typesys import Stores, get_typestore
+
+# DDS multicasts on every interface. Every test imports this file, so none runs where there is more than loopback.
+if [name for _, name in socket.if_nameindex()] != ["lo"]:
+    raise RuntimeError("this is not a network namespace with only loopback: use checks/ros2/run.sh")
+SIOCSIFFLAGS, IFF_UP, IFF_MULTICAST = 0x8914, 0x1, 0x1000
+with socket.socket() as control:
+    fcntl.ioctl(control, SIOCSIFFLAGS, struct.pack("16sH22x", b"lo", IFF_UP | IFF_MULTICAST))
 
 # ROS 2's default profile, its profile for sensor data, and that of /tf_static; each keeps only the newest.
 USUAL = Qos(Policy.Reliability.Reliable(10**8), Policy.History.KeepLast(1))
