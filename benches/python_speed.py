@@ -10,6 +10,7 @@ import time
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -64,7 +65,11 @@ def labelling(robot: hh.Robot) -> None:
     contacts = [*robot.foot_contacts(), robot.hand_contact("right", brace.WALL_NORMAL)]
 
     def least(start: int, end: int, threads: int | None, runs: int) -> float:
-        rows = {"position": position[start:end], "quaternion_xyzw": quaternion[start:end], "joints": joints[start:end]}
+        rows: dict[str, Any] = {
+            "position": position[start:end],
+            "quaternion_xyzw": quaternion[start:end],
+            "joints": joints[start:end],
+        }
         work = partial(hh.label, robot, contacts, threads=threads, **rows)
         return min(seconds(work) for _ in range(runs))
 

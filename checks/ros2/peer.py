@@ -41,8 +41,8 @@ def field_type(kind: Nodetype, detail: Any, distro: str) -> Any:
         return plain.get(detail[0]) or getattr(types, detail[0])
     item = field_type(detail[0][0], detail[0][1], distro)
     if kind == Nodetype.ARRAY:
-        return types.array[item, detail[1]]
-    return types.sequence[item]
+        return types.array[item, detail[1]]  # type: ignore[misc]
+    return types.sequence[item]  # type: ignore[misc]
 
 
 @cache

@@ -105,7 +105,9 @@ class Station:
 
     def step(self) -> None:
         for name, reader in self.readers.items():
-            self.heard |= {name: sample for sample in reader.take() if sample.sample_info.valid_data}
+            for sample in reader.take():
+                if sample.sample_info.valid_data:
+                    self.heard[name] = sample
         if self["margin"]:
             self.least_margin = min(self.least_margin, self["margin"].data)
         if self.tracks and self.joints and self.heard["desired/joint_states"] and self.heard["desired/base_pose"]:

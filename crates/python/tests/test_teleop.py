@@ -25,7 +25,7 @@ def test_it_braces_and_reaches(g1: hh.Robot, states: list[hh.State]) -> None:
 def test_a_hand_follows_a_pose(g1: hh.Robot) -> None:
     teleop = hh.Teleop(g1, settings={"period": 0.002})
     home = teleop.home("left")
-    hand = hh.HandInput(position=home.position + [0.05, 0, 0.05], quaternion_xyzw=np.float32([0, 0, 0, 1]).tolist())
+    hand = hh.HandInput(position=home.position + [0.05, 0, 0.05], quaternion_xyzw=[0, 0, 0, 1])
     for _ in range(1000):
         state = teleop.tick(left=hand, com=np.array([0, 0.01, 0], dtype=np.float32))
     assert state.time == 2.0

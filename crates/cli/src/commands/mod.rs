@@ -1,5 +1,6 @@
 //! One module for each command.
 
+mod bench;
 mod info;
 mod init;
 pub mod options;
@@ -8,6 +9,8 @@ mod region;
 mod replay;
 mod ros2;
 mod run;
+mod soak;
+mod stress;
 
 use crate::output::Failure;
 
@@ -27,6 +30,12 @@ pub enum Command {
     Init(init::Args),
     /// Run as a ROS 2 node, over DDS
     Ros2(ros2::Args),
+    /// Time the exact region beside the paper's methods, and the tick by stage
+    Bench(bench::Args),
+    /// Check the solver on seeded degenerate stances, each by its own certificate
+    Stress(stress::Args),
+    /// Drive a scene with a hostile operator, and check every promise of the loop
+    Soak(soak::Args),
 }
 
 impl Command {
@@ -39,6 +48,9 @@ impl Command {
             Self::Info(args) => info::run(args),
             Self::Init(args) => init::run(args),
             Self::Ros2(args) => ros2::run(args),
+            Self::Bench(args) => bench::run(args),
+            Self::Stress(args) => stress::run(args),
+            Self::Soak(args) => soak::run(args),
         }
     }
 }
