@@ -43,9 +43,15 @@ class MarginTask(pink.Task):
 
 
 def start() -> tuple[pink.Configuration, MarginTask]:
-    """The G1 at the end of its reach, with no retargeting."""
+    """The G1 at the end of its reach, with no retargeting, when its bracing arm is derated.
+
+    With the contacts and the CoM held, posture matters only where a torque limit bounds the nearest edge.
+    """
     robot = hh.Robot("g1")
     stance = brace.play(robot, retarget="none")[-1].stance
+    limits = zip(robot.joint_names, robot.torque_limits, strict=True)
+    arm = ("right_shoulder", "right_elbow")
+    robot = robot.with_torque_limits({name: 0.3 * limit for name, limit in limits if name.startswith(arm)})
     model = pin.buildModelFromXML(robot.to_urdf(), pin.JointModelFreeFlyer())
     task = MarginTask(robot, model, list(stance.contacts), target=0.15)
     q = pin.neutral(model)

@@ -23,9 +23,9 @@ def main(path: str = "region.png") -> dict[str, hh.Region]:
     regions = {name: hh.analyze(robot, stance).region for name, stance in stances.items()}
 
     figure, axes = plt.subplots(layout="constrained")
-    for name, region in regions.items():
+    for (name, region), color in zip(regions.items(), ["lightblue", "navajowhite", "darkseagreen"], strict=True):
         assert region.margin is not None
-        axes.fill(*region.vertices.T, alpha=0.45, label=f"{name}: margin {100 * region.margin:.1f} cm")
+        axes.fill(*region.vertices.T, color=color, label=f"{name}: margin {100 * region.margin:.1f} cm")
     axes.plot(*braced.com[:2], "ko", label="CoM")
     axes.plot(*braced.right.position[:2], "k^", label="bracing hand")
     axes.set(xlabel="x (m)", ylabel="y (m)", aspect="equal", title="Where the G1's CoM can stand still")

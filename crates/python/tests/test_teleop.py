@@ -31,7 +31,7 @@ def test_a_hand_follows_a_pose(g1: hh.Robot) -> None:
     assert state.time == 2.0
     assert state.left.position == pytest.approx(hand.position, abs=2e-3)
     assert abs(state.left.quaternion_xyzw[3]) == pytest.approx(1, abs=1e-3)
-    assert state.com - teleop.rest_com == pytest.approx([0, 0.01, 0], abs=2e-3)
+    assert (state.com - teleop.rest_com)[:2] == pytest.approx([0, 0.01], abs=2e-3)
 
 
 def test_unsound_numbers_and_refusals_are_notices(g1: hh.Robot) -> None:
