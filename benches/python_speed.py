@@ -4,7 +4,6 @@ Usage: python benches/python_speed.py, with the package installed. Each time is 
 """
 
 import os
-import pickle
 import sys
 import time
 from collections.abc import Callable
@@ -19,7 +18,7 @@ import handhold as hh
 sys.path.insert(0, str(Path(__file__).parents[1] / "examples" / "python"))
 import brace  # noqa: E402
 
-RUNS, BATCH = 300, 256
+RUNS, BATCH = 1000, 32
 
 
 def seconds(
@@ -31,25 +30,30 @@ def seconds(
 
 
 def tick_overhead(robot: hh.Robot) -> None:
-    """Unpickling a `Teleop` replays its inputs in a Rust loop, which gives the same ticks in the same binary."""
-    fresh = pickle.dumps(hh.Teleop(robot, surfaces=[brace.WALL]))
-    script = list(brace.script(pickle.loads(fresh)))[:BATCH]
+    """Restoring a `Teleop` replays its inputs in a Rust loop, which gives the same ticks in the same binary."""
 
-    def from_python() -> hh.Teleop:
-        teleop: hh.Teleop = pickle.loads(fresh)
+    def restorer(teleop: hh.Teleop) -> Callable[[], hh.Teleop]:
+        reduced: Any = teleop.__reduce__()
+        return partial(reduced[0], *reduced[1])
+
+    def from_python(teleop: hh.Teleop) -> None:
         for arguments in script:
             teleop.tick(**arguments)
-        return teleop
 
-    def reading_joints() -> None:
-        teleop = pickle.loads(fresh)
+    def reading_joints(teleop: hh.Teleop) -> None:
         for arguments in script:
             _ = teleop.tick(**arguments).configuration.joints
 
-    played = pickle.dumps(from_python())
-    works = [lambda: pickle.loads(fresh), lambda: pickle.loads(played), from_python, reading_joints]
-    setup, *best = np.min([[seconds(work) for work in works] for _ in range(RUNS)], axis=0)
-    rust, python, reading = (1e6 * (each - setup) / len(script) for each in best)
+    teleop = hh.Teleop(robot, surfaces=[brace.WALL])
+    fresh, script = restorer(teleop), list(brace.script(teleop))[:BATCH]
+    from_python(teleop)
+    played = restorer(teleop)
+    times = [
+        [seconds(work) for work in (fresh, played, partial(from_python, fresh()), partial(reading_joints, fresh()))]
+        for _ in range(RUNS)
+    ]
+    setup, rust, python, reading = 1e6 * np.min(times, axis=0) / BATCH
+    rust -= setup
     print(f"tick from Rust          {rust:6.2f} us")
     print(f"tick from Python        {python:6.2f} us  ({python - rust:+.2f})")
     print(f"  and read its joints   {reading:6.2f} us  ({reading - rust:+.2f})")
@@ -73,10 +77,10 @@ def labelling(robot: hh.Robot) -> None:
         work = partial(hh.label, robot, contacts, threads=threads, **rows)
         return min(seconds(work) for _ in range(runs))
 
-    count = 8 * BATCH
-    alone = sum(least(start, start + BATCH, 1, RUNS // 8) for start in range(0, count, BATCH))
+    count = 32 * BATCH
+    alone = sum(least(start, start + BATCH, 1, RUNS // 20) for start in range(0, count, BATCH))
     print(f"label, one core         {count / alone:8,.0f} stances/s")
-    print(f"label, {os.cpu_count()} cores          {count / least(0, count, None, RUNS // 8):8,.0f} stances/s")
+    print(f"label, {os.cpu_count()} cores          {count / least(0, count, None, RUNS // 20):8,.0f} stances/s")
 
 
 if __name__ == "__main__":

@@ -12,8 +12,11 @@ cd "$work"
 git clone --quiet --no-hardlinks "$checkout" source
 url=file://$work/source
 
+# The wall scene at 100 Hz, so that an unoptimised build gets through it too.
+printf '\n[settings]\nperiod = 0.01\n' | cat source/crates/runtime/scenes/g1-wall.toml - >scene.toml
+
 main_job() {
-  "$1/bin/handhold" run g1-wall --json | python3 -c '
+  "$1/bin/handhold" run scene.toml --json | python3 -c '
 import json, sys
 run = json.load(sys.stdin)
 assert run["grasp"]["success"] and run["min_margin"] > 0.035, run'

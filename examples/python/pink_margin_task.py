@@ -51,7 +51,7 @@ def start() -> tuple[pink.Configuration, MarginTask]:
     stance = brace.play(robot, retarget="none")[-1].stance
     limits = zip(robot.joint_names, robot.torque_limits, strict=True)
     arm = ("right_shoulder", "right_elbow")
-    robot = robot.with_torque_limits({name: 0.3 * limit for name, limit in limits if name.startswith(arm)})
+    robot = robot.with_torque_limits({name: 0.2 * limit for name, limit in limits if name.startswith(arm)})
     model = pin.buildModelFromXML(robot.to_urdf(), pin.JointModelFreeFlyer())
     task = MarginTask(robot, model, list(stance.contacts), target=0.15)
     q = pin.neutral(model)
@@ -81,7 +81,7 @@ def main() -> tuple[float, float, float]:
 
     before = margin.analyze(configuration)[0]
     for _ in range(200):
-        velocity = pink.solve_ik(configuration, [*held, margin], period, solver="quadprog", damping=0.05)
+        velocity = pink.solve_ik(configuration, [*held, margin], period, solver="quadprog", damping=0.005)
         configuration.integrate_inplace(velocity, period)
     after = margin.analyze(configuration)[0]
     drift = float(np.linalg.norm(held[-1].compute_error(configuration)[:2]))
