@@ -41,7 +41,9 @@ def test_pink_raises_the_margin() -> None:
 
 def test_the_pink_jacobian_matches_finite_differences() -> None:
     configuration, task = pink_margin_task.start()
-    direction = np.random.default_rng(0).normal(size=configuration.model.nv)
+    nudge, direction = np.random.default_rng(0).normal(size=(2, configuration.model.nv))
+    # With both soles exactly level the margin has a kink, so step off that.
+    configuration.integrate_inplace(nudge, 0.01)
     ahead, behind = (
         pink.Configuration(configuration.model, configuration.data, configuration.integrate(direction, step))
         for step in (1e-7, -1e-7)
