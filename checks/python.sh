@@ -1,6 +1,6 @@
 #!/usr/bin/env bash
 # Tests the Python package with a native module that cargo has already built, so that nothing is compiled twice:
-#   PYO3_BUILD_EXTENSION_MODULE=1 cargo build --workspace --all-features
+#   PYO3_BUILD_EXTENSION_MODULE=1 cargo build --workspace --all-targets --all-features
 #   checks/python.sh target/debug [PYTEST OPTIONS]
 # It needs Linux, and `pip install -r checks/requirements.txt`. Anywhere else: `pip install .` and then `pytest`.
 set -euo pipefail

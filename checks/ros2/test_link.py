@@ -109,7 +109,8 @@ def test_a_frozen_reliable_subscriber_stops_nobody_else() -> None:
                 assert other.stdout
                 os.set_blocking(other.stdout.fileno(), False)
                 station.until(other.stdout.read)
-                station.during(3.0)
+                # This is longer than the DDS library's usual window of 8,192 messages, and the frozen peer's lease.
+                station.during(11.0)
                 stamps = [station[name].header.stamp.sec for name in ("desired/joint_states", "status")]
                 assert station.status["hold"] == "" and stamps[0] >= stamps[1] - 1
             finally:
