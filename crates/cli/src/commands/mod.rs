@@ -7,6 +7,7 @@ pub mod options;
 mod planes;
 mod region;
 mod replay;
+mod ros2;
 mod run;
 mod soak;
 mod stress;
@@ -27,6 +28,8 @@ pub enum Command {
     Info(info::Args),
     /// Draft a robot profile from a URDF
     Init(init::Args),
+    /// Run as a ROS 2 node, over DDS
+    Ros2(ros2::Args),
     /// Time the exact region beside the paper's methods, and the tick by stage
     Bench(bench::Args),
     /// Check the solver on seeded degenerate stances, each by its own certificate
@@ -44,6 +47,7 @@ impl Command {
             Self::Planes(args) => planes::run(args),
             Self::Info(args) => info::run(args),
             Self::Init(args) => init::run(args),
+            Self::Ros2(args) => ros2::run(args),
             Self::Bench(args) => bench::run(args),
             Self::Stress(args) => stress::run(args),
             Self::Soak(args) => soak::run(args),
