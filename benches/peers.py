@@ -75,7 +75,7 @@ def project(matrix: Array, lower: Array, upper: Array) -> tuple[float, float]:
     highs.setOptionValue("threads", 1)
     highs.addVars(count, np.r_[np.zeros(count - 2), -10, -10], np.r_[np.full(count - 2, np.inf), 10, 10])
     for row, least, most in zip(matrix, lower, upper, strict=True):
-        highs.addRow(least, most, np.count_nonzero(row), np.flatnonzero(row).astype(np.int32), row[row != 0])
+        highs.addRow(least, most, int(np.count_nonzero(row)), np.flatnonzero(row).astype(np.int32), row[row != 0])
 
     def furthest(direction: Array) -> Array:
         nonlocal spent

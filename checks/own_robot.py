@@ -22,7 +22,9 @@ def completes(binary: str, urdf: str) -> bool:
     run = json.loads(ran.stdout)
     refusals = [status["message"] for status in run["statuses"] if status["code"] == "refused"]
     print(Path(urdf).name, run["grasp"], f"least margin {run['overall_min_margin']:.3f}", *refusals)
-    return bool(run["grasp"]["success"] and run["braced_time"] > 7 and run["overall_min_margin"] > 0.038 and not refusals)
+    return bool(
+        run["grasp"]["success"] and run["braced_time"] > 7 and run["overall_min_margin"] > 0.038 and not refusals
+    )
 
 
 def main(binary: str, *more: str) -> int:
