@@ -1,0 +1,153 @@
+//! The QP's costs on motion: each part is asked for the desired acceleration, plus a spring and damper on its error.
+//!
+//! A weight of 1 is the price of accelerating the robot's whole mass.
+
+use super::goal::Goal;
+use crate::teleop::capped;
+use handhold_robot::spatial::{Spatial, Vec3, to_quat, turn_between};
+use handhold_robot::{BASE, Configuration, Dynamics, GRAVITY, Humanoid, Kinematics, Model};
+use handhold_solve::qp::{Limit, Problem};
+
+/// A spring and a damper, per unit of mass, and the price of missing what they ask.
+#[derive(Clone, Copy)]
+struct Servo {
+    stiffness: f64,
+    damping: f64,
+    weight: f64,
+}
+
+const CONTACT: Servo = Servo { stiffness: 400.0, damping: 150.0, weight: 1e3 };
+const FREE_HAND: Servo = Servo { stiffness: 400.0, damping: 40.0, weight: 0.1 };
+const COM: Servo = Servo { stiffness: 60.0, damping: 18.0, weight: 10.0 };
+const JOINT_STOP: Servo = Servo { stiffness: 1600.0, damping: 80.0, weight: 10.0 };
+/// The posture's natural frequency lies between these, in rad/s. Light joints get the higher, to be stiff enough.
+const POSTURE_FREQUENCY: (f64, f64) = (12.0, 120.0);
+/// Within that range, a joint asks for all its torque at this error, in radians.
+const FULL_TORQUE_ERROR: f64 = 1.0;
+/// A contact that has slid is pulled back as if by no more than this, in metres or radians: friction holds it there.
+const CONTACT_PULL: f64 = 0.005;
+/// Errors count up to this, in metres or radians.
+const LARGEST_ERROR: f64 = 0.3;
+/// The share of the margin that the desired CoM's speed, and its acceleration, may each use up.
+const MARGIN_SHARE: f64 = 0.4;
+
+impl Servo {
+    fn ask(&self, error: Vec3, rate_error: Vec3) -> Vec3 {
+        error * self.stiffness + rate_error * self.damping
+    }
+}
+
+/// The robot as it is measured. Its `dynamics` hold the accelerations that its velocity alone causes.
+pub(super) struct Tracking<'a> {
+    pub model: &'a Model,
+    pub configuration: &'a Configuration,
+    pub velocity: &'a [f64],
+    pub kinematics: &'a Kinematics,
+    pub dynamics: &'a Dynamics,
+    pub goal: &'a Goal,
+    pub problem: &'a mut Problem,
+}
+
+impl Tracking<'_> {
+    /// The task rows that [`Self::limbs`] and [`Self::com`] add.
+    pub const TASKS: usize = 21;
+
+    /// Keeps the feet and the touching hands still, and moves the free hands.
+    pub fn limbs(&mut self, humanoid: &Humanoid) {
+        for foot in &humanoid.feet {
+            let link = &self.model.links[foot.link.0];
+            let middle = foot.sole.iter().sum::<Vec3>() / foot.sole.len() as f64;
+            self.point(link.body, &link.placement.point(&middle), CONTACT, CONTACT_PULL);
+            self.turn(link.body, CONTACT, CONTACT_PULL);
+        }
+        for hand in &humanoid.hands {
+            let link = &self.model.links[hand.link.0];
+            let touches = self.goal.stance.contacts.iter().any(|contact| contact.link == hand.link);
+            let (servo, pull) = if touches { (CONTACT, CONTACT_PULL) } else { (FREE_HAND, LARGEST_ERROR) };
+            self.point(link.body, &link.placement.point(&hand.tip), servo, pull);
+        }
+    }
+
+    /// Moves the CoM. `bias` is its acceleration from the velocity alone.
+    ///
+    /// The desired motion is quasi-static, and may stop faster than a real robot can. So its speed and acceleration
+    /// are fed forward only as far as keeps the capture point inside the margin; past that, the CoM lags.
+    pub fn com(&mut self, bias: Vec3) {
+        let Self { kinematics, goal, .. } = *self;
+        let heights = goal.stance.contacts.iter().map(|contact| {
+            goal.kinematics.com.z - goal.kinematics.link_point(self.model, contact.link, &contact.point.into()).z
+        });
+        let frequency = (GRAVITY / heights.fold(0.1, f64::max)).sqrt();
+        let within = |rates: &[f64], most: f64| {
+            let full = goal.kinematics.com_velocity(rates);
+            capped(Vec3::new(full.x, full.y, 0.0), most) + Vec3::z() * full.z
+        };
+        let speed = MARGIN_SHARE * goal.margin * frequency;
+        let rate_error = within(&goal.velocity, speed) - kinematics.com_velocity(self.velocity);
+        let error = capped(goal.kinematics.com - kinematics.com, LARGEST_ERROR);
+        let asked = within(&goal.acceleration, speed * frequency) + COM.ask(error, rate_error) - bias;
+        for axis in 0..3 {
+            let row = self.problem.task(asked[axis], COM.weight);
+            row.iter_mut().zip(&kinematics.com_jacobian).for_each(|(entry, column)| *entry = column[axis]);
+        }
+    }
+
+    /// Moves the root link and the joints, each with the weight of its own inertia, and stops joints at their limits.
+    pub fn posture(&mut self, mass_matrix: &[f64], period: f64) {
+        let Self { model, configuration, velocity, goal, .. } = *self;
+        let desired = &goal.stance.configuration;
+        let turn = turn_between(&configuration.base.rotation(), &desired.base.rotation());
+        let (slowest, fastest) = (POSTURE_FREQUENCY.0, POSTURE_FREQUENCY.1.min(0.15 / period));
+        for index in 3..model.dof() {
+            let inertia = mass_matrix[index * (model.dof() + 1)].max(1e-6);
+            let (error, frequency) = match index.checked_sub(BASE) {
+                None => (turn[index - 3], slowest),
+                Some(joint) => {
+                    let stiffness = model.joints[joint].torque_limit.min(model.mass * GRAVITY) / FULL_TORQUE_ERROR;
+                    (desired.joints[joint] - configuration.joints[joint], (stiffness / inertia).sqrt())
+                }
+            };
+            let (error, frequency) = (error.clamp(-LARGEST_ERROR, LARGEST_ERROR), frequency.clamp(slowest, fastest));
+            let feedback = frequency * (frequency * error + 2.0 * (goal.velocity[index] - velocity[index]));
+            self.problem.prefer(index, goal.acceleration[index] + feedback, inertia / model.mass);
+        }
+        for (index, (joint, position)) in model.joints.iter().zip(&configuration.joints).enumerate() {
+            for (side, sign, room) in [(0, 1.0, joint.upper - position), (1, -1.0, position - joint.lower)] {
+                let speed = sign * velocity[BASE + index];
+                let bound = JOINT_STOP.stiffness * room.max(-CONTACT_PULL) - JOINT_STOP.damping * speed;
+                if bound < 500.0 {
+                    self.problem.limit(Limit { key: 2 * index + side, bound, weight: JOINT_STOP.weight })[BASE + index] = sign;
+                }
+            }
+        }
+    }
+
+    fn point(&mut self, body: usize, local: &Vec3, servo: Servo, pull: f64) {
+        let motion = |kinematics: &Kinematics, dynamics: &Dynamics| {
+            let point = kinematics.poses[body].point(local);
+            let velocity = dynamics.twists[body].velocity_at(&(point - kinematics.com));
+            (point, velocity, dynamics.point_acceleration(kinematics, body, &point))
+        };
+        let (point, velocity, bias) = motion(self.kinematics, self.dynamics);
+        let desired = motion(&self.goal.kinematics, &self.goal.dynamics);
+        let asked = desired.2 + servo.ask(capped(desired.0 - point, pull), desired.1 - velocity) - bias;
+        for axis in 0..3 {
+            self.add(body, &self.kinematics.force_at(Vec3::ith(axis, 1.0), &point), asked[axis], servo.weight);
+        }
+    }
+
+    fn turn(&mut self, body: usize, servo: Servo, pull: f64) {
+        let [now, desired] = [self.kinematics, &self.goal.kinematics].map(|at| to_quat(&at.poses[body].rotation));
+        let rate_error = self.goal.dynamics.twists[body].angular - self.dynamics.twists[body].angular;
+        let asked = servo.ask(capped(turn_between(&now, &desired), pull), rate_error)
+            - self.dynamics.accelerations[body].angular;
+        for axis in 0..3 {
+            let moment = Spatial { linear: Vec3::zeros(), angular: Vec3::ith(axis, 1.0) };
+            self.add(body, &moment, asked[axis], servo.weight);
+        }
+    }
+
+    fn add(&mut self, body: usize, direction: &Spatial, target: f64, weight: f64) {
+        self.kinematics.add_generalised_force(self.model, body, direction, self.problem.task(target, weight));
+    }
+}

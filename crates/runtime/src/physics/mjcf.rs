@@ -1,0 +1,182 @@
+//! Writes a scene as MuJoCo's XML. Everything is named by its number, so no text from a user's file gets in.
+
+use crate::scene::Scene;
+use handhold::{Error, Stance};
+use handhold_robot::spatial::{Mat3, Transform, Vec3, to_quat};
+use handhold_robot::{GRAVITY, Humanoid, Kinematics, Model};
+
+/// The radius of a hand's nub and of a sole's corner, in metres. Each sphere's surface is at the profile's point.
+const NUB: f64 = 0.003;
+/// A panel reaches this far behind its surface, in metres.
+const THICKNESS: f64 = 0.01;
+/// Soft contacts creep. MuJoCo's manual ("Preventing slip") advises elliptic cones with a high `impratio`, and a few
+/// passes of the no-slip solver. Neither raises the friction.
+const SOLVER: &str = r#"cone="elliptic" impratio="10" noslip_iterations="2""#;
+/// Contacts and joint stops are hard, with a time constant above the two steps that MuJoCo needs.
+const SOFTNESS: [&str; 2] = ["0.005 1", "0.99 0.99 0.001"];
+
+/// What collides with what: the body with the floor and the panels, and each sole with its foothold.
+const BODY: u32 = 1;
+const SOLES: [u32; 2] = [2, 4];
+
+fn numbers<'a>(values: impl IntoIterator<Item = &'a f64>) -> String {
+    values.into_iter().map(|value| format!("{value:e}")).collect::<Vec<_>>().join(" ")
+}
+
+fn placed(Transform { rotation, origin }: &Transform) -> String {
+    let turn = to_quat(rotation);
+    format!(r#"pos="{}" quat="{}""#, numbers(origin), numbers(&[turn.w, turn.i, turn.j, turn.k]))
+}
+
+/// By joint: the body that its motor turns. Any others that it drives mimic that one.
+pub(super) fn motor_bodies(model: &Model) -> Vec<usize> {
+    let mut motors = vec![0; model.joints.len()];
+    for (index, body) in model.bodies.iter().enumerate().skip(1).rev() {
+        if body.multiplier == 1.0 && body.offset == 0.0 {
+            motors[body.joint] = index;
+        }
+    }
+    motors
+}
+
+/// The robot, with the footholds under the feet of `start`. Body `n` of the model is MuJoCo's body `n + 1`.
+pub(super) fn write(scene: &Scene, start: &Stance, timestep: f64) -> Result<String, Error> {
+    let (model, humanoid) = (scene.robot.model(), scene.robot.humanoid()?);
+    let ([reference, impedance], motors) = (SOFTNESS, motor_bodies(model));
+    let mut xml = format!(
+        r#"<mujoco>
+<compiler angle="radian" inertiafromgeom="false" boundmass="1e-6" boundinertia="1e-9" balanceinertia="true"/>
+<option timestep="{timestep}" gravity="0 0 -{GRAVITY}" {SOLVER}/>
+<size memory="8M"/>
+<default>
+<geom contype="0" conaffinity="0" solref="{reference}" solimp="{impedance}"/>
+<pair solref="{reference}" solimp="{impedance}" friction="{0} {0} 0 0 0"/>
+<joint axis="0 0 1" solreflimit="{reference}" solimplimit="{impedance}"/>
+<equality solref="{reference}" solimp="{impedance}"/>
+</default>
+<worldbody>
+"#,
+        scene.setup.friction
+    );
+    xml += &world(scene, humanoid, start);
+    let (shapes, mut open) = (shapes(model, humanoid), Vec::new());
+    for (index, body) in model.bodies.iter().enumerate() {
+        while open.pop_if(|last| *last != body.parent).is_some() {
+            xml += "</body>\n";
+        }
+        open.push(index);
+        xml += &format!("<body name=\"body{index}\" {}>\n", placed(&body.placement));
+        xml += &if index == 0 { "<freejoint/><site name=\"imu\"/>\n".into() } else { joint(model, &motors, index) };
+        xml += &inertial(model, index);
+        xml += &shapes[index];
+    }
+    xml += &"</body>\n".repeat(open.len());
+    xml += "</worldbody>\n<contact>\n";
+    xml.extend(humanoid.pairs.iter().map(|[a, b]| format!("<pair geom1=\"capsule{a}\" geom2=\"capsule{b}\"/>\n")));
+    xml += "</contact>\n<equality>\n";
+    for (index, body) in model.bodies.iter().enumerate().skip(1).filter(|(index, body)| motors[body.joint] != *index) {
+        let (leader, law) = (motors[body.joint], numbers(&[body.offset, body.multiplier, 0.0, 0.0, 0.0]));
+        xml += &format!("<joint joint1=\"joint{index}\" joint2=\"joint{leader}\" polycoef=\"{law}\"/>\n");
+    }
+    xml += "</equality>\n<actuator>\n";
+    for (body, limit) in motors.iter().zip(model.joints.iter().map(|joint| joint.torque_limit)) {
+        let range = if limit.is_finite() { format!(" ctrlrange=\"{}\"", numbers(&[-limit, limit])) } else { String::new() };
+        xml += &format!("<motor joint=\"joint{body}\"{range}/>\n");
+    }
+    xml += "</actuator>\n<sensor>\n<accelerometer name=\"imu\" site=\"imu\"/>\n";
+    let corners = 0..humanoid.feet.iter().map(|foot| foot.sole.len()).sum();
+    xml.extend(corners.map(|corner| format!("<touch name=\"corner{corner}\" site=\"corner{corner}\"/>\n")));
+    Ok(xml + "</sensor>\n</mujoco>\n")
+}
+
+/// The footholds, the floor and the panels. Their priority makes their friction the contact's.
+fn world(scene: &Scene, humanoid: &Humanoid, start: &Stance) -> String {
+    let model = scene.robot.model();
+    let kinematics = Kinematics::new(model, &start.configuration);
+    let fixed = |shape: String, touches: u32, friction: f64| {
+        format!("<geom {shape} conaffinity=\"{touches}\" priority=\"1\" friction=\"{friction} 0 0\"/>\n")
+    };
+    let plane = |point: Vec3, normal: &[f64; 3]| {
+        format!(r#"type="plane" size="0 0 1" pos="{}" zaxis="{}""#, numbers(&point), numbers(normal))
+    };
+    let (mut xml, mut floor) = (String::new(), f64::INFINITY);
+    for (foot, sole) in humanoid.feet.iter().zip(SOLES) {
+        let Some(contact) = start.contacts.iter().find(|contact| contact.link == foot.link) else { continue };
+        let corners = foot.sole.iter().map(|corner| kinematics.link_point(model, foot.link, corner));
+        let height = |point: &Vec3| point.dot(&Vec3::from(contact.normal));
+        let lowest = corners.min_by(|a, b| height(a).total_cmp(&height(b))).unwrap_or_default();
+        xml += &fixed(plane(lowest, &contact.normal), sole, contact.friction);
+        floor = floor.min(lowest.z);
+    }
+    xml += &fixed(plane(Vec3::z() * floor, &[0.0, 0.0, 1.0]), BODY, scene.setup.friction);
+    for surface in &scene.setup.surfaces {
+        // A scene's surfaces are rectangles.
+        let corners: Vec<Vec3> = surface.corners().map(Vec3::from).collect();
+        let (width, height, normal) = (corners[1] - corners[0], corners[2] - corners[1], Vec3::from(surface.normal()));
+        let pose = Transform {
+            rotation: Mat3::from_columns(&[width.normalize(), height.normalize(), normal]),
+            origin: 0.5 * (corners[0] + corners[2] - normal * THICKNESS),
+        };
+        let size = numbers(&(0.5 * Vec3::new(width.norm(), height.norm(), THICKNESS)));
+        xml += &fixed(format!(r#"type="box" size="{size}" {}"#, placed(&pose)), BODY, surface.friction());
+    }
+    xml
+}
+
+/// By body: its capsules, sole corners and nubs.
+fn shapes(model: &Model, humanoid: &Humanoid) -> Vec<String> {
+    let mut shapes = vec![String::new(); model.bodies.len()];
+    let feet = humanoid.feet.each_ref().map(|foot| model.links[foot.link.0].body);
+    for (index, capsule) in humanoid.capsules.iter().enumerate() {
+        let ([from, to], radius) = (capsule.ends, capsule.radius);
+        let shape = if (to - from).norm() < 1e-6 {
+            format!(r#"pos="{}""#, numbers(&from))
+        } else {
+            format!(r#"type="capsule" fromto="{}""#, numbers(from.iter().chain(&to)))
+        };
+        let kind = if feet.contains(&capsule.body) { 0 } else { BODY };
+        shapes[capsule.body] += &format!("<geom name=\"capsule{index}\" {shape} size=\"{radius}\" contype=\"{kind}\"/>\n");
+    }
+    let (standing, mut count) = (Kinematics::new(model, &humanoid.standing), 0);
+    for (foot, kind) in humanoid.feet.iter().zip(SOLES) {
+        let link = &model.links[foot.link.0];
+        let up = standing.poses[link.body].rotation.tr_mul(&Vec3::z());
+        for corner in &foot.sole {
+            let centre = numbers(&(link.placement.point(corner) + up * NUB));
+            shapes[link.body] += &format!("<geom pos=\"{centre}\" size=\"{NUB}\" contype=\"{kind}\"/>\n");
+            shapes[link.body] += &format!("<site name=\"corner{count}\" pos=\"{centre}\" size=\"{}\"/>\n", 2.0 * NUB);
+            count += 1;
+        }
+    }
+    for hand in &humanoid.hands {
+        let link = &model.links[hand.link.0];
+        let centre = numbers(&link.placement.point(&(hand.tip - hand.direction * NUB)));
+        shapes[link.body] += &format!("<geom pos=\"{centre}\" size=\"{NUB}\" contype=\"{BODY}\"/>\n");
+    }
+    shapes
+}
+
+fn joint(model: &Model, motors: &[usize], index: usize) -> String {
+    let body = &model.bodies[index];
+    let (joint, kind) = (&model.joints[body.joint], if body.prismatic { "slide" } else { "hinge" });
+    let limited = motors[body.joint] == index && (joint.lower.is_finite() || joint.upper.is_finite());
+    // MuJoCo needs both ends, and some room between them.
+    let ends = numbers(&[joint.lower.max(-1e6), joint.upper.max(joint.lower + 1e-6).min(1e6)]);
+    let range = if limited { format!(" range=\"{ends}\"") } else { String::new() };
+    format!("<joint name=\"joint{index}\" type=\"{kind}\"{range}/>\n")
+}
+
+/// Gives the principal axes, since MuJoCo's own search for them keeps fewer digits.
+fn inertial(model: &Model, index: usize) -> String {
+    let body = &model.bodies[index];
+    let (mut inertia, mut axes) = (body.inertia, Mat3::identity());
+    // Jacobi's rotations, which converge quadratically.
+    for (a, b) in [(0, 1), (0, 2), (1, 2)].into_iter().cycle().take(30) {
+        let (sine, cosine) = (0.5 * (2.0 * inertia[(a, b)]).atan2(inertia[(a, a)] - inertia[(b, b)])).sin_cos();
+        let mut turn = Mat3::identity();
+        (turn[(a, a)], turn[(a, b)], turn[(b, a)], turn[(b, b)]) = (cosine, -sine, sine, cosine);
+        (inertia, axes) = (turn.transpose() * inertia * turn, axes * turn);
+    }
+    let (pose, moments) = (placed(&Transform { rotation: axes, origin: body.com }), inertia.diagonal().map(|moment| moment.max(0.0)));
+    format!("<inertial {pose} mass=\"{:e}\" diaginertia=\"{}\"/>\n", body.mass, numbers(&moments))
+}
