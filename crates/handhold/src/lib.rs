@@ -6,9 +6,11 @@
 //! Units are SI, z is up, and a quaternion's order is in its field's name. Once a robot is loaded, nothing here does
 //! I/O, reads a clock or starts a thread.
 
+mod control;
 mod stability;
 mod teleop;
 
+pub use control::{ControlStatus, Controller, Estimator, Sensors};
 pub use handhold_robot::{Configuration, Error, Joint, LinkId, Pose, Robot};
 pub use stability::{Analyzer, Balance, Contact, Gradient, Limiter, Load, Outcome, Region, Stance};
 pub use teleop::{

@@ -11,7 +11,7 @@ mod limiter;
 mod region;
 pub(crate) mod sensitivity;
 pub(crate) mod stance;
-mod statics;
+pub(crate) mod statics;
 
 pub use analyzer::Analyzer;
 pub use balance::Balance;

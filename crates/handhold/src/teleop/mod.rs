@@ -31,7 +31,7 @@ use handhold_robot::spatial::Vec3;
 
 /// A vector, shortened if it is longer than `most`.
 #[inline]
-fn capped(vector: Vec3, most: f64) -> Vec3 {
+pub(crate) fn capped(vector: Vec3, most: f64) -> Vec3 {
     let squared = vector.norm_squared();
     if squared > most * most { vector * (most / squared.sqrt()) } else { vector }
 }
@@ -44,6 +44,6 @@ fn toward(value: f64, goal: f64, step: f64) -> f64 {
 
 /// The share of the way to its input that a low-pass filter moves in one tick.
 #[inline]
-fn low_pass(period: f64, time_constant: f64) -> f64 {
+pub(crate) fn low_pass(period: f64, time_constant: f64) -> f64 {
     period / (period + time_constant)
 }
