@@ -1,12 +1,12 @@
 //! Writes a scene as MuJoCo's XML. Everything is named by its number, so no text from a user's file gets in.
 
 use crate::scene::Scene;
-use handhold::{Error, Stance};
+use handhold::{Error, Stance, Surface};
 use handhold_robot::spatial::{Mat3, Transform, Vec3, to_quat};
 use handhold_robot::{GRAVITY, Humanoid, Kinematics, Model};
 
 /// The radius of a hand's nub and of a sole's corner, in metres. Each sphere's surface is at the profile's point.
-const NUB: f64 = 0.003;
+const NUB: f64 = 0.005;
 /// A panel reaches this far behind its surface, in metres.
 const THICKNESS: f64 = 0.01;
 /// Soft contacts creep. MuJoCo's manual ("Preventing slip") advises elliptic cones with a high `impratio`, and a few
@@ -71,7 +71,9 @@ pub(super) fn write(scene: &Scene, start: &Stance, timestep: f64) -> Result<Stri
         xml += &shapes[index];
     }
     xml += &"</body>\n".repeat(open.len());
-    xml += "</worldbody>\n<contact>\n";
+    xml += "</worldbody>\n<asset>\n";
+    xml.extend(prisms(&scene.setup.surfaces));
+    xml += "</asset>\n<contact>\n";
     xml.extend(humanoid.pairs.iter().map(|[a, b]| format!("<pair geom1=\"capsule{a}\" geom2=\"capsule{b}\"/>\n")));
     xml += "</contact>\n<equality>\n";
     for (index, body) in model.bodies.iter().enumerate().skip(1).filter(|(index, body)| motors[body.joint] != *index) {
@@ -109,18 +111,31 @@ fn world(scene: &Scene, humanoid: &Humanoid, start: &Stance) -> String {
         floor = floor.min(lowest.z);
     }
     xml += &fixed(plane(Vec3::z() * floor, &[0.0, 0.0, 1.0]), BODY, scene.setup.friction);
-    for surface in &scene.setup.surfaces {
-        // A scene's surfaces are rectangles.
-        let corners: Vec<Vec3> = surface.corners().map(Vec3::from).collect();
-        let (width, height, normal) = (corners[1] - corners[0], corners[2] - corners[1], Vec3::from(surface.normal()));
-        let pose = Transform {
-            rotation: Mat3::from_columns(&[width.normalize(), height.normalize(), normal]),
-            origin: 0.5 * (corners[0] + corners[2] - normal * THICKNESS),
-        };
-        let size = numbers(&(0.5 * Vec3::new(width.norm(), height.norm(), THICKNESS)));
-        xml += &fixed(format!(r#"type="box" size="{size}" {}"#, placed(&pose)), BODY, surface.friction());
+    for (index, surface) in scene.setup.surfaces.iter().enumerate() {
+        let shape = slab(surface).unwrap_or_else(|| format!(r#"type="mesh" mesh="surface{index}""#));
+        xml += &fixed(shape, BODY, surface.friction());
     }
     xml
+}
+
+/// A rectangle as a box, which MuJoCo collides in closed form.
+fn slab(surface: &Surface) -> Option<String> {
+    let [a, b, c, d] = surface.corners().map(Vec3::from).collect::<Vec<_>>()[..] else { return None };
+    let (width, height, normal) = (b - a, c - b, Vec3::from(surface.normal()));
+    let rotation = Mat3::from_columns(&[width.normalize(), height.normalize(), normal]);
+    let pose = placed(&Transform { rotation, origin: 0.5 * (a + c - normal * THICKNESS) });
+    let size = numbers(&(0.5 * Vec3::new(width.norm(), height.norm(), THICKNESS)));
+    let square = (a + c - b - d).norm() < 1e-9 && rotation.column(0).dot(&rotation.column(1)).abs() < 1e-9;
+    square.then(|| format!(r#"type="box" size="{size}" {pose}"#))
+}
+
+/// Any other surface as the vertices of a prism, whose hull MuJoCo takes.
+fn prisms(surfaces: &[Surface]) -> impl Iterator<Item = String> {
+    surfaces.iter().enumerate().filter(|(_, surface)| slab(surface).is_none()).map(|(index, surface)| {
+        let behind = Vec3::from(surface.normal()) * -THICKNESS;
+        let vertices: Vec<Vec3> = surface.corners().map(Vec3::from).flat_map(|at| [at, at + behind]).collect();
+        format!("<mesh name=\"surface{index}\" vertex=\"{}\"/>\n", numbers(vertices.iter().flatten()))
+    })
 }
 
 /// By body: its capsules, sole corners and nubs.
