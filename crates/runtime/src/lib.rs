@@ -14,4 +14,5 @@ pub mod scene;
 pub mod session;
 pub mod soak;
 pub mod stance_file;
+pub mod study;
 pub mod timing;

@@ -127,6 +127,13 @@ impl Physics {
         Ok(())
     }
 
+    /// MuJoCo's own generalised force for an acceleration, with no contact, to hold the library's dynamics against.
+    /// The robot is left in that state.
+    pub fn inverse_dynamics(&mut self, configuration: &Configuration, velocity: &[f64], acceleration: &[f64]) -> Vec<f64> {
+        self.plant.place(configuration, velocity);
+        self.plant.inverse_dynamics(acceleration)
+    }
+
     /// Where the simulated robot truly is.
     pub fn configuration(&self) -> &Configuration {
         &self.plant.configuration
