@@ -2,6 +2,7 @@
 
 use super::effort::Effort;
 use super::goal::Goal;
+use super::support::Support;
 use super::tracking::Tracking;
 use super::{sound, validate_period};
 use crate::State;
@@ -10,7 +11,7 @@ use handhold_robot::{Configuration, Dynamics, Error, GRAVITY, Kinematics, Robot}
 use handhold_solve::qp::{Capacity, Problem, Solver};
 
 /// How a control step went. The torques are finite and within their limits in every case, but anything other than
-/// `Tracking` that lasts means that the robot is not balancing, and should be stopped.
+/// `Tracking` that lasts means that the robot is not doing what was asked, and should be stopped.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 #[must_use]
@@ -21,6 +22,9 @@ pub enum ControlStatus {
     InvalidDesired,
     /// The same of the measured state. The torques are those that the robot would need if it were where it should be.
     InvalidMeasured,
+    /// A loaded hand is not on its surface. Until it is unloaded it bears nothing, and the CoM keeps to the region that
+    /// the other contacts give.
+    HandMissed,
     /// The QP was not solved. The torques are the last ones.
     Unsolved,
 }
@@ -52,6 +56,7 @@ pub struct Controller {
     robot: Robot,
     period: f64,
     goal: Goal,
+    support: Support,
     kinematics: Kinematics,
     dynamics: Dynamics,
     mass_matrix: Vec<f64>,
@@ -82,6 +87,7 @@ impl Controller {
         let mut controller = Self {
             robot: robot.clone(),
             period,
+            support: Support::new(model, &goal),
             kinematics: goal.kinematics.clone(),
             dynamics: Dynamics::new(model),
             mass_matrix: vec![0.0; dof * dof],
@@ -103,7 +109,7 @@ impl Controller {
     ///
     /// `desired` may be renewed less often than this is called. If its time stands for 50 ms, it is held still.
     pub fn update(&mut self, desired: &State, configuration: &Configuration, velocity: &[f64]) -> ControlStatus {
-        let Self { robot, goal, kinematics, dynamics, mass_matrix, effort, problem, solver, .. } = self;
+        let Self { robot, goal, support, kinematics, dynamics, mass_matrix, effort, problem, solver, .. } = self;
         let (model, Ok(humanoid)) = (robot.model(), robot.humanoid()) else { return ControlStatus::Unsolved };
         let followed = goal.follow(model, desired, self.period);
         let measured = configuration.is_sound(model.joints.len()) && velocity.len() == model.dof() && sound(velocity);
@@ -115,15 +121,16 @@ impl Controller {
         dynamics.mass_matrix(model, kinematics, mass_matrix);
         dynamics.inverse(model, kinematics, velocity, &self.no_acceleration, &mut effort.bias);
         let com_bias = Vec3::from_column_slice(&effort.bias[..3]) / model.mass - Vec3::z() * GRAVITY;
-        effort.update(model, kinematics, mass_matrix, &goal.stance);
+        support.update(model, humanoid, kinematics, goal);
+        effort.update(model, kinematics, mass_matrix, &support.stance);
 
         problem.clear();
-        let mut tracking = Tracking { model, configuration, velocity, kinematics, dynamics, goal, problem };
+        let mut tracking = Tracking { model, configuration, velocity, kinematics, dynamics, goal, support, problem };
         tracking.limbs(humanoid);
         tracking.com(com_bias);
         tracking.posture(mass_matrix, self.period);
         effort.add_torques(model, 2 * model.joints.len(), problem);
-        effort.add_contacts(model, &goal.stance, 6 * model.joints.len(), problem);
+        effort.add_contacts(model, &support.stance, 6 * model.joints.len(), problem);
 
         // A failure makes the solver forget its warm start, so the second try is a cold one.
         let solved = (0..2).any(|_| {
@@ -140,6 +147,7 @@ impl Controller {
             (false, ..) => ControlStatus::InvalidMeasured,
             (_, false, _) => ControlStatus::Unsolved,
             (.., false) => ControlStatus::InvalidDesired,
+            _ if support.missed.contains(&true) => ControlStatus::HandMissed,
             _ => ControlStatus::Tracking,
         }
     }

@@ -17,9 +17,9 @@ const FORCE_PRICE: f64 = 1e-4;
 /// Past this share of its limit, a torque has the second, higher price.
 const TORQUE_COMFORT: (f64, f64) = (0.7, 0.1);
 /// The same for friction.
-const FRICTION_COMFORT: (f64, f64) = (0.6, 0.05);
+const FRICTION_COMFORT: (f64, f64) = (0.6, 0.3);
 /// The share of the friction that is ever asked for. A pyramid's edges lie on the cone itself, where contacts slide.
-const FRICTION_USED: f64 = 0.95;
+const FRICTION_USED: f64 = 0.99;
 /// Each contact presses with this share of the robot's weight, or pays the price, so that it stays down.
 const PRELOAD: (f64, f64) = (0.02, 0.1);
 
@@ -87,7 +87,8 @@ impl Effort {
     /// The root link has no motor, and each joint's has its limit. Keys start at `first_key`.
     pub fn add_torques(&self, model: &Model, first_key: usize, problem: &mut Problem) {
         for (index, (row, bias)) in self.rows.chunks_exact(self.unknowns).zip(&self.bias).enumerate() {
-            let fill = |out: &mut [f64], scale: f64| out.iter_mut().zip(row).for_each(|(out, entry)| *out = entry * scale);
+            let fill =
+                |out: &mut [f64], scale: f64| out.iter_mut().zip(row).for_each(|(out, entry)| *out = entry * scale);
             let Some(joint) = index.checked_sub(BASE) else {
                 fill(problem.equality(-bias / model.mass), 1.0 / model.mass);
                 continue;

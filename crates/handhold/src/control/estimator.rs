@@ -93,7 +93,15 @@ impl Estimator {
             }));
         }
         let (configuration, velocity) = (stance.configuration.clone(), vec![0.0; model.dof()]);
-        Ok(Self { robot: robot.clone(), period, corners, gyroscope_bias: Vec3::zeros(), kinematics, configuration, velocity })
+        Ok(Self {
+            robot: robot.clone(),
+            period,
+            corners,
+            gyroscope_bias: Vec3::zeros(),
+            kinematics,
+            configuration,
+            velocity,
+        })
     }
 
     /// Advances by one period. A reading of the wrong size, or with a number that cannot be used, changes nothing and
@@ -154,13 +162,15 @@ impl Estimator {
             shift += miss;
             moment += arm.cross(&miss);
             spread += (Mat3::identity() * arm.norm_squared() - arm * arm.transpose()) / count;
-            drift += kinematics.twist(robot.model(), corner.body, velocity).velocity_at(&(point - kinematics.com)) / count;
+            drift +=
+                kinematics.twist(robot.model(), corner.body, velocity).velocity_at(&(point - kinematics.com)) / count;
         }
         let turn = spread.try_inverse().map_or(Vec3::zeros(), |inverse| inverse * moment);
 
         let (rotation, share) = (configuration.base.rotation(), low_pass(*period, ORIENTATION_TIME));
         let correction = Quat::from_scaled_axis(turn * share);
-        let origin = middle + correction * (kinematics.poses[0].origin - middle) + shift * low_pass(*period, POSITION_TIME);
+        let origin =
+            middle + correction * (kinematics.poses[0].origin - middle) + shift * low_pass(*period, POSITION_TIME);
         configuration.base = Pose::new(origin, correction * rotation);
         // With this gain the orientation and the bias settle together, critically damped.
         self.gyroscope_bias -= rotation.inverse() * turn * (share / (4.0 * ORIENTATION_TIME));

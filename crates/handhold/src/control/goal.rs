@@ -9,7 +9,6 @@ use handhold_robot::{Dynamics, Kinematics, LinkId, Model};
 const ACCELERATION_TIME: f64 = 0.005;
 /// A state that is not renewed for this long is held still, in seconds.
 const STALE_AFTER: f64 = 0.05;
-const MOST_LOADS: usize = 8;
 
 #[derive(Debug)]
 pub(super) struct Goal {
@@ -28,11 +27,13 @@ pub(super) struct Goal {
 }
 
 impl Goal {
+    pub const MOST_LOADS: usize = 8;
+
     /// Has room for both hands to touch, beside the contacts of `start`, which must be valid.
     pub fn new(model: &Model, start: &State, hands: [LinkId; 2]) -> Self {
         let mut stance = start.stance.clone();
         stance.contacts.reserve(2);
-        stance.loads.reserve(MOST_LOADS);
+        stance.loads.reserve(Self::MOST_LOADS);
         let mut velocity = start.velocity.clone();
         if velocity.len() != model.dof() || !sound(&velocity) {
             velocity = vec![0.0; model.dof()];
@@ -64,7 +65,9 @@ impl Goal {
         }
         if accepted && desired.time != self.time {
             let share = low_pass(self.age, ACCELERATION_TIME);
-            for ((acceleration, old), &new) in self.acceleration.iter_mut().zip(&mut self.velocity).zip(&desired.velocity) {
+            for ((acceleration, old), &new) in
+                self.acceleration.iter_mut().zip(&mut self.velocity).zip(&desired.velocity)
+            {
                 *acceleration += ((new - *old) / self.age - *acceleration) * share;
                 // Subnormal numbers are slow.
                 *acceleration = if acceleration.abs() < 1e-12 { 0.0 } else { *acceleration };
@@ -97,7 +100,7 @@ impl Goal {
             && sound(velocity)
             && stance.contacts.len() <= self.most_contacts
             && stance.contacts.iter().all(usable)
-            && stance.loads.len() <= MOST_LOADS
+            && stance.loads.len() <= Self::MOST_LOADS
             && stance.loads.iter().all(|load| placed(load.link, &load.point) && sound(&load.force))
     }
 }

@@ -3,6 +3,7 @@
 //! A weight of 1 is the price of accelerating the robot's whole mass.
 
 use super::goal::Goal;
+use super::support::Support;
 use crate::teleop::capped;
 use handhold_robot::spatial::{Spatial, Vec3, to_quat, turn_between};
 use handhold_robot::{BASE, Configuration, Dynamics, GRAVITY, Humanoid, Kinematics, Model};
@@ -18,18 +19,23 @@ struct Servo {
 
 const CONTACT: Servo = Servo { stiffness: 400.0, damping: 150.0, weight: 1e3 };
 const FREE_HAND: Servo = Servo { stiffness: 400.0, damping: 40.0, weight: 0.1 };
-const COM: Servo = Servo { stiffness: 60.0, damping: 18.0, weight: 10.0 };
+const COM: Servo = Servo { stiffness: 60.0, damping: 18.0, weight: 30.0 };
 const JOINT_STOP: Servo = Servo { stiffness: 1600.0, damping: 80.0, weight: 10.0 };
 /// The posture's natural frequency lies between these, in rad/s. Light joints get the higher, to be stiff enough.
-const POSTURE_FREQUENCY: (f64, f64) = (12.0, 120.0);
+const POSTURE_FREQUENCY: (f64, f64) = (16.0, 120.0);
 /// Within that range, a joint asks for all its torque at this error, in radians.
 const FULL_TORQUE_ERROR: f64 = 1.0;
 /// A contact that has slid is pulled back as if by no more than this, in metres or radians: friction holds it there.
 const CONTACT_PULL: f64 = 0.005;
-/// Errors count up to this, in metres or radians.
+/// A free hand's error counts up to this, in metres.
+const HAND_PULL: f64 = 0.05;
+/// Every joint has the first weight beside that of its inertia, so that light ones are not flung about for a trifle.
+/// A loaded arm's have the second: under load, a wrist that gives way buckles.
+const JOINT_WEIGHTS: (f64, f64) = (2e-4, 1e-2);
+/// A joint's error counts up to this, in metres or radians.
 const LARGEST_ERROR: f64 = 0.3;
-/// The share of the margin that the desired CoM's speed, and its acceleration, may each use up.
-const MARGIN_SHARE: f64 = 0.4;
+/// The CoM's acceleration is fed forward up to the first, and asked for up to the second, in m/s².
+const COM_ACCELERATIONS: (f64, f64) = (0.3, 3.0);
 
 impl Servo {
     fn ask(&self, error: Vec3, rate_error: Vec3) -> Vec3 {
@@ -45,6 +51,7 @@ pub(super) struct Tracking<'a> {
     pub kinematics: &'a Kinematics,
     pub dynamics: &'a Dynamics,
     pub goal: &'a Goal,
+    pub support: &'a mut Support,
     pub problem: &'a mut Problem,
 }
 
@@ -60,32 +67,26 @@ impl Tracking<'_> {
             self.point(link.body, &link.placement.point(&middle), CONTACT, CONTACT_PULL);
             self.turn(link.body, CONTACT, CONTACT_PULL);
         }
-        for hand in &humanoid.hands {
+        for (hand, missed) in humanoid.hands.iter().zip(self.support.missed) {
             let link = &self.model.links[hand.link.0];
-            let touches = self.goal.stance.contacts.iter().any(|contact| contact.link == hand.link);
-            let (servo, pull) = if touches { (CONTACT, CONTACT_PULL) } else { (FREE_HAND, LARGEST_ERROR) };
+            let touches = !missed && self.goal.stance.contacts.iter().any(|contact| contact.link == hand.link);
+            let (servo, pull) = if touches { (CONTACT, CONTACT_PULL) } else { (FREE_HAND, HAND_PULL) };
             self.point(link.body, &link.placement.point(&hand.tip), servo, pull);
         }
     }
 
     /// Moves the CoM. `bias` is its acceleration from the velocity alone.
     ///
-    /// The desired motion is quasi-static, and may stop faster than a real robot can. So its speed and acceleration
-    /// are fed forward only as far as keeps the capture point inside the margin; past that, the CoM lags.
+    /// The servo drives the point at which the CoM can come to rest toward that of the desired motion. That motion is
+    /// quasi-static, and may stop faster than a real robot can, so its point is confined to the region first.
     pub fn com(&mut self, bias: Vec3) {
         let Self { kinematics, goal, .. } = *self;
-        let heights = goal.stance.contacts.iter().map(|contact| {
-            goal.kinematics.com.z - goal.kinematics.link_point(self.model, contact.link, &contact.point.into()).z
-        });
-        let frequency = (GRAVITY / heights.fold(0.1, f64::max)).sqrt();
-        let within = |rates: &[f64], most: f64| {
-            let full = goal.kinematics.com_velocity(rates);
-            capped(Vec3::new(full.x, full.y, 0.0), most) + Vec3::z() * full.z
-        };
-        let speed = MARGIN_SHARE * goal.margin * frequency;
-        let rate_error = within(&goal.velocity, speed) - kinematics.com_velocity(self.velocity);
-        let error = capped(goal.kinematics.com - kinematics.com, LARGEST_ERROR);
-        let asked = within(&goal.acceleration, speed * frequency) + COM.ask(error, rate_error) - bias;
+        let lead = COM.damping / COM.stiffness;
+        let wanted = goal.kinematics.com - kinematics.com + goal.kinematics.com_velocity(&goal.velocity) * lead;
+        let aim = self.support.confine(wanted, goal.margin);
+        let forward = capped(goal.kinematics.com_velocity(&goal.acceleration), COM_ACCELERATIONS.0);
+        let feedback = (aim - kinematics.com_velocity(self.velocity) * lead) * COM.stiffness;
+        let asked = capped(forward + feedback, COM_ACCELERATIONS.1) - bias;
         for axis in 0..3 {
             let row = self.problem.task(asked[axis], COM.weight);
             row.iter_mut().zip(&kinematics.com_jacobian).for_each(|(entry, column)| *entry = column[axis]);
@@ -109,14 +110,17 @@ impl Tracking<'_> {
             };
             let (error, frequency) = (error.clamp(-LARGEST_ERROR, LARGEST_ERROR), frequency.clamp(slowest, fastest));
             let feedback = frequency * (frequency * error + 2.0 * (goal.velocity[index] - velocity[index]));
-            self.problem.prefer(index, goal.acceleration[index] + feedback, inertia / model.mass);
+            let braced = index >= BASE && self.support.braced[index - BASE];
+            let weight = inertia / model.mass + if braced { JOINT_WEIGHTS.1 } else { JOINT_WEIGHTS.0 };
+            self.problem.prefer(index, goal.acceleration[index] + feedback, weight);
         }
         for (index, (joint, position)) in model.joints.iter().zip(&configuration.joints).enumerate() {
             for (side, sign, room) in [(0, 1.0, joint.upper - position), (1, -1.0, position - joint.lower)] {
                 let speed = sign * velocity[BASE + index];
                 let bound = JOINT_STOP.stiffness * room.max(-CONTACT_PULL) - JOINT_STOP.damping * speed;
                 if bound < 500.0 {
-                    self.problem.limit(Limit { key: 2 * index + side, bound, weight: JOINT_STOP.weight })[BASE + index] = sign;
+                    self.problem.limit(Limit { key: 2 * index + side, bound, weight: JOINT_STOP.weight })
+                        [BASE + index] = sign;
                 }
             }
         }
