@@ -7,6 +7,7 @@ mod planes;
 mod region;
 mod replay;
 mod run;
+mod study;
 
 use crate::output::Failure;
 
@@ -16,6 +17,8 @@ pub enum Command {
     Run(run::Args),
     /// Play a recording again, with the same settings or others
     Replay(replay::Args),
+    /// Repeat the paper's experiments in MuJoCo, and write a report
+    Study(study::Args),
     /// Find the region of CoM positions that a stance can hold, with its margin and gradients
     Region(region::Args),
     /// Find the planar regions of a point cloud or a depth image
@@ -31,6 +34,7 @@ impl Command {
         match self {
             Self::Run(args) => run::run(args),
             Self::Replay(args) => replay::run(args),
+            Self::Study(args) => study::run(args),
             Self::Region(args) => region::run(args),
             Self::Planes(args) => planes::run(args),
             Self::Info(args) => info::run(args),
