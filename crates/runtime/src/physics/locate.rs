@@ -80,7 +80,8 @@ fn fetch(folder: &Path) -> Result<(), String> {
         Some(output) if !output.status.success() => {
             Err(String::from_utf8_lossy(&output.stderr).lines().last().unwrap_or("pip gave no reason").to_owned())
         }
-        Some(_) => std::fs::rename(&partial, folder).or_else(|error| if folder.is_dir() { Ok(()) } else { Err(unwritable(error)) }),
+        Some(_) => std::fs::rename(&partial, folder)
+            .or_else(|error| if folder.is_dir() { Ok(()) } else { Err(unwritable(error)) }),
     };
     let _ = std::fs::remove_dir_all(&partial);
     outcome

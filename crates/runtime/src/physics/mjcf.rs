@@ -82,7 +82,8 @@ pub(super) fn write(scene: &Scene, start: &Stance, timestep: f64) -> Result<Stri
     }
     xml += "</equality>\n<actuator>\n";
     for (body, limit) in motors.iter().zip(model.joints.iter().map(|joint| joint.torque_limit)) {
-        let range = if limit.is_finite() { format!(" ctrlrange=\"{}\"", numbers(&[-limit, limit])) } else { String::new() };
+        let range =
+            if limit.is_finite() { format!(" ctrlrange=\"{}\"", numbers(&[-limit, limit])) } else { String::new() };
         xml += &format!("<motor joint=\"joint{body}\"{range}/>\n");
     }
     xml += "</actuator>\n<sensor>\n<accelerometer name=\"imu\" site=\"imu\"/>\n";
@@ -150,7 +151,8 @@ fn shapes(model: &Model, humanoid: &Humanoid) -> Vec<String> {
             format!(r#"type="capsule" fromto="{}""#, numbers(from.iter().chain(&to)))
         };
         let kind = if feet.contains(&capsule.body) { 0 } else { BODY };
-        shapes[capsule.body] += &format!("<geom name=\"capsule{index}\" {shape} size=\"{radius}\" contype=\"{kind}\"/>\n");
+        shapes[capsule.body] +=
+            &format!("<geom name=\"capsule{index}\" {shape} size=\"{radius}\" contype=\"{kind}\"/>\n");
     }
     let (standing, mut count) = (Kinematics::new(model, &humanoid.standing), 0);
     for (foot, kind) in humanoid.feet.iter().zip(SOLES) {
@@ -192,6 +194,7 @@ fn inertial(model: &Model, index: usize) -> String {
         (turn[(a, a)], turn[(a, b)], turn[(b, a)], turn[(b, b)]) = (cosine, -sine, sine, cosine);
         (inertia, axes) = (turn.transpose() * inertia * turn, axes * turn);
     }
-    let (pose, moments) = (placed(&Transform { rotation: axes, origin: body.com }), inertia.diagonal().map(|moment| moment.max(0.0)));
+    let (pose, moments) =
+        (placed(&Transform { rotation: axes, origin: body.com }), inertia.diagonal().map(|moment| moment.max(0.0)));
     format!("<inertial {pose} mass=\"{:e}\" diaginertia=\"{}\"/>\n", body.mass, numbers(&moments))
 }

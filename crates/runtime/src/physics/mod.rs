@@ -17,9 +17,9 @@ use plant::{Noise, Plant};
 
 /// The controller and the simulator take steps no longer than this, in seconds.
 const LONGEST_STEP: f64 = 1e-3;
-/// The robot has fallen once its CoM is this far from the desired one, in metres, or its root link this far turned, in
-/// radians.
-const FALLEN: (f64, f64) = (0.25, 0.8);
+/// The robot has fallen once its CoM is this far below the desired one or this far beside it, in metres, or its root
+/// link this far turned, in radians.
+const FALLEN: (f64, f64, f64) = (0.15, 0.4, 0.8);
 
 /// All that a run remembers, beside MuJoCo and the controller.
 #[derive(Clone, Debug)]
@@ -71,8 +71,17 @@ impl Physics {
             fell: false,
             faults: 0,
         };
-        let (plant, controller) = (Plant::new(scene, &start.stance, timestep)?, Controller::new(robot, start, timestep)?);
-        Ok(Self { plant, controller, memory, hands: humanoid.hands, pelvis: humanoid.pelvis, steps_per_period, timestep })
+        let (plant, controller) =
+            (Plant::new(scene, &start.stance, timestep)?, Controller::new(robot, start, timestep)?);
+        Ok(Self {
+            plant,
+            controller,
+            memory,
+            hands: humanoid.hands,
+            pelvis: humanoid.pelvis,
+            steps_per_period,
+            timestep,
+        })
     }
 
     /// Tracks a desired state for one period. A robot that has fallen stays as it was at that moment.
@@ -88,10 +97,13 @@ impl Physics {
             plant.step(controller.torques(), desired.stance.loads.iter().copied().chain(push));
             plant.sense(&mut memory.noise, &mut memory.sensors);
             let sensed = memory.estimator.update(&memory.sensors);
-            memory.faults += u64::from(!sensed || status != ControlStatus::Tracking);
+            memory.faults +=
+                u64::from(!sensed || !matches!(status, ControlStatus::Tracking | ControlStatus::HandMissed));
 
-            let turn = turn_between(&plant.configuration.base.rotation(), &desired.stance.configuration.base.rotation());
-            let upright = (plant.kinematics.com - Vec3::from(desired.com)).norm() < FALLEN.0 && turn.norm() < FALLEN.1;
+            let turn =
+                turn_between(&plant.configuration.base.rotation(), &desired.stance.configuration.base.rotation());
+            let miss = Vec3::from(desired.com) - plant.kinematics.com;
+            let upright = miss.z < FALLEN.0 && miss.xy().norm() < FALLEN.1 && turn.norm() < FALLEN.2;
             memory.fell = plant.diverged || !upright;
         }
         for (hand, grip) in self.hands.iter().zip(&mut memory.grips) {
@@ -129,7 +141,12 @@ impl Physics {
 
     /// MuJoCo's own generalised force for an acceleration, with no contact, to hold the library's dynamics against.
     /// The robot is left in that state.
-    pub fn inverse_dynamics(&mut self, configuration: &Configuration, velocity: &[f64], acceleration: &[f64]) -> Vec<f64> {
+    pub fn inverse_dynamics(
+        &mut self,
+        configuration: &Configuration,
+        velocity: &[f64],
+        acceleration: &[f64],
+    ) -> Vec<f64> {
         self.plant.place(configuration, velocity);
         self.plant.inverse_dynamics(acceleration)
     }

@@ -95,14 +95,17 @@ fn text(buffer: &[c_char]) -> String {
 impl Library {
     /// Loads a library, or says why this one will not do.
     pub fn open(path: &Path) -> Result<Self, String> {
-        let cause = |error: libloading::Error| std::error::Error::source(&error).map_or(error.to_string(), ToString::to_string);
+        let cause =
+            |error: libloading::Error| std::error::Error::source(&error).map_or(error.to_string(), ToString::to_string);
         // SAFETY: loading runs the file's initialisers, and it is one that the user installed or named. `mj_version`
         // has had this signature in every release, and nothing else is bound until it has given the right answer.
         unsafe {
             let file = libloading::Library::new(path).map_err(cause)?;
             let version = file.get::<unsafe extern "C" fn() -> c_int>("mj_version").map_err(|_| "it is not MuJoCo")?();
             if version != VERSION_NUMBER {
-                return Err(format!("its version number is {version}, and that of MuJoCo {VERSION} is {VERSION_NUMBER}"));
+                return Err(format!(
+                    "its version number is {version}, and that of MuJoCo {VERSION} is {VERSION_NUMBER}"
+                ));
             }
             let library = Self::bind(file).map_err(cause)?;
             (library.mju_setLogHandler)(log);
@@ -141,7 +144,8 @@ impl Simulator {
                 return Err(text(&error));
             }
             let model = (library.mj_compile)(spec, null());
-            let complaint = model.is_null().then(|| CStr::from_ptr((library.mjs_getError)(spec)).to_string_lossy().into());
+            let complaint =
+                model.is_null().then(|| CStr::from_ptr((library.mjs_getError)(spec)).to_string_lossy().into());
             (library.mj_deleteSpec)(spec);
             if let Some(complaint) = complaint {
                 return Err(complaint);

@@ -91,7 +91,8 @@ impl Plant {
         self.positions[..3].copy_from_slice(&configuration.base.position);
         self.positions[3..7].copy_from_slice(&[rotation.w, rotation.i, rotation.j, rotation.k]);
         self.rates[..3].copy_from_slice(&velocity[..3]);
-        self.rates[3..BASE].copy_from_slice((rotation.inverse() * Vec3::from_column_slice(&velocity[3..BASE])).as_slice());
+        self.rates[3..BASE]
+            .copy_from_slice((rotation.inverse() * Vec3::from_column_slice(&velocity[3..BASE])).as_slice());
         for (index, body) in self.robot.model().bodies.iter().enumerate().skip(1) {
             self.positions[BASE + index] = body.multiplier * configuration.joints[body.joint] + body.offset;
             self.rates[BASE - 1 + index] = body.multiplier * velocity[BASE + body.joint];

@@ -29,8 +29,8 @@ pub struct Sample {
 }
 
 /// The mean error with `A` fixed and with `b` fixed, each over the mean size of the true rate.
-pub fn errors<'a>(samples: impl Iterator<Item = &'a Sample> + Clone) -> [f64; 2] {
-    let sum = |of: fn(&Sample) -> f64| samples.clone().map(|sample| of(sample).abs()).sum::<f64>();
+pub fn errors(samples: &[Sample]) -> [f64; 2] {
+    let sum = |of: fn(&Sample) -> f64| samples.iter().map(|sample| of(sample).abs()).sum::<f64>();
     [sum(|at| at.a_fixed_rate - at.true_rate), sum(|at| at.b_fixed_rate - at.true_rate)]
         .map(|error| error / sum(|at| at.true_rate))
 }
@@ -93,16 +93,24 @@ fn draw(model: &Model, humanoid: &Humanoid, bracing: usize, random: &mut Rng) ->
     for foot in &humanoid.feet {
         let [now, standing] = [&kinematics, &upright].map(|at| at.link_pose(model, foot.link).rotation);
         let normal = now * standing.tr_mul(&Vec3::z());
-        contacts.extend(foot.sole.iter().map(|&corner| Contact::new(foot.link, corner.into(), normal.into(), friction)));
+        contacts
+            .extend(foot.sole.iter().map(|&corner| Contact::new(foot.link, corner.into(), normal.into(), friction)));
     }
     let hand = &humanoid.hands[bracing];
-    let normal = Vec3::from_fn(|_, _| 0.5 * signed(random)) - kinematics.link_pose(model, hand.link).rotation * hand.direction;
+    let normal =
+        Vec3::from_fn(|_, _| 0.5 * signed(random)) - kinematics.link_pose(model, hand.link).rotation * hand.direction;
     contacts.push(Contact::new(hand.link, hand.tip.into(), normal.into(), friction));
     Stance::new(configuration, contacts)
 }
 
 /// A random unit velocity that keeps the feet, the bracing tip, the other hand and the CoM's x and y still.
-fn posture_change(model: &Model, humanoid: &Humanoid, kinematics: &Kinematics, bracing: usize, random: &mut Rng) -> Vec<f64> {
+fn posture_change(
+    model: &Model,
+    humanoid: &Humanoid,
+    kinematics: &Kinematics,
+    bracing: usize,
+    random: &mut Rng,
+) -> Vec<f64> {
     let mut space = NullSpace::with_capacity(23, model.dof());
     let mut hold = |link: LinkId, wrench: Spatial| {
         let mut row = vec![0.0; model.dof()];
@@ -136,15 +144,21 @@ fn swap_gravity(model: &Model, own: &Kinematics, other: &Kinematics) -> Vec<Load
         if body.multiplier == 0.0 || std::mem::replace(&mut done[body.joint], true) {
             continue;
         }
-        let relief = (own.gravity_torque(model, body.joint) - other.gravity_torque(model, body.joint)) / body.multiplier;
+        let relief =
+            (own.gravity_torque(model, body.joint) - other.gravity_torque(model, body.joint)) / body.multiplier;
         let (axis, origin) = (own.poses[index].rotation * Vec3::z(), own.poses[index].origin);
         let across = tangents(&axis).0;
         let turning = axis.cross(&across) * relief;
-        let forces = if body.prismatic { vec![(axis * relief, origin)] } else { vec![(turning, origin + across), (-turning, origin)] };
+        let forces = if body.prismatic {
+            vec![(axis * relief, origin)]
+        } else {
+            vec![(turning, origin + across), (-turning, origin)]
+        };
         for (on, sign) in [(index, 1.0), (body.parent, -1.0)] {
             let Some(link) = model.links.iter().position(|link| link.body == on).map(LinkId) else { continue };
             let pose = own.link_pose(model, link);
-            loads.extend(forces.iter().map(|(force, at)| Load::new(link, pose.local(at).into(), (force * sign).into())));
+            loads
+                .extend(forces.iter().map(|(force, at)| Load::new(link, pose.local(at).into(), (force * sign).into())));
         }
     }
     loads

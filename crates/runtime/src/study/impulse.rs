@@ -14,7 +14,7 @@ pub const TIMES: usize = 8;
 /// A push lasts this long, in seconds.
 const PUSH_TIME: f64 = 0.05;
 /// The robot has survived if it is still up this long after, in seconds.
-const WATCH_TIME: f64 = 3.0;
+const WATCH_TIME: f64 = 2.5;
 /// It has also survived once its CoM has kept this near the desired one, in metres, for this long, in seconds.
 const RECOVERED: (f64, f64) = (0.005, 0.25);
 /// The search starts from the impulse that gives the whole robot this speed, and stops within this of the answer, in m/s.
@@ -67,10 +67,7 @@ pub fn run(scene: &Scene, tried: impl Fn()) -> Result<Vec<Push>, Error> {
         let edge = region.margin().zip(region.nearest_point()).filter(|&(margin, _)| margin > 0.0 && !physics.fell());
         if let Some((margin, [x, y])) = edge {
             let direction = Vec3::new(x - physics.com().x, y - physics.com().y, 0.0).normalize();
-            let (saved, mass) = (physics.save(), scene.robot.mass());
             let speed = physics.com_velocity().dot(&direction);
-            let largest = bisect(|speed| survives(scene, &mut physics, &saved, desired, direction * (speed * mass)))?;
-            physics.restore(&saved, &desired[0])?;
             pushes.push(Push {
                 scene: scene.name.clone(),
                 robot: scene.robot.name().to_owned(),
@@ -80,7 +77,7 @@ pub fn run(scene: &Scene, tried: impl Fn()) -> Result<Vec<Push>, Error> {
                 direction_deg: direction.y.atan2(direction.x).to_degrees(),
                 torque_limited: analyzer.limited_by().iter().any(|limiter| matches!(limiter, Limiter::Torque(_))),
                 speed,
-                impulse: largest * mass,
+                impulse: largest(scene, &mut physics, desired, direction)?,
             });
         }
         tried();
@@ -96,8 +93,11 @@ fn play_ahead(session: &mut Session, desired: &mut VecDeque<State>, count: usize
     }
 }
 
-/// The highest speed that passes. It gives up at about 20 m/s.
-fn bisect(mut passes: impl FnMut(f64) -> Result<bool, Error>) -> Result<f64, Error> {
+/// The largest impulse along a unit `direction` that the robot survives while it tracks `desired`, whose first state is
+/// the present one. The robot is left as it was.
+pub fn largest(scene: &Scene, physics: &mut Physics, desired: &[State], direction: Vec3) -> Result<f64, Error> {
+    let (saved, mass) = (physics.save(), scene.robot.mass());
+    let mut passes = |speed: f64| survives(scene, physics, &saved, desired, direction * (speed * mass));
     let (mut low, mut high) = (0.0, SPEEDS.0);
     while high < 20.0 && passes(high)? {
         (low, high) = (high, 2.0 * high);
@@ -106,10 +106,16 @@ fn bisect(mut passes: impl FnMut(f64) -> Result<bool, Error>) -> Result<f64, Err
         let middle = 0.5 * (low + high);
         *(if passes(middle)? { &mut low } else { &mut high }) = middle;
     }
-    Ok(low)
+    physics.restore(&saved, &desired[0]).map(|()| low * mass)
 }
 
-fn survives(scene: &Scene, physics: &mut Physics, saved: &Saved, desired: &[State], impulse: Vec3) -> Result<bool, Error> {
+fn survives(
+    scene: &Scene,
+    physics: &mut Physics,
+    saved: &Saved,
+    desired: &[State],
+    impulse: Vec3,
+) -> Result<bool, Error> {
     physics.restore(saved, &desired[0])?;
     physics.push(impulse.into(), PUSH_TIME);
     let mut calm = 0;

@@ -31,7 +31,10 @@ pub fn in_parallel<J: Sync, R: Send>(
         let spawn = |_| scope.spawn(|| std::iter::from_fn(&take).collect::<Vec<_>>());
         let workers: Vec<_> = (0..threads.clamp(1, jobs.len().max(1))).map(spawn).collect();
         let join = |worker: std::thread::ScopedJoinHandle<'_, _>| worker.join();
-        workers.into_iter().flat_map(|worker| join(worker).unwrap_or_else(|panic| std::panic::resume_unwind(panic))).collect()
+        workers
+            .into_iter()
+            .flat_map(|worker| join(worker).unwrap_or_else(|panic| std::panic::resume_unwind(panic)))
+            .collect()
     });
     done.sort_by_key(|(index, _)| *index);
     done.into_iter().map(|(_, result)| result).collect()

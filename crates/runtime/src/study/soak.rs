@@ -38,7 +38,8 @@ pub fn run(scene: &Scene, seconds: u32, seed: u64, second: impl Fn()) -> Result<
         for _ in 0..ticks_in(scene, 1.0) {
             session.step(&operator.input(&session.teleop));
             let (state, Some(physics)) = (session.teleop.state(), &session.physics) else { continue };
-            (soak.duration, soak.fell, soak.slip, soak.faults) = (state.time, physics.fell(), physics.slip(), physics.faults());
+            (soak.duration, soak.fell, soak.slip, soak.faults) =
+                (state.time, physics.fell(), physics.slip(), physics.faults());
             soak.com_error = soak.com_error.max((physics.com() - Vec3::from(state.com)).norm());
             if state.hands.iter().any(|hand| hand.phase.touches()) {
                 soak.braced_time += scene.setup.settings.period;

@@ -1,0 +1,68 @@
+//! The studies, against what can be worked out by hand.
+
+use crate::{scene, still_at};
+use handhold::{Error, Robot};
+use handhold_robot::GRAVITY;
+use handhold_robot::spatial::Vec3;
+use handhold_runtime::physics::Physics;
+use handhold_runtime::scene::Scene;
+use handhold_runtime::study::statistics::{Line, median};
+use handhold_runtime::study::{boundary, gravity, impulse, in_parallel, soak};
+
+#[test]
+fn the_fit_gives_anscombe_s_published_line() {
+    let x = [10.0, 8.0, 13.0, 9.0, 11.0, 14.0, 6.0, 4.0, 12.0, 7.0, 5.0];
+    let y = [8.04, 6.95, 7.58, 8.81, 8.33, 9.96, 7.24, 4.26, 10.84, 4.82, 5.68];
+    let line = Line::fit(&x.iter().zip(y).map(|(&x, y)| [x, y]).collect::<Vec<_>>()).unwrap();
+    assert!(
+        (line.intercept - 3.0).abs() + (line.slope - 0.5).abs() + (line.r_squared - 0.667).abs() < 0.002,
+        "{line:?}"
+    );
+    assert_eq!(Line::fit(&[[1.0, 2.0], [1.0, 3.0]]), None);
+    assert_eq!([median([]), median([4.0, 1.0, 2.0, 9.0]), median(x)], [None, Some(3.0), Some(9.0)]);
+}
+
+#[test]
+fn parallel_work_keeps_its_order_and_its_error() {
+    let jobs: Vec<u32> = (0..100).collect();
+    assert_eq!(in_parallel(&jobs, 3, |&job| Ok(job)).unwrap(), jobs);
+    let failed = in_parallel(&jobs, 3, |&job| if job == 40 { Err(Error::new("forty")) } else { Ok(job) });
+    assert!(failed.unwrap_err().to_string().contains("forty"));
+}
+
+#[test]
+fn the_two_parts_of_a_change_in_margin_add_up_to_it() {
+    let samples = gravity::run(&Robot::open("talos").unwrap(), 50, 1).unwrap();
+    for sample in &samples {
+        assert!((sample.a_fixed_rate + sample.b_fixed_rate - sample.true_rate).abs() < 1e-4, "{sample:?}");
+    }
+    assert!(gravity::errors(&samples).iter().all(|&error| error > 0.02));
+}
+
+#[test]
+#[ignore = "needs MuJoCo"]
+fn mujoco_survives_about_the_capture_point_s_impulse() {
+    let scene = scene("robot = 'g1'");
+    let state = still_at(&scene, 0.0);
+    let mut physics = Physics::new(&scene, &state, 1).unwrap();
+    (0..200).for_each(|_| physics.step(&state));
+    let largest = impulse::largest(&scene, &mut physics, &vec![state.clone(); 2000], -Vec3::x()).unwrap();
+    let speed = largest / scene.robot.mass();
+    // A point mass on these feet could take this much toward the heels, and swinging the trunk adds some.
+    let pendulum = state.margin.unwrap() * (GRAVITY / state.com[2]).sqrt();
+    assert!((0.9..1.6).contains(&(speed / pendulum)), "{speed} {pendulum}");
+}
+
+#[test]
+#[ignore = "needs MuJoCo"]
+fn mujoco_holds_to_within_2_cm_of_the_edge() {
+    let lean = boundary::run(&Scene::open("g1-ceiling").unwrap(), 4).unwrap();
+    assert!(lean.end == boundary::End::Balance && lean.margin.abs() < 0.02, "{lean:?}");
+}
+
+#[test]
+#[ignore = "needs MuJoCo"]
+fn mujoco_stays_up_under_a_hostile_operator() {
+    let soak = soak::run(&Scene::open("g1-wall").unwrap(), 20, 1, || {}).unwrap();
+    assert!(!soak.fell && soak.braced_time > 5.0, "{soak:?}");
+}
