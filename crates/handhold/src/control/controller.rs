@@ -2,7 +2,7 @@
 
 use super::effort::Effort;
 use super::goal::Goal;
-use super::support::Support;
+use super::support::{Grip, Support};
 use super::tracking::Tracking;
 use super::{sound, validate_period};
 use crate::State;
@@ -87,7 +87,7 @@ impl Controller {
         let mut controller = Self {
             robot: robot.clone(),
             period,
-            support: Support::new(model, &goal),
+            support: Support::new(model, humanoid, &goal),
             kinematics: goal.kinematics.clone(),
             dynamics: Dynamics::new(model),
             mass_matrix: vec![0.0; dof * dof],
@@ -121,7 +121,7 @@ impl Controller {
         dynamics.mass_matrix(model, kinematics, mass_matrix);
         dynamics.inverse(model, kinematics, velocity, &self.no_acceleration, &mut effort.bias);
         let com_bias = Vec3::from_column_slice(&effort.bias[..3]) / model.mass - Vec3::z() * GRAVITY;
-        support.update(model, humanoid, kinematics, goal);
+        support.update(model, humanoid, kinematics, goal, self.period);
         effort.update(model, kinematics, mass_matrix, &support.stance);
 
         problem.clear();
@@ -147,7 +147,7 @@ impl Controller {
             (false, ..) => ControlStatus::InvalidMeasured,
             (_, false, _) => ControlStatus::Unsolved,
             (.., false) => ControlStatus::InvalidDesired,
-            _ if support.missed.contains(&true) => ControlStatus::HandMissed,
+            _ if support.grips.contains(&Grip::Missed) => ControlStatus::HandMissed,
             _ => ControlStatus::Tracking,
         }
     }

@@ -3,7 +3,7 @@
 //! A weight of 1 is the price of accelerating the robot's whole mass.
 
 use super::goal::Goal;
-use super::support::Support;
+use super::support::{Grip, Support};
 use crate::teleop::capped;
 use handhold_robot::spatial::{Spatial, Vec3, to_quat, turn_between};
 use handhold_robot::{BASE, Configuration, Dynamics, GRAVITY, Humanoid, Kinematics, Model};
@@ -19,6 +19,7 @@ struct Servo {
 
 const CONTACT: Servo = Servo { stiffness: 400.0, damping: 150.0, weight: 1e3 };
 const FREE_HAND: Servo = Servo { stiffness: 400.0, damping: 40.0, weight: 0.1 };
+const SEEKING_HAND: Servo = Servo { stiffness: 0.0, damping: 50.0, weight: 10.0 };
 const COM: Servo = Servo { stiffness: 60.0, damping: 18.0, weight: 30.0 };
 const JOINT_STOP: Servo = Servo { stiffness: 1600.0, damping: 80.0, weight: 10.0 };
 /// The posture's natural frequency lies between these, in rad/s. Light joints get the higher, to be stiff enough.
@@ -27,6 +28,8 @@ const POSTURE_FREQUENCY: (f64, f64) = (16.0, 120.0);
 const FULL_TORQUE_ERROR: f64 = 1.0;
 /// A contact that has slid is pulled back as if by no more than this, in metres or radians: friction holds it there.
 const CONTACT_PULL: f64 = 0.005;
+/// A hand seeks its surface at this speed, in m/s.
+const SEEK_SPEED: f64 = 0.05;
 /// A free hand's error counts up to this, in metres.
 const HAND_PULL: f64 = 0.05;
 /// Every joint has the first weight beside that of its inertia, so that light ones are not flung about for a trifle.
@@ -64,14 +67,17 @@ impl Tracking<'_> {
         for foot in &humanoid.feet {
             let link = &self.model.links[foot.link.0];
             let middle = foot.sole.iter().sum::<Vec3>() / foot.sole.len() as f64;
-            self.point(link.body, &link.placement.point(&middle), CONTACT, CONTACT_PULL);
+            self.point(link.body, &link.placement.point(&middle), CONTACT, CONTACT_PULL, Vec3::zeros());
             self.turn(link.body, CONTACT, CONTACT_PULL);
         }
-        for (hand, missed) in humanoid.hands.iter().zip(self.support.missed) {
+        for (hand, grip) in humanoid.hands.iter().zip(self.support.grips) {
             let link = &self.model.links[hand.link.0];
-            let touches = !missed && self.goal.stance.contacts.iter().any(|contact| contact.link == hand.link);
-            let (servo, pull) = if touches { (CONTACT, CONTACT_PULL) } else { (FREE_HAND, HAND_PULL) };
-            self.point(link.body, &link.placement.point(&hand.tip), servo, pull);
+            let (servo, pull, drift) = match grip {
+                Grip::Bearing => (CONTACT, CONTACT_PULL, Vec3::zeros()),
+                Grip::Seeking { normal, .. } => (SEEKING_HAND, CONTACT_PULL, normal * -SEEK_SPEED),
+                Grip::Free | Grip::Missed => (FREE_HAND, HAND_PULL, Vec3::zeros()),
+            };
+            self.point(link.body, &link.placement.point(&hand.tip), servo, pull, drift);
         }
     }
 
@@ -126,7 +132,8 @@ impl Tracking<'_> {
         }
     }
 
-    fn point(&mut self, body: usize, local: &Vec3, servo: Servo, pull: f64) {
+    /// `drift` is added to the desired velocity.
+    fn point(&mut self, body: usize, local: &Vec3, servo: Servo, pull: f64, drift: Vec3) {
         let motion = |kinematics: &Kinematics, dynamics: &Dynamics| {
             let point = kinematics.poses[body].point(local);
             let velocity = dynamics.twists[body].velocity_at(&(point - kinematics.com));
@@ -134,7 +141,7 @@ impl Tracking<'_> {
         };
         let (point, velocity, bias) = motion(self.kinematics, self.dynamics);
         let desired = motion(&self.goal.kinematics, &self.goal.dynamics);
-        let asked = desired.2 + servo.ask(capped(desired.0 - point, pull), desired.1 - velocity) - bias;
+        let asked = desired.2 + servo.ask(capped(desired.0 - point, pull), desired.1 + drift - velocity) - bias;
         for axis in 0..3 {
             self.add(body, &self.kinematics.force_at(Vec3::ith(axis, 1.0), &point), asked[axis], servo.weight);
         }
