@@ -130,7 +130,7 @@ impl Controller {
         tracking.com(com_bias);
         tracking.posture(mass_matrix, self.period);
         effort.add_torques(model, 2 * model.joints.len(), problem);
-        effort.add_contacts(model, &support.stance, 6 * model.joints.len(), problem);
+        effort.add_contacts(model, &humanoid.feet, &support.stance, 6 * model.joints.len(), problem);
 
         // A failure makes the solver forget its warm start, so the second try is a cold one.
         let solved = (0..2).any(|_| {

@@ -1,25 +1,27 @@
 //! The QP's forces and torques: the equations of motion, the friction pyramids, the force caps and the torque limits.
 //!
 //! The unknowns are the generalised accelerations, then each contact's force along its normal and two tangents, per
-//! unit of the robot's mass. Every limit has a softer one inside it, so that a robot with room to spare uses it.
+//! unit of the robot's mass. Torques and hands have a softer limit inside the firm one, so that a robot with room to spare uses it.
 
 use crate::Stance;
 use crate::stability::statics::cone_axes;
 use handhold_robot::spatial::Vec3;
-use handhold_robot::{BASE, GRAVITY, Kinematics, Model};
+use handhold_robot::{BASE, Foot, GRAVITY, Kinematics, Model};
 use handhold_solve::qp::{Limit, Problem};
 use std::f64::consts::PI;
 
 /// The price of a torque at its limit.
 const TORQUE_PRICE: f64 = 3e-3;
-/// The price of a force.
-const FORCE_PRICE: f64 = 1e-4;
+/// The price of a force, along the normal and the two tangents.
+const FORCE_PRICE: [f64; 3] = [1e-4, 5e-4, 5e-4];
 /// Past this share of its limit, a torque has the second, higher price.
 const TORQUE_COMFORT: (f64, f64) = (0.7, 0.1);
-/// The same for friction.
-const FRICTION_COMFORT: (f64, f64) = (0.6, 0.3);
-/// The share of the friction that is ever asked for. A pyramid's edges lie on the cone itself, where contacts slide.
-const FRICTION_USED: f64 = 0.99;
+/// The price of leaving a pyramid. Were it infinite, the faces that meet at no force would make the QP degenerate.
+const FIRM: f64 = 1e6;
+/// The shares of its friction past which a hand pays each price. A pyramid's edges lie on the cone, where it slides.
+const HAND_FRICTION: [(f64, f64); 2] = [(0.99, FIRM), (0.6, 0.3)];
+/// A foot keeps more in reserve: it seldom needs it, and a foot that has slid is never put back.
+const FOOT_FRICTION: [(f64, f64); 1] = [(0.8, FIRM)];
 /// Each contact presses with this share of the robot's weight, or pays the price, so that it stays down.
 const PRELOAD: (f64, f64) = (0.02, 0.1);
 
@@ -108,8 +110,17 @@ impl Effort {
     }
 
     /// Each contact pushes, within its pyramid and its cap. Keys start at `first_key`.
-    pub fn add_contacts(&self, model: &Model, stance: &Stance, first_key: usize, problem: &mut Problem) {
-        (model.dof()..self.unknowns).for_each(|unknown| problem.prefer(unknown, 0.0, FORCE_PRICE));
+    pub fn add_contacts(
+        &self,
+        model: &Model,
+        feet: &[Foot; 2],
+        stance: &Stance,
+        first_key: usize,
+        problem: &mut Problem,
+    ) {
+        for (unknown, &price) in (model.dof()..self.unknowns).zip(FORCE_PRICE.iter().cycle()) {
+            problem.prefer(unknown, 0.0, price);
+        }
         let mut key = first_key;
         let mut limit = |problem: &mut Problem, first: usize, row: [f64; 3], bound: f64, weight: f64| {
             key += 1;
@@ -120,7 +131,8 @@ impl Effort {
             // With any friction, the pyramid already forbids pulling, and a second bound would be degenerate.
             problem.bound(first, if contact.friction > 1e-3 { f64::NEG_INFINITY } else { 0.0 }, cap.max(1e-4));
             limit(problem, first, [-1.0, 0.0, 0.0], -(PRELOAD.0 * GRAVITY).min(cap), PRELOAD.1);
-            for (share, weight) in [(FRICTION_USED, f64::INFINITY), FRICTION_COMFORT] {
+            let is_foot = feet.iter().any(|foot| foot.link == contact.link);
+            for &(share, weight) in if is_foot { &FOOT_FRICTION[..] } else { &HAND_FRICTION } {
                 for &[along, across] in &self.faces {
                     limit(problem, first, [-share * contact.friction, along, across], 0.0, weight);
                 }

@@ -51,7 +51,7 @@ fn forces_at_rest_balance_the_weight_inside_their_cones() {
         let (mut force, mut moment) = (-Vec3::z() * weight, Vec3::zeros());
         for (contact, &pushed) in state.stance.contacts.iter().zip(controller.forces()) {
             let (pushed, normal) = (Vec3::from(pushed), Vec3::from(contact.normal));
-            assert!(pushed.cross(&normal).norm() <= contact.friction * pushed.dot(&normal) + 1e-6);
+            assert!(pushed.cross(&normal).norm() <= contact.friction * pushed.dot(&normal) + 1e-4 * weight);
             force += pushed;
             moment +=
                 (kinematics.link_point(model, contact.link, &contact.point.into()) - kinematics.com).cross(&pushed);
