@@ -11,6 +11,7 @@ mod ros2;
 mod run;
 mod soak;
 mod stress;
+mod study;
 
 use crate::output::Failure;
 
@@ -20,6 +21,8 @@ pub enum Command {
     Run(run::Args),
     /// Play a recording again, with the same settings or others
     Replay(replay::Args),
+    /// Repeat the paper's experiments in MuJoCo, and write a report
+    Study(study::Args),
     /// Find the region of CoM positions that a stance can hold, with its margin and gradients
     Region(region::Args),
     /// Find the planar regions of a point cloud or a depth image
@@ -43,6 +46,7 @@ impl Command {
         match self {
             Self::Run(args) => run::run(args),
             Self::Replay(args) => replay::run(args),
+            Self::Study(args) => study::run(args),
             Self::Region(args) => region::run(args),
             Self::Planes(args) => planes::run(args),
             Self::Info(args) => info::run(args),
