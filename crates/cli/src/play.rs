@@ -120,8 +120,7 @@ fn recording_path(folder: &std::path::Path, replace: bool) -> Result<PathBuf, Fa
     if replace && first.exists() {
         std::fs::remove_file(&first).map_err(|error| Failure::writing(&first, error))?;
     }
-    let later = (2..u32::MAX).map(|number| folder.join(format!("recording-{number}.mcap")));
-    Ok([first.clone()].into_iter().chain(later).find(|path| path.symlink_metadata().is_err()).unwrap_or(first))
+    Ok(handhold_runtime::record::unused_path(&first))
 }
 
 fn describe(summary: &Summary, baseline: Option<&Summary>) -> Vec<String> {

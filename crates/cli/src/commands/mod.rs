@@ -7,6 +7,7 @@ mod planes;
 mod region;
 mod replay;
 mod run;
+mod teleop;
 
 use crate::output::Failure;
 
@@ -14,6 +15,8 @@ use crate::output::Failure;
 pub enum Command {
     /// Run a scene with its scripted operator
     Run(run::Args),
+    /// Drive the robot live, from a browser or a headset
+    Teleop(teleop::Args),
     /// Play a recording again, with the same settings or others
     Replay(replay::Args),
     /// Find the region of CoM positions that a stance can hold, with its margin and gradients
@@ -30,6 +33,7 @@ impl Command {
     pub fn run(self) -> Result<(), Failure> {
         match self {
             Self::Run(args) => run::run(args),
+            Self::Teleop(args) => teleop::run(args),
             Self::Replay(args) => replay::run(args),
             Self::Region(args) => region::run(args),
             Self::Planes(args) => planes::run(args),

@@ -1,4 +1,4 @@
-//! Recordings, in MCAP with JSON messages. `docs/formats.md` lists the topics.
+//! Recordings, in MCAP with JSON messages. `docs/recordings.md` lists the topics.
 //!
 //! A recording holds all that a [`Session`](crate::session::Session) depends on, so that a replay gives the same bits.
 
@@ -9,4 +9,4 @@ mod recorder;
 mod writer;
 
 pub use reader::Replay;
-pub use recorder::Recorder;
+pub use recorder::{Recorder, unused_path};

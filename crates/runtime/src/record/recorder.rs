@@ -14,6 +14,18 @@ const QUEUE: usize = 10_000;
 /// While this many states wait for the disk, a live recording leaves further ones out.
 const FRAMES: usize = 128;
 
+/// This path or, if something is there, the first free one of `NAME-2.mcap`, `NAME-3.mcap` and so on.
+pub fn unused_path(path: &Path) -> PathBuf {
+    let numbered = |number: u32| {
+        let mut name = path.file_stem().unwrap_or_default().to_owned();
+        name.push(format!("-{number}"));
+        path.extension().into_iter().for_each(|extension| name.extend([".".as_ref(), extension]));
+        path.with_file_name(name)
+    };
+    let mut paths = [path.to_owned()].into_iter().chain((2..u32::MAX).map(numbered));
+    paths.find(|path| path.symlink_metadata().is_err()).unwrap_or_else(|| path.to_owned())
+}
+
 /// Records one session from its start.
 #[derive(Debug)]
 pub struct Recorder {

@@ -1,0 +1,102 @@
+//! A copy of one tick, for the presenter. It has room for any, so that filling it allocates nothing.
+
+use super::pilot::Status;
+use handhold::{HandState, Law, Mode, Notice, Posture, Retarget, Robot, Side, Stance, Surface};
+use handhold_runtime::session::Session;
+use serde::Serialize;
+
+/// How one run has gone, beside what its session knows.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Progress {
+    /// Counts the resets.
+    pub run: u32,
+    /// The ticks that began more than a period after they were due.
+    pub late_ticks: u64,
+    /// How many requests were refused, and the last one. A refusal lasts one tick, which few frames show.
+    pub refusal: Option<(u32, Notice)>,
+    pub recording: Option<Recording>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Recording {
+    On,
+    Failed,
+}
+
+#[derive(Debug)]
+pub struct Snapshot {
+    pub progress: Progress,
+    pub pilot: Status,
+    pub ticks: u64,
+    pub desired: Stance,
+    pub actual: Stance,
+    /// By contact, with physics.
+    pub forces: Vec<[f64; 3]>,
+    pub fell: bool,
+    pub mode: Mode,
+    pub retargeting: (Retarget, Law),
+    pub hands: [HandState; 2],
+    pub nominal: Posture,
+    pub retargeted: Posture,
+    pub notices: Vec<Notice>,
+    pub preview: Vec<[f64; 2]>,
+    pub surfaces: Vec<Surface>,
+    pub object: Option<[f64; 3]>,
+    pub carrier: Option<Side>,
+}
+
+impl Snapshot {
+    pub fn new(robot: &Robot) -> Self {
+        let stance = || {
+            let mut stance = Stance::new(robot.standing(), Vec::with_capacity(128));
+            stance.loads.reserve(2);
+            stance
+        };
+        let (progress, pilot, ticks, fell, mode, retargeting) = Default::default();
+        let (hands, nominal, retargeted, object, carrier) = Default::default();
+        Self {
+            progress,
+            pilot,
+            ticks,
+            desired: stance(),
+            actual: stance(),
+            forces: Vec::with_capacity(128),
+            fell,
+            mode,
+            retargeting,
+            hands,
+            nominal,
+            retargeted,
+            notices: Vec::with_capacity(32),
+            preview: Vec::with_capacity(1024),
+            surfaces: Vec::with_capacity(64),
+            object,
+            carrier,
+        }
+    }
+
+    pub fn fill(&mut self, session: &Session, pilot: Status, progress: Progress) {
+        let (state, settings) = (session.teleop.state(), session.teleop.settings());
+        (self.progress, self.pilot, self.ticks) = (progress, pilot, session.ticks);
+        for (copy, stance) in [(&mut self.desired, &state.stance), (&mut self.actual, session.stance())] {
+            copy.configuration.copy_from(&stance.configuration);
+            copy.contacts.clone_from(&stance.contacts);
+            copy.loads.clone_from(&stance.loads);
+            copy.cone_edges = stance.cone_edges;
+        }
+        refill(&mut self.forces, session.physics.as_ref().map_or(&[], |physics| physics.forces()));
+        self.fell = session.physics.as_ref().is_some_and(|physics| physics.fell());
+        (self.mode, self.retargeting, self.hands) = (state.mode, (settings.retarget, settings.law), state.hands);
+        (self.nominal, self.retargeted) = (state.nominal, state.retargeted);
+        refill(&mut self.notices, &state.notices);
+        refill(&mut self.preview, session.teleop.preview().map_or(&[], |(_, region)| region.vertices()));
+        refill(&mut self.surfaces, session.teleop.surfaces());
+        (self.object, self.carrier) = (session.object, session.carrier);
+    }
+}
+
+fn refill<T: Copy>(list: &mut Vec<T>, items: &[T]) {
+    list.clear();
+    list.extend(items.iter().take(list.capacity()));
+}

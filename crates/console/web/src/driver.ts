@@ -1,0 +1,153 @@
+// The operator's targets and seat. Mouse, keys, gamepad and headset all act through this.
+import { Vector3 } from "three";
+import { pointingOf, positionOf, vector } from "./geometry.ts";
+import type { Link } from "./link.ts";
+import { type Command, type Frame, type Index, type Model, type Point, SIDES, type Target, type Targets } from "./protocol.ts";
+
+/** In m/s, at a stick's full throw. */
+const COM_SPEED = 0.14;
+/** A stick leads the CoM by no more than this, in metres, so that it answers at once when it is reversed. */
+const COM_LEAD = 0.06;
+const CLAIM_GAP = 250;
+
+export class Driver {
+  /** Changes whenever the targets are taken over from the robot. A drag or a clutch must then start afresh. */
+  anchoring = 0;
+  /** Why the page has asked the robot to hold. */
+  readonly pauses = new Set<string>();
+  /** The newest input that a frame has answered, and when it was given. */
+  answered: number | null = null;
+  private own: Targets;
+  private client: number | null = null;
+  private lastSeat: number | null = null;
+  private wantsSeat = true;
+  private claimed = -Infinity;
+  private epoch = -1;
+  private sequence = 0;
+  private readonly given = new Map<number, number>();
+
+  constructor(
+    readonly model: Model,
+    public frame: Frame,
+    private readonly link: Link,
+  ) {
+    this.own = frame.pilot.targets;
+  }
+
+  get connected(): boolean {
+    return this.client !== null;
+  }
+
+  get seated(): boolean {
+    return this.connected && this.frame.pilot.driver === this.client;
+  }
+
+  /** Whether the robot follows this page. It still does through a short silence. */
+  get live(): boolean {
+    const { hold, demonstration } = this.frame.pilot;
+    return this.seated && demonstration === null && this.pauses.size === 0 && hold !== "stopped" && hold !== "paused";
+  }
+
+  get targets(): Targets {
+    return this.live ? this.own : this.frame.pilot.targets;
+  }
+
+  /** Tells of a new socket, or of none. */
+  connect(client: number | null): void {
+    this.client = client;
+    this.epoch = -1;
+  }
+
+  see(frame: Frame): void {
+    this.frame = frame;
+    const { driver, vacant, epoch, sequence, targets } = frame.pilot;
+    if (!this.seated) {
+      if (this.epoch !== -1) this.link.repeat(null);
+      this.epoch = -1;
+      // A page takes an empty seat when it opens, and its own seat back after a dropped socket. It takes no other.
+      this.wantsSeat &&= driver === null || driver === this.lastSeat;
+      if (this.wantsSeat && vacant && performance.now() > this.claimed + CLAIM_GAP) this.claim();
+      return;
+    }
+    [this.lastSeat, this.wantsSeat] = [this.client, true];
+    this.answered = this.given.get(sequence) ?? this.answered;
+    for (const older of this.given.keys()) if (older <= sequence) this.given.delete(older);
+    if (epoch !== this.epoch) {
+      [this.epoch, this.own] = [epoch, structuredClone(targets)];
+      this.anchoring += 1;
+      this.publish();
+    }
+  }
+
+  claim(): void {
+    this.claimed = performance.now();
+    this.link.send("drive");
+  }
+
+  release(): void {
+    [this.wantsSeat, this.lastSeat] = [false, null];
+    this.link.send("watch");
+  }
+
+  send(command: Command): void {
+    this.link.send(command);
+  }
+
+  pause(cause: string, applies: boolean): void {
+    if (this.pauses.has(cause) === applies) return;
+    this.pauses[applies ? "add" : "delete"](cause);
+    this.publish();
+  }
+
+  handPosition(hand: Index): Vector3 {
+    return positionOf(this.model, hand, this.targets.hands[hand]);
+  }
+
+  setHand(hand: Index, target: Target): void {
+    if (!this.live) return;
+    this.own.hands[hand] = target;
+    this.publish();
+  }
+
+  point(hand: Index, position: Vector3, direction: Vector3): void {
+    this.setHand(hand, { pointing: { position: position.toArray(), direction: direction.toArray() } });
+  }
+
+  home(hand: Index): void {
+    const { position, quaternion_xyzw } = this.model.hands[hand].home;
+    this.point(hand, vector(position), pointingOf(this.model, hand, quaternion_xyzw));
+  }
+
+  setCom(offset: Point): void {
+    if (!this.live) return;
+    this.own.com = offset;
+    this.publish();
+  }
+
+  /** Moves the CoM's target as a stick does. `rate` is forward, left and up, each from -1 to 1. */
+  steerCom(rate: Point, seconds: number): void {
+    if (rate.every((share) => share === 0)) return;
+    const { com, nominal, retargeted } = this.frame;
+    const actual = vector(com).sub(vector(this.model.rest_com));
+    actual.z -= retargeted.com[2] - nominal.com[2];
+    const lead = vector(this.own.com).addScaledVector(vector(rate), COM_SPEED * Math.min(seconds, 0.25)).sub(actual);
+    const level = new Vector3(lead.x, lead.y, 0).clampLength(0, COM_LEAD);
+    this.setCom(actual.add(level.setZ(Math.max(-COM_LEAD, Math.min(COM_LEAD, lead.z)))).toArray());
+  }
+
+  toggleLoad(hand: Index): void {
+    const { phase } = this.frame.hands[hand];
+    this.send({ hand: [SIDES[hand], phase === "free" || phase === "unloading" ? "load" : "unload"] });
+  }
+
+  toggleGrasp(hand: Index): void {
+    this.send({ hand: [SIDES[hand], this.frame.hands[hand].closed ? "open" : "close"] });
+  }
+
+  private publish(): void {
+    if (!this.seated) return;
+    this.sequence += 1;
+    this.given.set(this.sequence, performance.now());
+    this.link.repeat({ epoch: Math.max(this.epoch, 0), sequence: this.sequence, hold: this.pauses.size > 0, targets: this.own });
+  }
+}

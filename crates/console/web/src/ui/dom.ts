@@ -1,0 +1,23 @@
+// The page's elements. All text goes in as text.
+
+export function element<T extends HTMLElement = HTMLElement>(id: string): T {
+  const found = document.getElementById(id);
+  if (!found) throw new Error(`The page has no #${id}`);
+  return found as T;
+}
+
+export function setText(id: string, text: string): void {
+  if (element(id).textContent !== text) element(id).textContent = text;
+}
+
+/** Shows an element with this text, or hides it. */
+export function say(id: string, text: string | null): void {
+  element(id).toggleAttribute("hidden", !text);
+  setText(id, text ?? "");
+}
+
+export function onClick(id: string, action: () => void): void {
+  element(id).addEventListener("click", action);
+}
+
+export const capital = (word: string): string => word.charAt(0).toUpperCase() + word.slice(1);

@@ -1,0 +1,92 @@
+// Keeps the socket and the heartbeat on a thread of their own, so that a slow redraw does not stop the robot.
+import type { Command, Input } from "./protocol.ts";
+
+/** `input` is repeated until it is replaced. `taken` asks for the next delivery. */
+export type ToWorker = { input: Input | null } | { command: Command } | "taken";
+/** Only the newest frame and cloud are kept for a page that is busy. */
+export interface Delivery {
+  closed?: true;
+  welcome?: string;
+  frame?: string;
+  cloud?: ArrayBuffer;
+}
+
+// All in milliseconds.
+const HEARTBEAT = 15;
+/** A fast mouse must stay within the server's rate limit. */
+const LEAST_GAP = 4;
+/** The robot holds if its operator has been shown nothing new for this long. */
+const BLIND = 700;
+/** A socket that is silent for this long is given up. */
+const DEAD = 5000;
+const RETRY = 400;
+
+let socket: WebSocket | null = null;
+let input: Input | null = null;
+let waiting: Delivery | null = null;
+let busy = false;
+let owesStop = false;
+let [heard, shown, sent] = [0, 0, 0];
+
+function deliver(news: Delivery | null): void {
+  if (news) waiting = { ...waiting, ...news };
+  if (busy || !waiting) return;
+  postMessage(waiting);
+  [waiting, busy] = [null, true];
+}
+
+function send(command: Command): void {
+  if (socket?.readyState === WebSocket.OPEN) socket.send(JSON.stringify(command));
+}
+
+function beat(): void {
+  const now = performance.now();
+  if (!input || now - sent < LEAST_GAP || socket?.bufferedAmount) return;
+  sent = now;
+  send({ input: { ...input, hold: input.hold || now - Math.min(heard, shown) > BLIND } });
+}
+
+function connect(): void {
+  const address = new URL(`socket${location.search}`, location.href);
+  address.protocol = address.protocol.replace("http", "ws");
+  let welcomed = false;
+  heard = performance.now();
+  socket = new WebSocket(address);
+  socket.binaryType = "arraybuffer";
+  socket.onclose = drop;
+  socket.onopen = () => owesStop && send("stop");
+  socket.onmessage = ({ data }: MessageEvent<string | ArrayBuffer>) => {
+    heard = performance.now();
+    if (typeof data !== "string") return deliver({ cloud: data });
+    owesStop &&= !welcomed || !data.includes('"hold":"stopped"');
+    deliver(welcomed ? { frame: data } : { welcome: data });
+    welcomed = true;
+  };
+}
+
+function drop(): void {
+  if (!socket) return;
+  socket.onclose = socket.onmessage = socket.onopen = null;
+  socket.close();
+  [socket, input, waiting] = [null, null, null];
+  deliver({ closed: true });
+  setTimeout(connect, RETRY);
+}
+
+onmessage = ({ data }: MessageEvent<ToWorker>) => {
+  if (data === "taken") {
+    [busy, shown] = [false, performance.now()];
+    deliver(null);
+  } else if ("input" in data) {
+    input = data.input;
+    beat();
+  } else {
+    // A stop is sent again on each new socket, until a frame shows it.
+    owesStop ||= data.command === "stop";
+    beat();
+    send(data.command);
+  }
+};
+
+setInterval(() => (performance.now() - heard > DEAD ? drop() : beat()), HEARTBEAT);
+connect();
