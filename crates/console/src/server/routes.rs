@@ -16,7 +16,8 @@ use std::sync::atomic::{AtomicU64, Ordering};
 use tokio::sync::Semaphore;
 
 const MOST_CLIENTS: usize = 32;
-const POLICY: &str = "default-src 'self'; img-src 'self' data:; frame-ancestors 'none'; base-uri 'none'";
+const POLICY: &str = "default-src 'self'; script-src 'self' 'wasm-unsafe-eval'; img-src 'self' data:; \
+                      frame-ancestors 'none'; base-uri 'none'";
 
 macro_rules! bundled {
     ($name:literal, $kind:literal) => {

@@ -21,9 +21,9 @@ const PINGS: usize = 3;
 const PATIENCE: Duration = Duration::from_secs(60);
 
 pub async fn serve(socket: WebSocket, client: Client, site: &Site) {
-    let ((mut sink, stream), credit) = (socket.split(), Semaphore::new(PINGS));
+    let ((mut sink, mut stream), credit) = (socket.split(), Semaphore::new(PINGS));
     let complaint = tokio::select! {
-        complaint = listen(stream, client, site, &credit) => complaint,
+        complaint = listen(&mut stream, client, site, &credit) => complaint,
         _ = show(&mut sink, client, site, &credit) => None,
     };
     lock(&site.exchange.inbox).push((client, Command::Watch));
@@ -34,12 +34,19 @@ pub async fn serve(socket: WebSocket, client: Client, site: &Site) {
         }
         CloseFrame { code, reason: reason.into() }
     });
-    let _ = timeout(Duration::from_secs(1), sink.send(Message::Close(farewell))).await;
+    // Closing with messages unread would reset the connection, and the page would lose the reason.
+    let part = async {
+        let _ = sink.send(Message::Close(farewell)).await;
+        while let Some(Ok(_)) = stream.next().await {
+            tokio::task::consume_budget().await;
+        }
+    };
+    let _ = timeout(Duration::from_secs(1), part).await;
 }
 
 /// Passes commands on until the page leaves, or gives cause to close its socket.
 async fn listen(
-    mut stream: SplitStream<WebSocket>,
+    stream: &mut SplitStream<WebSocket>,
     client: Client,
     site: &Site,
     credit: &Semaphore,

@@ -42,7 +42,7 @@ export function nextStep(model: Model, frame: Frame, targets: Vector3[]): Step {
   if (leaning < 0 && canGrasp(model, frame, grasp) === "far") {
     const { pose, surface: index } = frame.hands[brace];
     const [tip, surface] = [vector(pose.position), frame.surfaces[index ?? 0]];
-    if (!surface) return step(0, "There is no surface to brace on", "Drag a hand, or move the CoM with W A S D.", squeeze("either"));
+    if (!surface) return step(0, "There is no surface to brace on", "Drag a hand, or move the CoM with W A S D.", "Squeeze a grip to move a hand.");
     if (covers(surface, tip) && Math.abs(tip.clone().sub(centre(surface)).dot(vector(surface.normal))) < 0.4 * model.load_distance) {
       return { ...step(0, `Load the ${braceSide} hand`, "Press Load, and watch the region grow.", `Press ${face}.`), button: `load-${braceSide}` };
     }

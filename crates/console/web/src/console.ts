@@ -16,7 +16,7 @@ import { WorldView } from "./view/world.ts";
 
 /** How long a refusal or a fault is shown, in milliseconds. */
 const ALERT_TIME = 5000;
-/** Without a graphics card, drawing takes the processor from the robot, so frames are this far apart. */
+/** Without a graphics card, drawing takes the processor from the robot, so frames are at least this far apart. */
 const PLAIN_GAP = 70;
 const HIDDEN = "This tab is hidden";
 
@@ -29,7 +29,7 @@ export class Console {
   private readonly headset: Headset;
   private readonly latency = new Latency();
   private alert = { text: "", until: 0 };
-  private drawn = { time: 0, picture: "" };
+  private drawn = { time: 0, cost: null as number | null, picture: "" };
 
   constructor(readonly driver: Driver) {
     const arm = element<HTMLInputElement>("arm");
@@ -71,13 +71,15 @@ export class Console {
   private draw(time: number, xrFrame: XRFrame | undefined): void {
     const { driver, stage, headset } = this;
     if (xrFrame) headset.read(time, xrFrame);
-    const due = !stage.plain || time >= this.drawn.time + PLAIN_GAP;
+    // The wait for the next animation frame shows what the last picture cost. As long again is left free.
+    this.drawn.cost ??= time - this.drawn.time;
+    const due = !stage.plain || time >= this.drawn.time + Math.max(PLAIN_GAP, Math.min(2 * this.drawn.cost, 500));
     if (!due && !xrFrame) return;
     const { frame, model } = driver;
     const step = nextStep(model, frame, BOTH.map((hand) => driver.handPosition(hand)));
     const alert = performance.now() < this.alert.until ? this.alert.text : null;
     if (due) {
-      this.drawn.time = time;
+      [this.drawn.time, this.drawn.cost] = [time, null];
       this.panel.show(step, alert);
     }
     if (xrFrame) {
@@ -88,7 +90,8 @@ export class Console {
       stage.camera.updateMatrixWorld();
       this.pinHandles(step);
       const picture = JSON.stringify([frame.bodies, frame.desired_bodies, frame.region, frame.preview, frame.carrier, frame.hands.map(({ closed }) => closed), driver.targets]);
-      if (!stage.stale && picture === this.drawn.picture) return;
+      if (element("canvas").clientHeight === 0) return;
+      if (!stage.stale && picture === this.drawn.picture) return this.latency.note("drawn", driver.answered);
       [stage.stale, this.drawn.picture] = [false, picture];
     }
     this.robot.show(frame);

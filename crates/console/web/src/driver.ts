@@ -69,7 +69,7 @@ export class Driver {
       if (this.wantsSeat && vacant && performance.now() > this.claimed + CLAIM_GAP) this.claim();
       return;
     }
-    [this.lastSeat, this.wantsSeat] = [this.client, true];
+    if (this.epoch === -1) [this.lastSeat, this.wantsSeat] = [this.client, true];
     this.answered = this.given.get(sequence) ?? this.answered;
     for (const older of this.given.keys()) if (older <= sequence) this.given.delete(older);
     if (epoch !== this.epoch) {

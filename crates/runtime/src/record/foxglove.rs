@@ -8,6 +8,8 @@ use serde_json::{Map, Value, json};
 /// Foxglove's `LineType`s.
 const LINE_LOOP: u8 = 1;
 const LINE_LIST: u8 = 2;
+/// Keys whose values differ in type from one message or item to the next, which Foxglove's schemas cannot say.
+const UNTYPED: [&str; 5] = ["target", "request", "surface", "scene", "robot"];
 
 /// The JSON schema that a message fits. Keys that it lacks are allowed, and so is anything where it has a null.
 pub(super) fn schema_of(sample: &Value) -> Value {
@@ -18,8 +20,7 @@ pub(super) fn schema_of(sample: &Value) -> Value {
         Value::String(_) => json!({ "type": "string" }),
         Value::Array(items) => json!({ "type": "array", "items": schema_of(items.first().unwrap_or(&json!({}))) }),
         Value::Object(fields) => {
-            // A hand's target is a word or a table, so its first value says nothing of the later ones.
-            let typed = fields.iter().filter(|(key, value)| !value.is_null() && *key != "target");
+            let typed = fields.iter().filter(|(key, value)| !value.is_null() && !UNTYPED.contains(&key.as_str()));
             let properties: Map<String, Value> = typed.map(|(key, value)| (key.clone(), schema_of(value))).collect();
             json!({ "type": "object", "properties": properties })
         }

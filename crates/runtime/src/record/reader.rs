@@ -96,10 +96,11 @@ impl Replay {
         let open = || {
             let file = File::open(path).map_err(|error| Error::new(format_args!("cannot be read: {error}")))?;
             let options = LinearReaderOptions::default().with_record_length_limit(LONGEST_RECORD);
-            let reader = LinearReader::new_with_options(options.with_validate_chunk_crcs(true));
+            // A chunk is checked before any of it is played.
+            let reader = LinearReader::new_with_options(options.with_prevalidate_chunk_crcs(true));
             let mut messages = Messages { file: BufReader::new(file), reader, topics: BTreeMap::new() };
-            let first =
-                messages.next().map_err(|error| Error::new(format_args!("is not a sound MCAP file: {error}")))?;
+            let first = messages.next().map_err(|error| super::root_cause(&*error));
+            let first = first.map_err(|cause| Error::new(format_args!("is not a sound MCAP file: {cause}")))?;
             let Some((_, data)) = first.filter(|(topic, _)| topic == messages::SETUP) else {
                 return Err(Error::new(format_args!(
                     "is not a Handhold recording: it does not start with {}",
@@ -163,7 +164,7 @@ impl Replay {
 
     fn peek(&mut self) -> Result<Option<&Event>, Error> {
         while self.next.is_none() && self.cut_off.is_none() {
-            let message = self.messages.next().map_err(|error| self.cut_off = Some(error.to_string()));
+            let message = self.messages.next().map_err(|error| self.cut_off = Some(super::root_cause(&*error)));
             let Ok(Some((topic, data))) = message else { break };
             self.next = match topic.as_str() {
                 messages::INPUT => {

@@ -116,7 +116,7 @@ impl Writer {
             writer.file.finish()?;
             Ok(writer.file.into_inner().into_inner()?.sync_all()?)
         };
-        write_all().map_err(|error| error.to_string())
+        write_all().map_err(|error| super::root_cause(&*error))
     }
 
     fn nanoseconds(&self, tick: u64) -> u64 {
@@ -155,7 +155,6 @@ impl Writer {
         let mut state = json!({
             "tick": frame.tick,
             "digest": frame.digest.text(),
-            "margin": frame.margin,
             "sensitivity": frame.sensitivity,
             "mode": frame.mode,
             "status": status.join(" "),
@@ -164,6 +163,7 @@ impl Writer {
             "region": frame.region.iter().map(|[x, y]| json!({ "x": x, "y": y })).collect::<Vec<_>>(),
             "desired": named(&frame.desired),
         });
+        frame.margin.into_iter().for_each(|margin| state["margin"] = margin.into());
         if frame.actual != frame.desired {
             state["simulated"] = named(&frame.actual);
         }

@@ -1,6 +1,6 @@
 // WebXR. The operator stands behind the robot, facing the way that it faces.
 import * as THREE from "three";
-import { bracingHand, urgency } from "../advice.ts";
+import { urgency } from "../advice.ts";
 import type { Driver } from "../driver.ts";
 import { PALETTE } from "../palette.ts";
 import { BOTH, type Index, SIDES } from "../protocol.ts";
@@ -38,7 +38,8 @@ export class Headset {
   ) {
     const scale = driver.model.rest_com[2];
     this.rig.quaternion.copy(TO_WORLD);
-    this.rig.position.set(-1.2 * scale, (bracingHand(driver.model) === 0 ? 0.6 : -0.6) * scale, 0);
+    // Behind a tall robot, the operator is raised to see over its shoulders.
+    this.rig.position.set(-1.1 * scale, 0, Math.max(0, 1.8 * (scale - 0.7)));
     stage.scene.add(this.rig.add(this.camera.add(this.visor)), this.pen);
     this.rig.visible = this.pen.visible = false;
   }

@@ -13,8 +13,8 @@ export class Latency {
     this.last.set(leg, given);
     const { duration, name } = performance.measure(`input to ${leg}`, { start: given });
     performance.clearMeasures(name);
-    if (leg !== "drawn" || given < this.told + 500) return;
+    if (leg !== "received" || given < this.told + 500) return;
     this.told = given;
-    setText("latency", `${duration.toFixed(0)} ms from input to picture`);
+    setText("latency", `Round trip ${duration.toFixed(0)} ms`);
   }
 }

@@ -7,9 +7,10 @@ import { RegionMap } from "./map.ts";
 import { MarginPlot } from "./plot.ts";
 
 const MODES = { nominal: "Your posture", retarget: "Retargeting", freeze: "Posture kept" };
-/** These come and go in the normal course of things, so they are told last. */
+/** These come and go in the normal course of things, so they are told quietly. */
 const ROUTINE = ["at_joint_limit", "avoiding"];
 
+const readable = (text: string): string => capital(text.replace(/_(link|joint)\b/g, "").replaceAll("_", " "));
 const choices = (group: string): HTMLButtonElement[] => Array.from(element(group).querySelectorAll("button"));
 
 export class Panel {
@@ -47,10 +48,10 @@ export class Panel {
     element("margin").classList.toggle("low", urgency(model, frame) > 0.5);
     setText("mode", MODES[frame.mode]);
     element("mode").classList.toggle("on", frame.mode !== "nominal");
+    const first = (routine: boolean): string => readable(frame.notices.find(({ code }) => ROUTINE.includes(code) === routine)?.text ?? "");
     setText("limit", frame.limit);
-    const [notice] = frame.notices.toSorted((a, b) => Number(ROUTINE.includes(a.code)) - Number(ROUTINE.includes(b.code)));
-    say("notice", notice?.text ?? null);
-    element("notice").classList.toggle("routine", ROUTINE.includes(notice?.code ?? ""));
+    setText("routine", first(true));
+    say("notice", first(false));
     say("refusal", refusal);
     say("recording", frame.recording && { on: "Recording", failed: "Recording has failed" }[frame.recording]);
     for (const group of ["retarget", "law"] as const) {

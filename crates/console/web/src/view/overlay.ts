@@ -2,7 +2,7 @@
 import { Group, Vector3 } from "three";
 import { urgency } from "../advice.ts";
 import type { Driver } from "../driver.ts";
-import { quaternion, vector } from "../geometry.ts";
+import { canGrasp, quaternion, vector } from "../geometry.ts";
 import { PALETTE } from "../palette.ts";
 import { BOTH, type Flat, type Frame, type Model } from "../protocol.ts";
 import { Fill, Pen } from "./pen.ts";
@@ -56,6 +56,10 @@ export class Overlay extends Group {
       xray.dot(shifted, 0.011, PALETTE.retargeted);
     }
     this.showPosture(model, frame);
+    if (!model.object || !frame.object || frame.carrier) return;
+    const approach = vector(model.object.approach).setLength(0.08);
+    const ready = BOTH.some((hand) => canGrasp(model, frame, hand) === "yes");
+    xray.arrow(vector(frame.object).addScaledVector(approach, -1.4), approach, 0.003, ready ? PALETTE.region : PALETTE.object);
   }
 
   /** Where the chest and the pelvis would face, and where they do; likewise the CoM's height. */

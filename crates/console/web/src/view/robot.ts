@@ -2,6 +2,7 @@
 import * as THREE from "three";
 import { PALETTE } from "../palette.ts";
 import type { BodyPose, Frame, Model } from "../protocol.ts";
+import { refine } from "./mesh.ts";
 import { type Part, simpleParts } from "./simple.ts";
 
 export class RobotView extends THREE.Group {
@@ -22,11 +23,11 @@ export class RobotView extends THREE.Group {
     const fetchOne = async ({ body, color }: Model["visuals"][number], index: number): Promise<void> => {
       const response = await fetch(`mesh/${index}${location.search}`);
       if (!response.ok) throw new Error(`A mesh could not be fetched: ${response.statusText}`);
-      const corners = new THREE.BufferAttribute(new Float32Array(await response.arrayBuffer()), 3);
+      const geometry = await refine(new Float32Array(await response.arrayBuffer()));
       // Black would vanish against the backdrop.
       const [red, green, blue] = (color ?? [0.8, 0.82, 0.86]).map((share) => 0.14 + 0.86 * share) as [number, number, number];
       const tint = new THREE.Color().setRGB(red, green, blue, THREE.SRGBColorSpace);
-      this.mount({ body, geometry: new THREE.BufferGeometry().setAttribute("position", corners), color: tint });
+      this.mount({ body, geometry, color: tint });
     };
     await Promise.all(this.model.visuals.map(fetchOne));
   }
@@ -41,8 +42,7 @@ export class RobotView extends THREE.Group {
   }
 
   private mount(part: Part): void {
-    const flatShading = !part.geometry.hasAttribute("normal");
-    const mesh = new THREE.Mesh(part.geometry, new THREE.MeshPhongMaterial({ color: part.color, flatShading, shininess: 45, specular: "#30343a" }));
+    const mesh = new THREE.Mesh(part.geometry, new THREE.MeshPhongMaterial({ color: part.color, shininess: 45, specular: "#30343a" }));
     mesh.castShadow = true;
     this.parts.push({ part, mesh });
     this.actual[part.body]?.add(mesh);

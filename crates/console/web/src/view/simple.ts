@@ -49,7 +49,7 @@ export function simpleParts(model: Model): Part[] {
   const attach = (body: number, geometry: THREE.BufferGeometry, color: string): void => {
     parts.push({ body, color, geometry: geometry.applyMatrix4(toWorld[body]?.clone().invert() ?? new THREE.Matrix4()) });
   };
-  for (const { body, ends, radius } of model.capsules) parts.push({ body, geometry: capsule(vector(ends[0]), vector(ends[1]), radius), color: SHELL });
+  for (const { body, ends, radius } of model.capsules) parts.push({ body, geometry: capsule(vector(ends[0]), vector(ends[1]), 0.88 * radius), color: SHELL });
 
   const [left, right] = [vector(model.hands[0].shoulder), vector(model.hands[1].shoulder)];
   const [neck, chest] = [left.clone().lerp(right, 0.5), model.trunk[0]];
@@ -57,12 +57,12 @@ export function simpleParts(model: Model): Part[] {
   const [ribs] = ends.filter(({ body }) => body === chest.body).sort((a, b) => b.radius - a.radius);
   if (ribs && neck.z > chest.start.position[2]) {
     const [width, height] = [0.8 * left.distanceTo(right), 0.95 * (neck.z - chest.start.position[2])];
-    const box = new RoundedBoxGeometry(2.06 * ribs.radius, width, height, 5, 0.65 * ribs.radius);
+    const box = new RoundedBoxGeometry(1.95 * ribs.radius, width, height, 5, 0.65 * ribs.radius);
     attach(chest.body, box.translate(ribs.at.x, neck.y, neck.z - 0.24 * height), SHELL);
   }
   const [head] = ends.sort((a, b) => b.at.z - a.at.z);
   if (head && head.at.z > neck.z + head.radius) {
-    const visor = new THREE.SphereGeometry(1.04 * head.radius, 24, 10, 0.5 * Math.PI, Math.PI, 0.36 * Math.PI, 0.26 * Math.PI);
+    const visor = new THREE.SphereGeometry(0.93 * head.radius, 24, 10, 0.5 * Math.PI, Math.PI, 0.36 * Math.PI, 0.26 * Math.PI);
     attach(head.body, visor.rotateX(Math.PI / 2).translate(...head.at.toArray()), "#18202e");
     attach(head.body, capsule(neck.clone().setX(head.at.x), head.at, 0.5 * head.radius), FRAME);
   }

@@ -19,7 +19,7 @@ export class Stage {
   readonly plain = isPlain();
   readonly renderer: THREE.WebGLRenderer;
   readonly scene = new THREE.Scene();
-  readonly camera = new THREE.PerspectiveCamera(30, 1, 0.05, 60);
+  readonly camera = new THREE.PerspectiveCamera(30, 1, 0.3, 30);
   /** Whether the picture is out of date. */
   stale = true;
   private size = new THREE.Vector2(1, 1);
@@ -91,10 +91,10 @@ export class Stage {
   /** Looks from the bracing hand's side, and a little from the front of the first surface. */
   private aim(model: Model, scale: number): void {
     const [surface] = model.surfaces;
-    const away = new THREE.Vector3(0.7 * (surface?.normal[0] ?? 1), bracingHand(model) === 0 ? 1 : -1, 0).normalize();
+    const away = new THREE.Vector3(1.15 * (surface?.normal[0] ?? 1), bracingHand(model) === 0 ? 1 : -1, 0).normalize();
     const controls = new OrbitControls(Object.assign(this.camera, { up: new THREE.Vector3(0, 0, 1) }), this.renderer.domElement);
-    controls.target.copy(surface ? centre(surface) : vector(model.rest_com)).multiplyScalar(0.4).setZ(0.68 * scale);
-    this.camera.position.copy(controls.target).addScaledVector(away.setZ(0.5), 2.95 * scale);
+    controls.target.copy(surface ? centre(surface) : vector(model.rest_com)).multiplyScalar(0.4).setZ(0.64 * scale);
+    this.camera.position.copy(controls.target).addScaledVector(away.setZ(0.55), 2.9 * scale);
     Object.assign(controls, { minDistance: 0.5, maxDistance: 12, maxPolarAngle: Math.PI / 2 + 0.1 });
     controls.addEventListener("change", () => (this.stale = true));
     controls.update();

@@ -1,9 +1,9 @@
 // What is around the robot: the surfaces, the steps under its feet, the object, and what its camera sees.
 import * as THREE from "three";
 import { ConvexGeometry } from "three/addons/geometries/ConvexGeometry.js";
-import { canGrasp, centre, quaternion, vector } from "../geometry.ts";
+import { centre, quaternion, vector } from "../geometry.ts";
 import { PALETTE } from "../palette.ts";
-import { BOTH, type Frame, type Model, type Surface } from "../protocol.ts";
+import { type Frame, type Model, type Surface } from "../protocol.ts";
 import { Fill, Pen } from "./pen.ts";
 
 const POINT_BYTES = 10;
@@ -53,13 +53,9 @@ export class WorldView extends THREE.Group {
       lowest.forEach((corner) => pen.rod(corner, corner.clone().setZ(0), 0.0012, "#44526b"));
     }
     this.canister.visible = frame.object !== null;
-    if (!frame.object || !model.object) return;
+    if (!frame.object) return;
     const place = this.canister.position.fromArray(frame.object);
-    if (frame.carrier) return;
-    const approach = vector(model.object.approach).setLength(0.08);
-    const ready = BOTH.some((hand) => canGrasp(model, frame, hand) === "yes");
-    pen.arrow(place.clone().addScaledVector(approach, -1.5), approach, 0.003, ready ? PALETTE.region : PALETTE.object);
-    pen.rod(place, place.clone().setZ(0), 0.0012, "#44526b");
+    if (!frame.carrier) pen.rod(place, place.clone().setZ(0), 0.0012, "#44526b");
   }
 
   /** Each point has its own colour, tinted by the planar region that it belongs to. */

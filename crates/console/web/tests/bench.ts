@@ -1,0 +1,86 @@
+// The console's latency and rate on loopback, with ten viewers, one of them stalled. It takes about a minute.
+import { fork } from "node:child_process";
+import { once } from "node:events";
+import { setTimeout as sleep } from "node:timers/promises";
+import { distance } from "../src/geometry.ts";
+import type { Frame, Targets } from "../src/protocol.ts";
+import { Client, launch, Server, until } from "./harness.ts";
+import { Operator } from "./operator.ts";
+
+const VIEWERS = 10;
+/** In milliseconds. A headset gives input at about 90 Hz. */
+const [DURATION, INPUT_GAP] = [20_000, 11];
+
+function report(name: string, milliseconds: number[]): void {
+  const sorted = milliseconds.toSorted((a, b) => a - b);
+  const at = (share: number): string => (sorted[Math.ceil(share * sorted.length) - 1] ?? NaN).toFixed(1);
+  console.log(`${name}: median ${at(0.5)} ms, p99 ${at(0.99)} ms, max ${at(1)} ms, of ${sorted.length}`);
+}
+
+function circling(seconds: number): Targets {
+  const position: [number, number, number] = [0.3, 0.25 + 0.1 * Math.cos(5 * seconds), 0.95 + 0.1 * Math.sin(5 * seconds)];
+  return { hands: [{ pointing: { position, direction: [1, 0, 0] } }, "home"], com: [0, 0.03 * Math.sin(seconds), 0] };
+}
+
+async function circle(driver: Client, milliseconds: number, sent: number[] = []): Promise<void> {
+  for (const end = performance.now() + milliseconds; performance.now() < end; ) {
+    await sleep(INPUT_GAP);
+    driver.input(sent.push(performance.now()), circling(performance.now() / 1000));
+  }
+}
+
+async function overSocket(server: Server): Promise<void> {
+  using driver = await Client.open(server.url);
+  driver.send("drive");
+  const [sent, delays, first, started] = [[] as number[], [] as number[], driver.frame, performance.now()];
+  driver.onFrame = ({ pilot }) => delays.push(...sent.slice(delays.length, pilot.sequence).map((time) => performance.now() - time));
+  await circle(driver, DURATION, sent);
+  const [ticks, late] = [driver.frame.ticks - first.ticks, driver.frame.late_ticks - first.late_ticks];
+  console.log(`Loop: ${((1000 * ticks) / (performance.now() - started)).toFixed(1)} Hz; ${late} of ${ticks} ticks began over a period late`);
+  report("Input to state, at the socket", delays);
+
+  const [holds, drifts] = [[] as number[], [] as number[]];
+  for (let round = 0; round < 15; round += 1) {
+    await circle(driver, 600);
+    const fellSilent = performance.now();
+    const held = await new Promise<Frame>((done) => (driver.onFrame = (frame) => frame.pilot.hold === "silent" && done(frame)));
+    holds.push(performance.now() - fellSilent);
+    await sleep(200);
+    drifts.push(distance(held.hands[0].pose.position, driver.frame.hands[0].pose.position));
+  }
+  report("Silence to the frame that shows the hold", holds);
+  console.log(`The hand then moves up to ${(1000 * Math.max(...drifts)).toFixed(1)} mm more`);
+}
+
+async function inBrowser(server: Server): Promise<void> {
+  const script = "globalThis.measures = []; new PerformanceObserver((list) => measures.push(...list.getEntries())).observe({ type: 'measure' })";
+  await using browser = await launch();
+  await using operator = await Operator.open(browser, server, { script });
+  await operator.drives();
+  for (const drawing of [true, false]) {
+    await operator.page.evaluate(`document.getElementById("canvas").hidden = ${!drawing}`);
+    await sleep(1500);
+    await operator.page.evaluate("measures.length = 0");
+    for (let time = 0; time < DURATION / 2; time += 500) await operator.press(time % 1000 ? "a" : "d", 500);
+    for (const leg of drawing ? ["received", "drawn"] : ["received"]) {
+      const times = await operator.page.evaluate<number[]>(`measures.filter(({ name }) => name.endsWith("${leg}")).map(({ duration }) => duration)`);
+      report(`Input to state ${leg}, in Chromium, 3D view ${drawing ? "in software" : "off"}`, times);
+    }
+  }
+}
+
+if (process.send) {
+  const viewers = await Promise.all(Array.from({ length: VIEWERS }, () => Client.open(new URL(process.argv[2] ?? ""))));
+  viewers.forEach(({ socket }) => socket.removeAllListeners("message"));
+  viewers[0]?.socket.pause();
+  process.on("disconnect", () => process.exit()).send?.("watching");
+} else {
+  await using server = await Server.start(process.argv.slice(2));
+  const viewers = fork(import.meta.filename, [server.url.href]);
+  await once(viewers, "message");
+  await overSocket(server);
+  using watcher = await Client.open(server.url);
+  await until("the seat is free", () => watcher.frame.pilot.driver === null);
+  await inBrowser(server);
+  viewers.disconnect();
+}
