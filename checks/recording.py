@@ -34,6 +34,7 @@ def check(path: Path, duration: float) -> Counter[str]:
             assert message.log_time >= last, "time runs backward"
             last = message.log_time
             counts[channel.topic] += 1
+            assert message.sequence == counts[channel.topic], "a message is missing"
     with path.open("rb") as file:
         reader = SeekingReader(file, validate_crcs=True)
         summary = reader.get_summary()

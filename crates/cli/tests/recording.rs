@@ -8,14 +8,16 @@ fn a_replay_needs_no_other_file_and_equals_a_run_with_the_same_settings() {
     let folder = tempfile::tempdir().unwrap();
     let handhold = |line: &str| {
         let mut command = Command::new(env!("CARGO_BIN_EXE_handhold"));
-        let output = command.current_dir(&folder).args(line.split(' ')).args(["--json", "--snapshot=5"]).output().unwrap();
+        let output =
+            command.current_dir(&folder).args(line.split(' ')).args(["--json", "--snapshot=5"]).output().unwrap();
         assert!(output.status.success(), "{line}: {}", String::from_utf8_lossy(&output.stderr));
         serde_json::from_slice::<Value>(&output.stdout).unwrap()
     };
     let scene = folder.path().join("short.toml");
     std::fs::write(&scene, format!("duration = 5\n{}", include_str!("../../runtime/scenes/g1-wall.toml"))).unwrap();
     let variants = ["--retarget none", "--law paper"];
-    let (recorded, others) = (handhold("run short.toml --out out"), variants.map(|v| handhold(&format!("run short.toml {v}"))));
+    let (recorded, others) =
+        (handhold("run short.toml --out out"), variants.map(|v| handhold(&format!("run short.toml {v}"))));
     std::fs::remove_file(scene).unwrap();
 
     let bytes = std::fs::read(folder.path().join("out/recording.mcap")).unwrap();

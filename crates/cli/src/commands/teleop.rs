@@ -40,7 +40,9 @@ fn tell(event: Event) {
         Event::Recorded(path) => format!("Recorded {0}. Play it with: handhold replay {0}", path.display()),
         Event::Ready { addresses, fingerprint } => {
             let certificate = fingerprint.map_or(String::new(), |fingerprint| {
-                format!("The browser will warn of a self-signed certificate. Its SHA-256 fingerprint is\n{fingerprint}\n")
+                format!(
+                    "The browser will warn of a self-signed certificate. Its SHA-256 fingerprint is\n{fingerprint}\n"
+                )
             });
             format!("Open {}\n{certificate}Ctrl-C ends the console.", addresses.join("\n  or "))
         }

@@ -216,7 +216,8 @@ fn leashed(mut target: Target, session: &Session, side: usize) -> Target {
     };
     if let Target::Pointing { position, .. } | Target::Pose(Pose { position, .. }) = &mut target {
         let near = within((*position).into(), Vec3::from(hand.pose.position) - Vec3::from(hand.shift), LEASH);
-        *position = within(near, hand.nominal.position.into(), 0.95 * settings.max_input_speed * settings.period).into();
+        *position =
+            within(near, hand.nominal.position.into(), 0.95 * settings.max_input_speed * settings.period).into();
     }
     target
 }

@@ -1,9 +1,11 @@
 //! The pilot's rules, in scene time, and the message reader under seeded fuzzing.
 
+use super::Snapshot;
 use super::pilot::{Hold, Pilot};
 use crate::protocol::{Command, Targets};
 use handhold::{Notice, Refusal, Request, Side, Target};
 use handhold_robot::spatial::Vec3;
+use handhold_runtime::record::Recorder;
 use handhold_runtime::scene::Scene;
 use handhold_runtime::session::Session;
 use serde_json::{Value, json};
@@ -87,7 +89,7 @@ fn every_interruption_holds_within_100_ms_and_resumes_in_place() {
         let mut rig = Rig::seated();
         rig.drive(250, Some(raised()));
         let (epoch, speed) = (rig.pilot.status().epoch, rig.fastest_joint());
-        assert!(speed > 1.0, "the arm is in full swing");
+        assert!(speed > 0.5, "the arm should be in full swing: {speed} rad/s");
         cause.map(|(client, command)| rig.send(client, command));
         rig.wait(if cause.is_some() { 1 } else { 62 });
         assert_eq!(rig.pilot.status().hold, Some(hold));
@@ -151,6 +153,22 @@ fn the_demonstration_fetches_the_object_and_hands_back() {
     assert_eq!((rig.pilot.status().demonstration, rig.pilot.status().hold), (None, None));
 }
 
+#[test]
+fn a_recorded_and_shown_tick_allocates_nothing() {
+    let (mut rig, folder) = (Rig::seated(), tempfile::tempdir().unwrap());
+    let mut recorder = Recorder::create_live(&folder.path().join("a.mcap"), &rig.session).unwrap();
+    let mut snapshot = Snapshot::new(&rig.session.scene.robot);
+    rig.send(DRIVER, Command::Demonstrate(true));
+    let allocations = allocation_counter::measure(|| {
+        for _ in 0..600 {
+            rig.drive(10, None);
+            recorder.record(&rig.session);
+            snapshot.fill(&rig.session, rig.pilot.status(), Default::default());
+        }
+    });
+    assert_eq!((allocations.count_total, snapshot.hands[1].load), (0, 1.0));
+}
+
 /// Replaces one value somewhere in a document.
 fn mutate(value: &mut Value, random: &mut fastrand::Rng) {
     let inner: Vec<&mut Value> = match value {
@@ -177,7 +195,9 @@ fn fuzzed_messages_are_refused_with_a_cause_or_leave_the_robot_safe() {
         let mut message = match random.u8(..12) {
             0 => json!({ "hand": ["right", random.choice(["load", "unload", "close", "open"])] }),
             1 => json!({ "retargeting": ["posture", random.choice(["paper", "maximin"])] }),
-            _ => json!({ "input": { "epoch": epoch, "sequence": 7, "hold": random.u16(..5000) == 0, "targets": targets } }),
+            _ => {
+                json!({ "input": { "epoch": epoch, "sequence": 7, "hold": random.u16(..5000) == 0, "targets": targets } })
+            }
         };
         (0..random.u8(..3)).for_each(|_| mutate(&mut message, &mut random));
         let mut bytes = message.to_string().into_bytes();

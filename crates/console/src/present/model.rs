@@ -57,7 +57,8 @@ impl Model {
             json!({ "parent": body.parent, "origin": list(body.placement.origin), "torque": torque, "simple": simple, "start": start })
         });
         let capsules = humanoid.capsules.iter();
-        let capsules = capsules.map(|one| json!({ "body": one.body, "ends": one.ends.map(list), "radius": one.radius }));
+        let capsules =
+            capsules.map(|one| json!({ "body": one.body, "ends": one.ends.map(list), "radius": one.radius }));
         let feet = humanoid.feet.each_ref().map(|foot| {
             let sole: Vec<_> = foot.sole.iter().map(|corner| list(on(foot.link).placement.point(corner))).collect();
             json!({ "body": on(foot.link).body, "sole": sole })
@@ -81,9 +82,8 @@ impl Model {
                 "reach": reach.fold(0.1, f64::max),
             })
         });
-        let trunk = [humanoid.chest, humanoid.pelvis].map(|link| {
-            json!({ "body": on(link).body, "start": Pose::from(&start.link_pose(model, link)) })
-        });
+        let trunk = [humanoid.chest, humanoid.pelvis]
+            .map(|link| json!({ "body": on(link).body, "start": Pose::from(&start.link_pose(model, link)) }));
         let (keyframes, settings) = (&scene.file.operator, &scene.setup.settings);
         let description = json!({
             "scene": scene.name,

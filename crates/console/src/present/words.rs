@@ -41,7 +41,10 @@ pub fn limit(robot: &Robot, stance: &Stance, limiters: &[Limiter]) -> String {
         match verbs {
             [Some(left), Some(right)] if left == right => clauses.push(format!("both {both} would {left}")),
             _ => clauses.extend(
-                Side::BOTH.iter().zip(verbs).filter_map(|(side, verb)| Some(format!("the {side} {one} would {}", verb?))),
+                Side::BOTH
+                    .iter()
+                    .zip(verbs)
+                    .filter_map(|(side, verb)| Some(format!("the {side} {one} would {}", verb?))),
             ),
         }
     }

@@ -41,7 +41,8 @@ impl Access {
         let host = headers.get(header::HOST).and_then(|host| Authority::try_from(host.as_bytes()).ok());
         // Another site can point a name of its own at this machine, but cannot be served from an IP address of ours.
         let host = host.filter(|host| !host.as_str().contains('@') && self.answers_to(host.host()));
-        let host = host.ok_or((StatusCode::FORBIDDEN, "Unknown host. Open the address that handhold teleop printed."))?;
+        let host =
+            host.ok_or((StatusCode::FORBIDDEN, "Unknown host. Open the address that handhold teleop printed."))?;
         let own = format!("{}://{host}", self.scheme());
         match headers.get(header::ORIGIN) {
             Some(origin) if origin.as_bytes().eq_ignore_ascii_case(own.as_bytes()) => {}
@@ -53,7 +54,10 @@ impl Access {
         if given.is_some_and(|given| given.as_bytes().ct_eq(token.as_bytes()).into()) {
             return Ok(());
         }
-        Err((StatusCode::FORBIDDEN, "The token is missing or wrong. Open the whole address that handhold teleop printed."))
+        Err((
+            StatusCode::FORBIDDEN,
+            "The token is missing or wrong. Open the whole address that handhold teleop printed.",
+        ))
     }
 
     fn answers_to(&self, name: &str) -> bool {

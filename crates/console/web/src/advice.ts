@@ -72,7 +72,8 @@ export function obstacle(driver: Driver): string | null {
   if (driver.frame.fell) return "The robot has fallen. Press Reset.";
   if (hold === "no_driver") return "No one is driving, so the robot holds.";
   if (!driver.seated) return hold === "paused" ? "The driver is away, so the robot holds." : null;
-  return pause ? `${pause}, so the robot holds.` : null;
+  const cause = pause ?? (hold === "paused" ? "The picture has fallen behind" : null);
+  return cause && `${cause}, so the robot holds.`;
 }
 
 /** From 0, with 1 cm or more to spare above the minimum margin, to 1 at that minimum. */

@@ -68,7 +68,8 @@ pub(super) enum Entry {
 
 pub(super) struct Writer {
     file: mcap::Writer<BufWriter<File>>,
-    channels: BTreeMap<&'static str, u16>,
+    /// By topic: its channel, and how many messages it has had.
+    channels: BTreeMap<&'static str, (u16, u32)>,
     scene: Scene,
     surfaces: Vec<Surface>,
     flushed: u64,
@@ -130,16 +131,17 @@ impl Writer {
         tick: u64,
         message: &impl serde::Serialize,
     ) -> Result<(), Failure> {
-        let channel_id = match self.channels.get(topic) {
-            Some(&id) => id,
+        let (channel_id, sequence) = match self.channels.get(topic) {
+            Some(&(id, count)) => (id, count.wrapping_add(1)),
             None => {
                 let schema = foxglove::schema_of(&serde_json::to_value(message)?).to_string();
                 let schema = self.file.add_schema(name, "jsonschema", schema.as_bytes())?;
-                *self.channels.entry(topic).or_insert(self.file.add_channel(schema, topic, "json", &BTreeMap::new())?)
+                (self.file.add_channel(schema, topic, "json", &BTreeMap::new())?, 1)
             }
         };
+        self.channels.insert(topic, (channel_id, sequence));
         let time = self.nanoseconds(tick);
-        let header = MessageHeader { channel_id, sequence: tick as u32, log_time: time, publish_time: time };
+        let header = MessageHeader { channel_id, sequence, log_time: time, publish_time: time };
         Ok(self.file.write_to_known_channel(&header, &serde_json::to_vec(message)?)?)
     }
 

@@ -41,7 +41,9 @@ fn damaged_bytes_are_never_played() {
 fn pointers(value: &Value, at: String, found: &mut Vec<String>) {
     match value {
         // The robot's dozens of links would otherwise draw nearly all the damage.
-        Value::Array(items) => (0..items.len().min(5)).for_each(|index| pointers(&items[index], format!("{at}/{index}"), found)),
+        Value::Array(items) => {
+            (0..items.len().min(5)).for_each(|index| pointers(&items[index], format!("{at}/{index}"), found))
+        }
         Value::Object(fields) => fields.iter().for_each(|(key, field)| pointers(field, format!("{at}/{key}"), found)),
         _ => {}
     }
@@ -61,7 +63,7 @@ fn odd_values_in_a_sound_file_are_refused_or_leave_the_robot_finite() {
     record(&whole);
     let bytes = std::fs::read(whole).unwrap();
     let mut messages: Vec<_> = mcap::MessageStream::new(&bytes).unwrap().map(Result::unwrap).collect();
-    messages.retain(|message| message.sequence <= 40 || message.channel.topic.ends_with("surfaces"));
+    messages.retain(|message| message.log_time <= 40_000_000 || message.channel.topic.ends_with("surfaces"));
     let odd = json!([null, 0, -1, 2, 1e-300, 1e9, -1e308, u64::MAX, true, "", "pelvis", "../x", [], [0, 0, 0], {}]);
     let mut outcomes = [0; 2];
     for seed in rounds(400) {

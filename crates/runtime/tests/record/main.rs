@@ -22,7 +22,9 @@ fn record(path: &Path) -> Vec<Configuration> {
             200..210 => input.com = [f64::NAN, f64::INFINITY, 0.0],
             300..310 => input.hands[0].target = Target::Pose(Pose { position: [f64::NAN; 3], ..Pose::default() }),
             400..450 => input.hold = true,
-            500 => session.see(&[Surface::rectangle([0.5, -0.2, 0.8], [-3.0, 0.1, 1.0], [0.3; 2], 0.6).unwrap()]).unwrap(),
+            500 => {
+                session.see(&[Surface::rectangle([0.5, -0.2, 0.8], [-3.0, 0.1, 1.0], [0.3; 2], 0.6).unwrap()]).unwrap()
+            }
             600 => session.teleop.set_retargeting(Retarget::Contact, Law::Paper),
             700.. => input.com[1] = 0.1 / 3.0,
             _ => {}
@@ -67,7 +69,13 @@ fn a_file_is_never_replaced() {
     assert_eq!(unused_path(&path), folder.path().join("a.b-2.mcap"));
 }
 
-/// The sample is what `record` wrote in version 1 of the format. Never make it again: add one for a new version.
+#[test]
+#[ignore = "makes the sample for a new version of the format"]
+fn write_a_sample() {
+    assert_eq!(record(&Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/record/new.mcap")).len(), TICKS);
+}
+
+/// The sample is never made again: a new version of the format adds its own.
 #[test]
 fn the_first_version_still_plays() {
     let sample = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/record/version-1.mcap");

@@ -12,7 +12,7 @@ export class RegionMap {
   constructor(private readonly driver: Driver) {
     const { rest_com: rest, object } = driver.model;
     const svg = element("map") as Element as SVGSVGElement;
-    const [half, lean] = [0.52 * rest[2], 0.3 * ((object?.position[0] ?? 0) - rest[0])];
+    const [half, lean] = [0.52 * rest[2], 0.25 * ((object?.position[0] ?? 0) - rest[0])];
     svg.setAttribute("viewBox", `${-rest[1] - half} ${-rest[0] - lean - half} ${2 * half} ${2 * half}`);
     const steer = (event: PointerEvent): void => {
       if (!svg.hasPointerCapture(event.pointerId)) return;

@@ -25,7 +25,7 @@ export class RobotView extends THREE.Group {
       if (!response.ok) throw new Error(`A mesh could not be fetched: ${response.statusText}`);
       const geometry = await refine(new Float32Array(await response.arrayBuffer()));
       // Black would vanish against the backdrop.
-      const [red, green, blue] = (color ?? [0.8, 0.82, 0.86]).map((share) => 0.14 + 0.86 * share) as [number, number, number];
+      const [red, green, blue] = (color ?? [0.8, 0.82, 0.86]).map((share) => Math.min(1, 0.15 + share)) as [number, number, number];
       const tint = new THREE.Color().setRGB(red, green, blue, THREE.SRGBColorSpace);
       this.mount({ body, geometry, color: tint });
     };
