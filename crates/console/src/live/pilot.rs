@@ -16,7 +16,7 @@ const SILENCE: Duration = Duration::from_millis(70);
 /// After a silence shorter than this, the robot carries on toward its targets.
 const HICCUP: Duration = Duration::from_millis(300);
 /// A robot has come to rest after holding for this long, in seconds.
-const SETTLING: f64 = 0.15;
+const SETTLING: f64 = 0.25;
 /// Another client may take the seat of a driver that has not been driving for this long.
 const ABSENCE: Duration = Duration::from_secs(2);
 /// A hand's target is kept within this distance of the hand, in metres, so that anchoring is never taken for a jump.

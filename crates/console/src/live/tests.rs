@@ -94,9 +94,9 @@ fn every_interruption_holds_within_100_ms_and_resumes_in_place() {
         rig.wait(if cause.is_some() { 1 } else { 62 });
         assert_eq!(rig.pilot.status().hold, Some(hold));
         assert!(rig.session.teleop.state().notices.contains(&Notice::Held));
-        rig.wait(150);
+        rig.wait(250);
         assert!(rig.fastest_joint() < 0.01, "{hold:?}: {} rad/s, from {speed}", rig.fastest_joint());
-        rig.wait(300);
+        rig.wait(200);
 
         let stopped_at = rig.tip();
         cure.map(|command| rig.send(DRIVER, command));

@@ -55,8 +55,7 @@ export class Console {
   see(frame: Frame): void {
     const before = this.driver.frame;
     if (frame.refusal && (frame.refusal.count !== before.refusal?.count || frame.run !== before.run)) this.tell(frame.refusal.text);
-    this.driver.see(frame);
-    this.latency.note("received", this.driver.answered);
+    this.latency.received(this.driver.see(frame));
   }
 
   seeCloud(bytes: ArrayBuffer): void {
@@ -90,15 +89,14 @@ export class Console {
       stage.camera.updateMatrixWorld();
       this.pinHandles(step);
       const picture = JSON.stringify([frame.bodies, frame.desired_bodies, frame.region, frame.preview, frame.carrier, frame.hands.map(({ closed }) => closed), driver.targets]);
-      if (element("canvas").clientHeight === 0) return;
-      if (!stage.stale && picture === this.drawn.picture) return this.latency.note("drawn", driver.answered);
+      if (element("canvas").hidden || (!stage.stale && picture === this.drawn.picture)) return this.latency.drawn();
       [stage.stale, this.drawn.picture] = [false, picture];
     }
     this.robot.show(frame);
     this.world.show(frame);
     this.overlay.show(driver);
     stage.renderer.render(stage.scene, xrFrame ? headset.camera : stage.camera);
-    this.latency.note("drawn", driver.answered);
+    this.latency.drawn();
   }
 
   /** The handles are elements over the canvas, so that they are sharp and easy to touch. */

@@ -15,8 +15,6 @@ export class Driver {
   anchoring = 0;
   /** Why the page has asked the robot to hold. */
   readonly pauses = new Set<string>();
-  /** The newest input that a frame has answered, and when it was given. */
-  answered: number | null = null;
   private own: Targets;
   private client: number | null = null;
   private lastSeat: number | null = null;
@@ -58,7 +56,8 @@ export class Driver {
     this.epoch = -1;
   }
 
-  see(frame: Frame): void {
+  /** Returns when each input was given that this frame is the first to show. */
+  see(frame: Frame): number[] {
     this.frame = frame;
     const { driver, vacant, epoch, sequence, targets } = frame.pilot;
     if (!this.seated) {
@@ -67,16 +66,18 @@ export class Driver {
       // A page takes an empty seat when it opens, and its own seat back after a dropped socket. It takes no other.
       this.wantsSeat &&= driver === null || driver === this.lastSeat;
       if (this.wantsSeat && vacant && performance.now() > this.claimed + CLAIM_GAP) this.claim();
-      return;
+      this.given.clear();
+      return [];
     }
     if (this.epoch === -1) [this.lastSeat, this.wantsSeat] = [this.client, true];
-    this.answered = this.given.get(sequence) ?? this.answered;
-    for (const older of this.given.keys()) if (older <= sequence) this.given.delete(older);
+    const answered = [...this.given].filter(([number]) => number <= sequence);
+    answered.forEach(([number]) => this.given.delete(number));
     if (epoch !== this.epoch) {
       [this.epoch, this.own] = [epoch, structuredClone(targets)];
       this.anchoring += 1;
       this.publish();
     }
+    return answered.map(([, time]) => time);
   }
 
   claim(): void {

@@ -4,7 +4,7 @@ import { once } from "node:events";
 import { setTimeout as sleep } from "node:timers/promises";
 import { distance } from "../src/geometry.ts";
 import type { Frame, Targets } from "../src/protocol.ts";
-import { Client, launch, Server, until } from "./harness.ts";
+import { Client, launch, Server } from "./harness.ts";
 import { Operator } from "./operator.ts";
 
 const VIEWERS = 10;
@@ -45,27 +45,26 @@ async function overSocket(server: Server): Promise<void> {
     const fellSilent = performance.now();
     const held = await new Promise<Frame>((done) => (driver.onFrame = (frame) => frame.pilot.hold === "silent" && done(frame)));
     holds.push(performance.now() - fellSilent);
-    await sleep(200);
+    await sleep(220);
     drifts.push(distance(held.hands[0].pose.position, driver.frame.hands[0].pose.position));
   }
   report("Silence to the frame that shows the hold", holds);
   console.log(`The hand then moves up to ${(1000 * Math.max(...drifts)).toFixed(1)} mm more`);
 }
 
-async function inBrowser(server: Server): Promise<void> {
+/** With the 3D view off, the page still draws its readouts and its map in every animation frame. */
+async function inBrowser(server: Server, view: boolean): Promise<void> {
   const script = "globalThis.measures = []; new PerformanceObserver((list) => measures.push(...list.getEntries())).observe({ type: 'measure' })";
   await using browser = await launch();
-  await using operator = await Operator.open(browser, server, { script });
+  await using operator = await Operator.open(browser, server, { script, url: new URL(view ? "" : "#fine", server.url) });
+  await operator.page.evaluate(`document.getElementById("canvas").hidden = ${!view}`);
   await operator.drives();
-  for (const drawing of [true, false]) {
-    await operator.page.evaluate(`document.getElementById("canvas").hidden = ${!drawing}`);
-    await sleep(1500);
-    await operator.page.evaluate("measures.length = 0");
-    for (let time = 0; time < DURATION / 2; time += 500) await operator.press(time % 1000 ? "a" : "d", 500);
-    for (const leg of drawing ? ["received", "drawn"] : ["received"]) {
-      const times = await operator.page.evaluate<number[]>(`measures.filter(({ name }) => name.endsWith("${leg}")).map(({ duration }) => duration)`);
-      report(`Input to state ${leg}, in Chromium, 3D view ${drawing ? "in software" : "off"}`, times);
-    }
+  await sleep(3000);
+  await operator.page.evaluate("measures.length = 0");
+  for (let time = 0; time < DURATION / 2; time += 500) await operator.press(time % 1000 ? "a" : "d", 500);
+  for (const leg of ["received", "drawn"]) {
+    const times = await operator.page.evaluate<number[]>(`measures.filter(({ name }) => name.endsWith("${leg}")).map(({ duration }) => duration)`);
+    report(`Input to state ${leg}, in Chromium, 3D view ${view ? "in software" : "off"}`, times);
   }
 }
 
@@ -79,8 +78,6 @@ if (process.send) {
   const viewers = fork(import.meta.filename, [server.url.href]);
   await once(viewers, "message");
   await overSocket(server);
-  using watcher = await Client.open(server.url);
-  await until("the seat is free", () => watcher.frame.pilot.driver === null);
-  await inBrowser(server);
+  for (const view of [false, true]) await inBrowser(server, view);
   viewers.disconnect();
 }

@@ -1,20 +1,32 @@
-// Times each input until the page has the state that answers it, and until that is drawn.
+// Times each input until the page has the state that answers it, and until that is drawn. Each time is a User Timing
+// measure, for profilers and the benchmark.
 import { setText } from "./dom.ts";
 
-type Leg = "received" | "drawn";
+/** The readout changes no more often than this, in milliseconds. */
+const GAP = 500;
+
+function measure(name: string, starts: number[]): void {
+  for (const start of starts) performance.measure(name, { start });
+  performance.clearMeasures(name);
+}
 
 export class Latency {
-  private readonly last = new Map<Leg, number | null>();
+  private undrawn: number[] = [];
   private told = 0;
 
-  /** `given` is when the newest answered input was given. Each time is a User Timing measure, for profilers. */
-  note(leg: Leg, given: number | null): void {
-    if (given === null || this.last.get(leg) === given) return;
-    this.last.set(leg, given);
-    const { duration, name } = performance.measure(`input to ${leg}`, { start: given });
-    performance.clearMeasures(name);
-    if (leg !== "received" || given < this.told + 500) return;
-    this.told = given;
-    setText("latency", `Round trip ${duration.toFixed(0)} ms`);
+  /** Takes the times at which the answered inputs were given. */
+  received(given: number[]): void {
+    const [oldest] = given;
+    if (oldest === undefined) return;
+    measure("input to received", given);
+    this.undrawn.push(...given);
+    if (oldest < this.told + GAP) return;
+    this.told = oldest;
+    setText("latency", `Round trip ${(performance.now() - oldest).toFixed(0)} ms`);
+  }
+
+  drawn(): void {
+    measure("input to drawn", this.undrawn);
+    this.undrawn = [];
   }
 }
