@@ -1,6 +1,6 @@
 """Reads a recording whole with PyPI's mcap, and holds each message against its schema.
 
-pip install mcap jsonschema
+pip install "mcap>=1.6" jsonschema
 python checks/recording.py target/release/handhold
 """
 
@@ -42,7 +42,7 @@ def check(path: Path, duration: float) -> Counter[str]:
         stated = summary.statistics.channel_message_counts
         assert counts == {summary.channels[channel].topic: count for channel, count in stated.items()}
         assert counts == Counter(channel.topic for _, channel, _ in reader.iter_messages())
-        second = reader.iter_messages(["/handhold/state"], start_time=2 * 10**9, end_time=3 * 10**9)
+        second = reader.iter_messages(["/handhold/state"], starting_at=2 * 10**9, ending_before=3 * 10**9)
         assert len(list(second)) == STATE_RATE, "the index misses messages"
     assert last == round(duration * 1e9)
     assert counts["/handhold/state"] == counts["/scene"] == counts["/tf"] == int(duration * STATE_RATE)
