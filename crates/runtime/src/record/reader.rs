@@ -1,5 +1,6 @@
 //! Plays a recording back into a session, reading as it goes.
 
+use super::Failure;
 use super::messages::{self, Checkpoint, Digest, InputMessage, SetupMessage, SurfacesMessage};
 use crate::scene::Scene;
 use crate::session::Session;
@@ -26,7 +27,7 @@ struct Messages {
 }
 
 impl Messages {
-    fn next(&mut self) -> Result<Option<(String, Vec<u8>)>, Box<dyn std::error::Error>> {
+    fn next(&mut self) -> Result<Option<(String, Vec<u8>)>, Failure> {
         while let Some(event) = self.reader.next_event() {
             match event? {
                 LinearReadEvent::ReadRequest(bytes) => {

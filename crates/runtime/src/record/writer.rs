@@ -1,7 +1,7 @@
 //! The disk's end of a recording.
 
-use super::foxglove;
 use super::messages::{self, Digest, InputMessage, SetupMessage, SurfacesMessage};
+use super::{Failure, foxglove};
 use crate::scene::Scene;
 use crate::scene::file::Polygon;
 use crate::session::Session;
@@ -15,8 +15,6 @@ use std::sync::mpsc::{Receiver, SyncSender};
 
 /// Each chunk is handed to the operating system whole, after this much of the run, in nanoseconds.
 const CHUNK_TIME: u64 = 400_000_000;
-
-type Failure = Box<dyn std::error::Error>;
 
 /// The outputs of one tick.
 #[derive(Debug)]
