@@ -72,13 +72,13 @@ fn a_file_is_never_replaced() {
 #[test]
 #[ignore = "makes the sample for a new version of the format"]
 fn write_a_sample() {
-    assert_eq!(record(&Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/record/new.mcap")).len(), TICKS);
+    assert_eq!(record(&Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/samples/recording-new.mcap")).len(), TICKS);
 }
 
 /// The sample is never made again: a new version of the format adds its own.
 #[test]
 fn the_first_version_still_plays() {
-    let sample = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/record/version-1.mcap");
+    let sample = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/samples/recording-1.mcap");
     let (replay, session, played) = play(&sample, usize::MAX).unwrap();
     let (state, settings) = (session.teleop.state(), session.teleop.settings());
     assert_eq!((played.len(), replay.cut_off, session.scene.name.as_str()), (1013, None, "g1-wall"));
