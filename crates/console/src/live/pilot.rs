@@ -17,6 +17,8 @@ const SILENCE: Duration = Duration::from_millis(70);
 const HICCUP: Duration = Duration::from_millis(300);
 /// A robot has come to rest after holding for this long, in seconds.
 const SETTLING: f64 = 0.25;
+/// The most ticks that the loop is given to take in the anchored targets.
+const MOST_EASING: u32 = 400;
 /// Another client may take the seat of a driver that has not been driving for this long.
 const ABSENCE: Duration = Duration::from_secs(2);
 /// A hand's target is kept within this distance of the hand, in metres, so that anchoring is never taken for a jump.
@@ -64,6 +66,8 @@ pub struct Pilot {
     held: f64,
     /// Whether the targets must be anchored before the robot moves again.
     adrift: bool,
+    /// For how many ticks the anchored targets have been eased into the loop.
+    easing: u32,
     /// Whether the driver has taken up this epoch.
     in_step: bool,
     /// By hand: the requests that wait for a tick, the next one first.
@@ -128,7 +132,9 @@ impl Pilot {
         self.status.vacant = self.status.driver.is_none() || now.saturating_sub(self.drove) > ABSENCE;
         self.status.hold = self.hold(now, session);
         let mut input = Input::default();
-        input.hold = self.status.hold.is_some();
+        // A held loop takes in no target, and a running one would set out for the old target while the new one works
+        // through its gate. Held in every other tick, it takes the new one in and gains no speed.
+        input.hold = self.status.hold.is_some() && self.easing.is_multiple_of(2);
         let requests = self.requests.each_mut().map(|queue| {
             queue.rotate_left(1);
             queue[queue.len() - 1].take()
@@ -158,11 +164,14 @@ impl Pilot {
         ];
         let cause = causes.into_iter().find_map(|(applies, cause)| applies.then_some(cause));
         self.adrift |= cause.is_some_and(|cause| cause != Hold::Silent || silence > HICCUP);
+        let eased = std::mem::take(&mut self.easing);
         if self.adrift {
             self.in_step = false;
             if self.held >= SETTLING {
                 self.anchor(session);
-                if cause.is_none() {
+                if cause.is_none() && eased < MOST_EASING && self.is_ahead_of_loop(session) {
+                    self.easing = eased + 1;
+                } else if cause.is_none() {
                     (self.adrift, self.status.epoch) = (false, self.status.epoch.wrapping_add(1));
                 }
             }
@@ -170,6 +179,14 @@ impl Pilot {
         let hold = cause.or((!self.in_step).then_some(Hold::Anchoring));
         self.held = if hold.is_some() { self.held + session.teleop.settings().period } else { 0.0 };
         hold
+    }
+
+    /// Whether a hand's goal in the loop is still not its anchored target.
+    fn is_ahead_of_loop(&self, session: &Session) -> bool {
+        let mut goals = self.status.targets.hands.iter().zip(&session.teleop.state().hands);
+        let differs =
+            |target, goal: [f64; 3]| position_of(target).is_some_and(|at| (at - Vec3::from(goal)).norm() > 1e-3);
+        self.status.demonstration.is_none() && goals.any(|(target, hand)| differs(target, hand.nominal.position))
     }
 
     /// Brings each target that the robot has not reached to where the robot is.

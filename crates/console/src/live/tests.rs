@@ -109,7 +109,7 @@ fn every_interruption_holds_within_100_ms_and_resumes_in_place() {
         for _ in 0..100 {
             rig.drive(10, None);
             let moved = (rig.tip() - stopped_at).norm();
-            assert!(moved < 0.01, "{hold:?}: the hand moved {moved} m");
+            assert!(moved < 0.005, "{hold:?}: the hand moved {moved} m");
         }
         assert_eq!(rig.pilot.status().hold, None);
     }

@@ -84,5 +84,5 @@ fn the_first_version_still_plays() {
     assert_eq!((played.len(), replay.cut_off, session.scene.name.as_str()), (1013, None, "g1-wall"));
     assert_eq!((settings.retarget, settings.law), (Retarget::Contact, Law::Paper));
     assert_eq!((state.hands[0].closed, session.teleop.surfaces()[0].friction()), (true, 0.6));
-    assert!(state.hands[1].pose.position[0] > 0.4 && state.com[1] > 0.01, "{state:?}");
+    assert!(state.hands[1].pose.position[0] > 0.4 && state.nominal.com[1] > 0.03, "{state:?}");
 }
