@@ -12,6 +12,7 @@ mod run;
 mod soak;
 mod stress;
 mod study;
+mod teleop;
 
 use crate::output::Failure;
 
@@ -19,6 +20,8 @@ use crate::output::Failure;
 pub enum Command {
     /// Run a scene with its scripted operator
     Run(run::Args),
+    /// Drive the robot live, from a browser or a headset
+    Teleop(teleop::Args),
     /// Play a recording again, with the same settings or others
     Replay(replay::Args),
     /// Repeat the paper's experiments in MuJoCo, and write a report
@@ -45,6 +48,7 @@ impl Command {
     pub fn run(self) -> Result<(), Failure> {
         match self {
             Self::Run(args) => run::run(args),
+            Self::Teleop(args) => teleop::run(args),
             Self::Replay(args) => replay::run(args),
             Self::Study(args) => study::run(args),
             Self::Region(args) => region::run(args),
