@@ -108,7 +108,7 @@ impl Teleop {
             unwind: Unwind::new(model.joints.len()),
             bound: MarginBound::new(),
             strength: Strength::new(model, &footing.feet),
-            collisions: Collisions::new(model, humanoid, &kinematics),
+            collisions: Collisions::new(model, humanoid, &kinematics, &settings),
             ik: Ik::new(model),
             state: State {
                 time,

@@ -124,3 +124,13 @@ fn a_hold_stops_the_robot_within_a_tenth_of_a_second() {
     trial.until(8.0, |_| {});
     trial.assert_safe_and_smooth();
 }
+
+#[test]
+fn capsules_that_all_but_touch_at_rest_do_not_move_the_robot() {
+    let Scene { file, robot, .. } = Scene::open("g1-wall").unwrap();
+    let mut profile = robot.to_profile().unwrap();
+    profile.ignore_collisions.clear();
+    let robot = handhold::Robot::from_profile(profile, "".as_ref()).unwrap();
+    let state = Trial::new(&Scene::new("snug", file, robot).unwrap()).until(0.5, left_hand(Target::Home)).clone();
+    assert!(state.velocity.iter().all(|rate| rate.abs() < 1e-9), "{:?}", state.velocity);
+}

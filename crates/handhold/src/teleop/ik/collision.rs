@@ -39,7 +39,8 @@ struct Gap {
 pub(crate) struct Collisions {
     /// The profile's, then each hand's tip.
     capsules: Vec<Capsule>,
-    pairs: Vec<[usize; 2]>,
+    /// Each with the clearance that it keeps: the setting, or less for a pair that is nearer than that at rest.
+    pairs: Vec<([usize; 2], f64)>,
     feet: [usize; 2],
     segments: Vec<Segment>,
     /// By capsule: no point of its axis has travelled further than this.
@@ -50,14 +51,19 @@ pub(crate) struct Collisions {
 }
 
 impl Collisions {
-    pub fn new(model: &Model, humanoid: &Humanoid, kinematics: &Kinematics) -> Self {
+    pub fn new(model: &Model, humanoid: &Humanoid, kinematics: &Kinematics, settings: &Settings) -> Self {
         let tips = humanoid.hands.map(|hand| {
             let link = &model.links[hand.link.0];
             Capsule { link: hand.link, body: link.body, ends: [link.placement.point(&hand.tip); 2], radius: 0.0 }
         });
         let capsules: Vec<Capsule> = humanoid.capsules.iter().copied().chain(tips).collect();
+        let standing = Kinematics::new(model, &humanoid.standing);
+        let clearance = |[a, b]: [&Capsule; 2]| {
+            let (on_a, on_b) = between_segments(&a.segment(&standing), &b.segment(&standing));
+            settings.clearance.min(0.5 * ((on_a - on_b).norm() - a.radius - b.radius))
+        };
         Self {
-            pairs: humanoid.pairs.clone(),
+            pairs: humanoid.pairs.iter().map(|&pair| (pair, clearance(pair.map(|index| &capsules[index])))).collect(),
             feet: humanoid.feet.each_ref().map(|foot| model.links[foot.link.0].body),
             segments: capsules.iter().map(|capsule| capsule.segment(kinematics)).collect(),
             travelled: vec![0.0; capsules.len()],
@@ -86,14 +92,14 @@ impl Collisions {
             *travelled += (now[0] - segment[0]).norm_squared().max((now[1] - segment[1]).norm_squared()).sqrt();
             *segment = now;
         }
-        for (index, &[a, b]) in self.pairs.iter().enumerate() {
+        for (index, &([a, b], clearance)) in self.pairs.iter().enumerate() {
             let travelled = self.travelled[a] + self.travelled[b];
             if travelled < self.due[index] {
                 continue;
             }
             let (point, other) = between_segments(&self.segments[a], &self.segments[b]);
             let width = (point - other).norm();
-            let room = width - self.capsules[a].radius - self.capsules[b].radius - settings.clearance;
+            let room = width - self.capsules[a].radius - self.capsules[b].radius - clearance;
             self.due[index] = travelled + room - INFLUENCE;
             let away = (point - other) / width.max(1e-12);
             keep(&mut self.gaps, Gap { key: 3 * index, capsule: a, other: Some(b), point, away, room });
