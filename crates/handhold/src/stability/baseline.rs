@@ -32,6 +32,9 @@ struct Query {
     point: [f64; 2],
 }
 
+/// An edge's two queries, with their shares in one point of it.
+type Ends = [(usize, f64); 2];
+
 /// Computes regions as the paper does, for comparison. For any other purpose an [`Analyzer`] is better.
 #[derive(Debug)]
 pub struct Baseline {
@@ -153,8 +156,8 @@ impl Baseline {
         Ok(())
     }
 
-    /// The nearest edge's outward normal, and its two queries with their shares in its nearest point.
-    fn nearest_edge(&self) -> Option<([f64; 2], [(usize, f64); 2])> {
+    /// The nearest edge's outward normal, and its ends with their shares in its nearest point.
+    fn nearest_edge(&self) -> Option<([f64; 2], Ends)> {
         let edge = |index: usize| {
             let next = (index + 1) % self.queries.len();
             let (start, end) = (self.queries[index].point, self.queries[next].point);
