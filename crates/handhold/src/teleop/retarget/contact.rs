@@ -30,8 +30,10 @@ pub(crate) fn toward_area(
     gradient.contacts().last().map_or(Vec3::zeros(), |&rates| rates.into())
 }
 
-/// The `maximin` law's aim: the gradient of the mean margin over the leans that the brace makes possible, as the arm
-/// carries the hand along. Each tick takes one lean from an even sequence, and a low-pass filter averages them.
+/// The `maximin` law's aim: the gradient of the mean margin over the leans that the brace makes possible.
+///
+/// Each tick takes one lean from an even sequence, and a low-pass filter averages them. The arm's Jacobian is held:
+/// counting its motion too draws the hand after wrist alignments that the posture law finds anyway.
 #[derive(Debug)]
 pub(crate) struct Leans {
     count: u32,
