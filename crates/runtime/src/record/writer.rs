@@ -1,7 +1,7 @@
 //! The disk's end of a recording.
 
-use super::foxglove;
 use super::messages::{self, Digest, InputMessage, SetupMessage, SurfacesMessage};
+use super::{Failure, foxglove};
 use crate::scene::Scene;
 use crate::scene::file::Polygon;
 use crate::session::Session;
@@ -15,8 +15,6 @@ use std::sync::mpsc::{Receiver, SyncSender};
 
 /// Each chunk is handed to the operating system whole, after this much of the run, in nanoseconds.
 const CHUNK_TIME: u64 = 400_000_000;
-
-type Failure = Box<dyn std::error::Error>;
 
 /// The outputs of one tick.
 #[derive(Debug)]
@@ -68,7 +66,8 @@ pub(super) enum Entry {
 
 pub(super) struct Writer {
     file: mcap::Writer<BufWriter<File>>,
-    channels: BTreeMap<&'static str, u16>,
+    /// By topic: its channel, and how many messages it has had.
+    channels: BTreeMap<&'static str, (u16, u32)>,
     scene: Scene,
     surfaces: Vec<Surface>,
     flushed: u64,
@@ -116,7 +115,7 @@ impl Writer {
             writer.file.finish()?;
             Ok(writer.file.into_inner().into_inner()?.sync_all()?)
         };
-        write_all().map_err(|error| error.to_string())
+        write_all().map_err(|error| super::root_cause(&*error))
     }
 
     fn nanoseconds(&self, tick: u64) -> u64 {
@@ -130,16 +129,17 @@ impl Writer {
         tick: u64,
         message: &impl serde::Serialize,
     ) -> Result<(), Failure> {
-        let channel_id = match self.channels.get(topic) {
-            Some(&id) => id,
+        let (channel_id, sequence) = match self.channels.get(topic) {
+            Some(&(id, count)) => (id, count.wrapping_add(1)),
             None => {
                 let schema = foxglove::schema_of(&serde_json::to_value(message)?).to_string();
                 let schema = self.file.add_schema(name, "jsonschema", schema.as_bytes())?;
-                *self.channels.entry(topic).or_insert(self.file.add_channel(schema, topic, "json", &BTreeMap::new())?)
+                (self.file.add_channel(schema, topic, "json", &BTreeMap::new())?, 1)
             }
         };
+        self.channels.insert(topic, (channel_id, sequence));
         let time = self.nanoseconds(tick);
-        let header = MessageHeader { channel_id, sequence: tick as u32, log_time: time, publish_time: time };
+        let header = MessageHeader { channel_id, sequence, log_time: time, publish_time: time };
         Ok(self.file.write_to_known_channel(&header, &serde_json::to_vec(message)?)?)
     }
 
@@ -155,7 +155,6 @@ impl Writer {
         let mut state = json!({
             "tick": frame.tick,
             "digest": frame.digest.text(),
-            "margin": frame.margin,
             "sensitivity": frame.sensitivity,
             "mode": frame.mode,
             "status": status.join(" "),
@@ -164,6 +163,7 @@ impl Writer {
             "region": frame.region.iter().map(|[x, y]| json!({ "x": x, "y": y })).collect::<Vec<_>>(),
             "desired": named(&frame.desired),
         });
+        frame.margin.into_iter().for_each(|margin| state["margin"] = margin.into());
         if frame.actual != frame.desired {
             state["simulated"] = named(&frame.actual);
         }
