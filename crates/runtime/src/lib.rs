@@ -16,4 +16,5 @@ pub mod session;
 pub mod soak;
 pub mod stance_file;
 pub mod stress;
+pub mod study;
 pub mod timing;

@@ -7,9 +7,11 @@ pub mod options;
 mod planes;
 mod region;
 mod replay;
+mod ros2;
 mod run;
 mod soak;
 mod stress;
+mod study;
 mod teleop;
 
 use crate::output::Failure;
@@ -22,6 +24,8 @@ pub enum Command {
     Teleop(teleop::Args),
     /// Play a recording again, with the same settings or others
     Replay(replay::Args),
+    /// Repeat the paper's experiments in MuJoCo, and write a report
+    Study(study::Args),
     /// Find the region of CoM positions that a stance can hold, with its margin and gradients
     Region(region::Args),
     /// Find the planar regions of a point cloud or a depth image
@@ -30,6 +34,8 @@ pub enum Command {
     Info(info::Args),
     /// Draft a robot profile from a URDF
     Init(init::Args),
+    /// Run as a ROS 2 node, over DDS
+    Ros2(ros2::Args),
     /// Time the exact region beside the paper's methods, and the tick by stage
     Bench(bench::Args),
     /// Check the solver on seeded degenerate stances, each by its own certificate
@@ -44,10 +50,12 @@ impl Command {
             Self::Run(args) => run::run(args),
             Self::Teleop(args) => teleop::run(args),
             Self::Replay(args) => replay::run(args),
+            Self::Study(args) => study::run(args),
             Self::Region(args) => region::run(args),
             Self::Planes(args) => planes::run(args),
             Self::Info(args) => info::run(args),
             Self::Init(args) => init::run(args),
+            Self::Ros2(args) => ros2::run(args),
             Self::Bench(args) => bench::run(args),
             Self::Stress(args) => stress::run(args),
             Self::Soak(args) => soak::run(args),
