@@ -78,9 +78,10 @@ impl Solver {
         for sector in 0..5 {
             let mut reached = if sector == 0 { first_slope } else { -1.0 };
             let last_slope = if sector == 4 { first_slope } else { 1.0 };
-            while let Some((column, passed_at)) = self.next_column(simd, sector, last_slope) {
-                // The objective is the piece's normal. A slow column's own heading could be mostly rounding.
-                let (slope, repair) = (passed_at.max(-2.0), passed_at < reached - BACKLASH);
+            while let Some((column, [facing, passed_at])) = self.next_column(simd, sector, last_slope) {
+                // The basis is optimal from the slope reached to the one at which the column enters. The piece's normal is
+                // kept between them, since a slow column's own heading could be mostly rounding.
+                let (slope, repair) = (facing.max(reached).min(passed_at).max(-2.0), passed_at < reached - BACKLASH);
                 reached = reached.max(slope);
                 let objective = [[1.0, slope], [-slope, 1.0], [-1.0, -slope], [slope, -1.0]][sector % 4];
                 boundary.prepare(&self.tableau, objective);
@@ -93,10 +94,11 @@ impl Solver {
         if closed { Ok(()) } else { Err(Failure::Numerical) }
     }
 
-    /// The column whose normal the objective passes next and the slope there, if that is before `last_slope`. Near-ties
-    /// go to the column that moves the point fastest, so that one whose heading is only rounding never enters.
+    /// The column whose normal the objective passes next, if that is before `last_slope`, with the slopes at which the
+    /// objective faces that normal and is past it by the tolerance. Near-ties go to the column that moves the point
+    /// fastest, so that one whose heading is only rounding never enters.
     #[inline(always)]
-    fn next_column<S: Simd>(&self, simd: S, sector: usize, last_slope: f64) -> Option<(usize, f64)> {
+    fn next_column<S: Simd>(&self, simd: S, sector: usize, last_slope: f64) -> Option<(usize, [f64; 2])> {
         let tableau = &self.tableau;
         let (axis, across) = (&tableau.heading[sector % 2], &tableau.heading[1 - sector % 2]);
         let (axis_sign, across_sign) = [(1.0, 1.0), (1.0, -1.0), (-1.0, -1.0), (-1.0, 1.0)][sector % 4];
@@ -109,13 +111,14 @@ impl Solver {
             best.push(sideways.if_above(zero, along / sideways, never));
         }
         let (column, score) = best.finish()?;
+        let slopes = [-(axis[column] * axis_sign) / (across[column] * across_sign), -score];
         if !self.is_stalled() {
-            return Some((column, -score));
+            return Some((column, slopes));
         }
         let tied = |other: usize| {
             let sideways = across[other] * across_sign;
             sideways > 1e-9 && axis[other] * axis_sign - score * sideways > -DUAL_TOLERANCE
         };
-        Some((self.first_column(tied).unwrap_or(column), -score))
+        Some((self.first_column(tied).unwrap_or(column), slopes))
     }
 }
