@@ -33,8 +33,8 @@ const CLOSURE: f64 = 1e-7;
 
 impl Solver {
     /// Finds the polygon. With `warm`, the search for the first vertex starts from the last walk's, which is checked
-    /// and repaired. A walk that fails is retried cold from another direction. Without `warm`, so is one that met an
-    /// extreme pivot and then fails its certificate.
+    /// and repaired. A walk that fails is retried cold from another direction. Without `warm`, so is one that fails
+    /// its certificate, which is checked after an extreme pivot and for an answer with no area.
     pub fn walk(&mut self, program: &Program, warm: bool, boundary: &mut Boundary) -> Result<(), Failure> {
         let mut start = std::mem::replace(&mut self.start, Basis::with_capacity(0));
         let mut outcome = Err(Failure::Numerical);
@@ -45,7 +45,7 @@ impl Solver {
             boundary.clear();
             outcome = dispatch!(|simd| self.walk_with(simd, program, slope, resumed, &mut start, boundary));
             if outcome.is_ok() || (outcome == Err(Failure::Infeasible) && !resumed) {
-                let trusted = warm || (attempt == 0 && !self.doubtful);
+                let trusted = warm || (attempt == 0 && !self.doubtful && boundary.pieces().len() > 2);
                 if trusted || fault(program, self, boundary).is_ok_and(|fault| fault < CERTIFIED) {
                     break;
                 }
