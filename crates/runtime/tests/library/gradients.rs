@@ -92,8 +92,8 @@ fn the_contact_gradients_match_finite_differences() {
 #[test]
 fn degenerate_stances_pass_their_certificates() {
     let mut stress = Stress::new().unwrap();
-    // The last few lie on the very border between an empty region and a point.
-    (0..10_000).chain([450_726, 636_906, 804_829]).for_each(|seed| _ = stress.check(seed).unwrap());
+    // The last few are found empty at first, with no proof that holds.
+    (0..10_000).chain([450_726, 636_906, 677_266]).for_each(|seed| _ = stress.check(seed).unwrap());
     let verdict = stress.verdict;
     assert!(verdict.failed.is_empty() && verdict.undecided.len() <= 5, "{verdict:?}");
     assert!(verdict.polygons > 5000 && verdict.degenerate > 100 && verdict.empty > 100, "{verdict:?}");
