@@ -81,7 +81,7 @@ impl Kinematics {
     /// The twist for a unit rate of one of the base's six velocities.
     #[inline]
     pub fn base_screw(&self, index: usize) -> Spatial {
-        let axis = Vec3::ith(index % 3, 1.0);
+        let axis = [Vec3::new(1.0, 0.0, 0.0), Vec3::new(0.0, 1.0, 0.0), Vec3::new(0.0, 0.0, 1.0)][index % 3];
         if index < 3 {
             Spatial { linear: axis, angular: Vec3::zeros() }
         } else {
@@ -118,14 +118,32 @@ impl Kinematics {
         }
     }
 
+    /// Adds several rows of a body's Jacobian at once: those of what `measure` reads off its twist.
+    #[inline]
+    pub fn add_jacobian<const N: usize>(
+        &self,
+        model: &Model,
+        body: usize,
+        measure: impl Fn(&Spatial) -> [f64; N],
+        mut rows: [&mut [f64]; N],
+    ) {
+        let mut add = |index: usize, screw: &Spatial| {
+            rows.iter_mut().zip(measure(screw)).for_each(|(row, rate)| row[index] += rate);
+        };
+        for index in 0..BASE {
+            add(index, &self.base_screw(index));
+        }
+        for body in model.chain(body) {
+            add(BASE + model.bodies[body].joint, &self.screws[body]);
+        }
+    }
+
     /// The base's part of [`Self::add_generalised_force`].
     #[inline]
     pub fn add_base_force(&self, wrench: &Spatial, out: &mut [f64]) {
         let moment = wrench.angular + (self.com - self.poses[0].origin).cross(&wrench.linear);
-        for (axis, (force, moment)) in wrench.linear.iter().zip(&moment).enumerate() {
-            out[axis] += force;
-            out[3 + axis] += moment;
-        }
+        let rates = [wrench.linear.x, wrench.linear.y, wrench.linear.z, moment.x, moment.y, moment.z];
+        out[..BASE].iter_mut().zip(rates).for_each(|(sum, rate)| *sum += rate);
     }
 
     /// A body's twist at a generalised velocity.

@@ -1,25 +1,39 @@
 //! The factorisation `H = Uᵀ D U` of a positive definite matrix, with `U` unit upper triangular.
+//!
+//! It works on four rows at a time. The rows that pad the matrix to whole blocks are the identity's.
 
-use crate::dense::{Lines, Packed, add_combination, add_scaled, blocks_for, dot, flat, flat_mut, scale};
-use crate::simd::{Block, LANES, Simd};
+use crate::dense::{Lines, Packed, add_products, blocks_for, flat_mut};
+use crate::simd::{Block, LANES, Simd, Vector};
 
 #[derive(Clone, Debug)]
 pub(crate) struct Cholesky {
     /// The upper triangle of `H` before [`Self::factor`]; then the rows of `U - I`, from the diagonal's block on.
     pub matrix: Lines,
-    /// `D⁻¹`.
-    pub inverse_diagonal: Packed,
-    diagonal: Packed,
-    weights: Packed,
-    size: usize,
+    /// The rows of `-D U`, after the diagonal's block.
+    scaled: Lines,
+    inverse_diagonal: Packed,
+}
+
+/// The four lines of a block row.
+#[inline(always)]
+fn four(data: &[Block], stride: usize) -> [&[Block]; LANES] {
+    let ((first, second), (third, rest)) = (data[..2 * stride].split_at(stride), data[2 * stride..].split_at(stride));
+    [first, &second[..stride], third, &rest[..stride]]
+}
+
+#[inline(always)]
+fn four_mut(data: &mut [Block], stride: usize) -> [&mut [Block]; LANES] {
+    let (first, rest) = data.split_at_mut(stride);
+    let (second, rest) = rest.split_at_mut(stride);
+    let (third, rest) = rest.split_at_mut(stride);
+    [first, second, third, &mut rest[..stride]]
 }
 
 impl Cholesky {
     pub fn with_capacity(size: usize) -> Self {
         let padded = blocks_for(size).max(1) * LANES;
-        let zeros = Packed::zeros(padded);
         let matrix = Lines::zeros(padded, padded);
-        Self { matrix, inverse_diagonal: zeros.clone(), diagonal: zeros.clone(), weights: zeros, size: 0 }
+        Self { scaled: matrix.clone(), matrix, inverse_diagonal: Packed::zeros(padded) }
     }
 
     #[inline(always)]
@@ -29,29 +43,39 @@ impl Cholesky {
 
     /// False if the matrix is not positive definite, or not finite.
     #[inline(always)]
-    pub fn factor<S: Simd>(&mut self, simd: S, size: usize, scratch: &mut Packed) -> bool {
-        self.size = size;
-        for i in 0..size {
-            let first = i / LANES;
-            for (k, weight) in self.weights[..i].iter_mut().enumerate() {
-                *weight = -self.matrix.at(k, i) * self.diagonal[k];
+    pub fn factor<S: Simd>(&mut self, simd: S, size: usize) -> bool {
+        let stride = self.matrix.stride;
+        (size..stride * LANES).for_each(|padding| self.add_to_diagonal(padding, 1.0));
+        for block in 0..stride {
+            let (earlier, own) = self.matrix.data.split_at_mut(block * LANES * stride);
+            let (scaled_earlier, scaled) = self.scaled.data.split_at_mut(block * LANES * stride);
+            add_products(simd, own, [scaled_earlier, earlier], block, stride, true);
+            let (rows, scaled) = (four_mut(own, stride), four_mut(scaled, stride));
+
+            let mut corner = [rows[0][block].0, rows[1][block].0, rows[2][block].0, rows[3][block].0];
+            let (mut unit, mut inverse) = ([[0.0; LANES]; LANES], [0.0; LANES]);
+            for i in 0..LANES {
+                if !(corner[i][i] > 0.0 && corner[i][i].is_finite()) {
+                    return false;
+                }
+                inverse[i] = 1.0 / corner[i][i];
+                for j in i + 1..LANES {
+                    unit[i][j] = corner[i][j] * inverse[i];
+                    (j..LANES).for_each(|k| corner[j][k] -= unit[i][j] * corner[i][k]);
+                }
+                rows[i][block] = Block(unit[i]);
             }
-            let row = &mut scratch.0[first..self.matrix.stride];
-            for (copy, &block) in row.iter_mut().zip(&self.matrix.line(i)[first..]) {
-                *copy = block;
-            }
-            add_combination(simd, row, &self.weights[..i], &self.matrix, first);
-            let pivot = flat(row)[i % LANES];
-            if !(pivot > 0.0 && pivot.is_finite()) {
-                return false;
-            }
-            self.diagonal[i] = pivot;
-            self.inverse_diagonal[i] = 1.0 / pivot;
-            scale(simd, row, 1.0 / pivot);
-            let past_diagonal = Block(std::array::from_fn(|lane| f64::from(lane > i % LANES)));
-            row[0] = row[0] * past_diagonal;
-            for (block, &copy) in self.matrix.line_mut(i)[first..].iter_mut().zip(row.iter()) {
-                *block = copy;
+            self.inverse_diagonal.0[block] = Block(inverse);
+            for later in block + 1..stride {
+                let mut negated = [simd.splat(0.0); LANES];
+                for i in 0..LANES {
+                    let mut entry = simd.load(rows[i][later]);
+                    for k in 0..i {
+                        entry = simd.splat(unit[k][i]).mul_add(negated[k], entry);
+                    }
+                    negated[i] = simd.splat(0.0) - entry;
+                    (rows[i][later], scaled[i][later]) = ((entry * simd.splat(inverse[i])).block(), negated[i].block());
+                }
             }
         }
         true
@@ -60,9 +84,21 @@ impl Cholesky {
     /// `vector ← U⁻ᵀ vector`.
     #[inline(always)]
     pub fn forward<S: Simd>(&self, simd: S, vector: &mut [Block]) {
-        for i in 0..self.size {
-            let value = flat(vector)[i];
-            add_scaled(simd, &mut vector[i / LANES..], -value, &self.matrix.line(i)[i / LANES..]);
+        let stride = self.matrix.stride;
+        let vector = &mut vector[..stride];
+        for block in 0..stride {
+            let (rows, mut solved) = (four(&self.matrix.data[block * LANES * stride..], stride), vector[block].0);
+            for i in 0..LANES {
+                (i + 1..LANES).for_each(|j| solved[j] -= rows[i][block].0[j] * solved[i]);
+            }
+            vector[block] = Block(solved);
+            for later in block + 1..stride {
+                let mut entry = simd.load(vector[later]);
+                for (row, value) in rows.iter().zip(solved) {
+                    entry = simd.splat(-value).mul_add(simd.load(row[later]), entry);
+                }
+                vector[later] = entry.block();
+            }
         }
     }
 
@@ -77,16 +113,19 @@ impl Cholesky {
     /// `vector ← U⁻¹ vector`.
     #[inline(always)]
     pub fn backward<S: Simd>(&self, simd: S, vector: &mut [Block]) {
-        for block in (0..blocks_for(self.size)).rev() {
-            // The four unknowns of a block stay in registers: a vector load would stall on scalar stores.
-            let mut solved = vector[block].0;
-            for lane in (0..LANES).rev().filter(|lane| block * LANES + lane < self.size) {
-                let row = &self.matrix.line(block * LANES + lane)[block..];
-                let mut value = solved[lane] - dot(simd, &row[1..], &vector[block + 1..]);
-                for (factor, later) in row[0].0[lane + 1..].iter().zip(&solved[lane + 1..]) {
-                    value -= factor * later;
+        let stride = self.matrix.stride;
+        let vector = &mut vector[..stride];
+        for block in (0..stride).rev() {
+            let (rows, mut solved) = (four(&self.matrix.data[block * LANES * stride..], stride), vector[block].0);
+            let mut known = [simd.splat(0.0); LANES];
+            for later in (block + 1..stride).rev() {
+                for (sum, row) in known.iter_mut().zip(rows) {
+                    *sum = simd.load(row[later]).mul_add(simd.load(vector[later]), *sum);
                 }
-                solved[lane] = value;
+            }
+            for i in (0..LANES).rev() {
+                solved[i] -= known[i].sum();
+                (i + 1..LANES).for_each(|j| solved[i] -= rows[i][block].0[j] * solved[j]);
             }
             vector[block] = Block(solved);
         }

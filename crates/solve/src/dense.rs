@@ -80,9 +80,49 @@ impl Lines {
         &mut flat_mut(line)[..len]
     }
 
+    /// The same for several lines in a row.
+    #[inline(always)]
+    pub fn all_cleared<const N: usize>(&mut self, first: usize, len: usize) -> [&mut [f64]; N] {
+        let mut rest = flat_mut(&mut self.data[first * self.stride..][..N * self.stride]);
+        rest.fill(0.0);
+        std::array::from_fn(|_| {
+            let (line, after) = std::mem::take(&mut rest).split_at_mut(self.stride * LANES);
+            rest = after;
+            &mut line[..len]
+        })
+    }
+
     #[inline(always)]
     pub fn at(&self, line: usize, position: usize) -> f64 {
         flat(&self.data)[line * self.stride * LANES + position]
+    }
+}
+
+/// Sets one entry by rewriting its whole block, since a vector load that follows a scalar store has to wait for it.
+#[derive(Clone, Copy)]
+pub(crate) struct Entry<S: Simd> {
+    simd: S,
+    block: usize,
+    /// 1 in its lane, and 0 in the others.
+    lane: S::Vector,
+}
+
+impl<S: Simd> Entry<S> {
+    #[inline(always)]
+    pub fn at(simd: S, position: usize) -> Self {
+        const UNITS: [Block; LANES] = [
+            Block([1.0, 0.0, 0.0, 0.0]),
+            Block([0.0, 1.0, 0.0, 0.0]),
+            Block([0.0, 0.0, 1.0, 0.0]),
+            Block([0.0, 0.0, 0.0, 1.0]),
+        ];
+        Self { simd, block: position / LANES, lane: simd.load(UNITS[position % LANES]) }
+    }
+
+    #[inline(always)]
+    pub fn set(self, line: &mut [Block], value: S::Vector) {
+        let block = &mut line[self.block];
+        *block = self.lane.if_above(self.simd.splat(0.0), value, self.simd.load(*block)).block();
     }
 }
 
@@ -90,7 +130,7 @@ impl Lines {
 pub(crate) fn dot<S: Simd>(simd: S, a: &[Block], b: &[Block]) -> f64 {
     let mut sum = simd.splat(0.0);
     for (&a, &b) in a.iter().zip(b) {
-        sum = sum + simd.load(a) * simd.load(b);
+        sum = simd.load(a).mul_add(simd.load(b), sum);
     }
     sum.sum()
 }
@@ -100,7 +140,7 @@ pub(crate) fn dot<S: Simd>(simd: S, a: &[Block], b: &[Block]) -> f64 {
 pub(crate) fn add_scaled<S: Simd>(simd: S, target: &mut [Block], scale: f64, source: &[Block]) {
     let scale = simd.splat(scale);
     for (target, &source) in target.iter_mut().zip(source) {
-        *target = (simd.load(*target) + scale * simd.load(source)).block();
+        *target = scale.mul_add(simd.load(source), simd.load(*target)).block();
     }
 }
 
@@ -139,54 +179,94 @@ macro_rules! with_fixed_length {
 }
 pub(crate) use with_fixed_length;
 
-/// `target += Σ weights[i] * lines[i][first..]`, over the length of `target`.
+/// `target += Σ weights[i] * lines[i]`.
 #[inline(always)]
-pub(crate) fn add_combination<S: Simd>(simd: S, target: &mut [Block], weights: &[f64], lines: &Lines, first: usize) {
-    #[inline(always)]
-    fn fixed<S: Simd, const N: usize>(simd: S, target: &mut [Block], weights: &[f64], lines: &Lines, first: usize) {
-        let mut sums = [simd.splat(0.0); N];
-        for (sum, &block) in sums.iter_mut().zip(&target[..N]) {
-            *sum = simd.load(block);
-        }
-        let mut start = first;
-        for &weight in weights {
-            let weight = simd.splat(weight);
-            for (sum, &block) in sums.iter_mut().zip(&lines.data[start..start + N]) {
-                *sum = *sum + weight * simd.load(block);
+pub(crate) fn add_combination<S: Simd>(simd: S, target: &mut [Block], weights: &[f64], lines: &Lines) {
+    add_rows(simd, target, None, weights.iter().copied().zip(0..), lines);
+}
+
+/// `target = start + Σ share * lines[index]` over the terms. Without `start`, the sum is added to `target`.
+#[inline(always)]
+pub(crate) fn add_rows<S: Simd>(
+    simd: S,
+    target: &mut [Block],
+    start: Option<&[Block]>,
+    terms: impl Iterator<Item = (f64, usize)>,
+    lines: &Lines,
+) {
+    with_fixed_length!(
+        lines.stride,
+        |N| {
+            let (lines, mut sums) = (lines.data.as_chunks::<N>().0, [simd.splat(0.0); N]);
+            for (sum, &block) in sums.iter_mut().zip(&start.unwrap_or(target)[..N]) {
+                *sum = simd.load(block);
             }
-            start += lines.stride;
+            for (share, index) in terms {
+                for (sum, &block) in sums.iter_mut().zip(&lines[index]) {
+                    *sum = simd.splat(share).mul_add(simd.load(block), *sum);
+                }
+            }
+            for (block, sum) in target[..N].iter_mut().zip(sums) {
+                *block = sum.block();
+            }
+        },
+        {
+            if let Some(start) = start {
+                target.copy_from_slice(&start[..target.len()]);
+            }
+            for (share, index) in terms {
+                add_scaled(simd, target, share, lines.line(index));
+            }
         }
-        for (block, sum) in target[..N].iter_mut().zip(sums) {
-            *block = sum.block();
-        }
-    }
-    with_fixed_length!(target.len(), |N| fixed::<S, N>(simd, target, weights, lines, first), {
-        for (i, &weight) in weights.iter().enumerate() {
-            add_scaled(simd, target, weight, &lines.line(i)[first..]);
-        }
-    });
+    );
 }
 
 /// The upper triangle of `Σ lineᵀ line` over the first `count` lines. `product` needs a whole number of blocks of lines.
 #[inline(always)]
 pub(crate) fn gram<S: Simd>(simd: S, product: &mut Lines, lines: &Lines, count: usize) {
-    let stride = lines.stride;
+    let (stride, data) = (lines.stride, &lines.data[..count * lines.stride]);
     product.stride = stride;
-    let data = &lines.data[..count * stride];
-    for i in 0..stride {
-        for j in i..stride {
-            let mut tile = [simd.splat(0.0); LANES];
-            let mut rest = data;
-            while let Some((line, after)) = rest.split_at_checked(stride) {
-                let right = simd.load(line[j]);
-                for (sum, &left) in tile.iter_mut().zip(&line[i].0) {
-                    *sum = *sum + simd.splat(left) * right;
+    for block in 0..stride {
+        add_products(simd, &mut product.data[block * LANES * stride..], [data, data], block, stride, false);
+    }
+}
+
+/// Four lines of `leftᵀ right`, those of one block of `left`, from that block on. They are added to `target`'s first
+/// four with `keep`, and otherwise replace them. All lines are `stride` long.
+#[inline(always)]
+pub(crate) fn add_products<S: Simd>(
+    simd: S,
+    target: &mut [Block],
+    [left, right]: [&[Block]; 2],
+    block: usize,
+    stride: usize,
+    keep: bool,
+) {
+    #[inline(always)]
+    fn tile<S: Simd, const N: usize>(simd: S, target: &mut [Block], sides: [&[Block]; 2], stride: usize, keep: bool) {
+        let mut sums = [[simd.splat(0.0); N]; LANES];
+        for (lane, sums) in sums.iter_mut().enumerate().filter(|_| keep) {
+            sums.iter_mut().zip(&target[lane * stride..][..N]).for_each(|(sum, &block)| *sum = simd.load(block));
+        }
+        let ([left, right], mut start) = (sides, 0);
+        while let (Some(left), Some(right)) = (left.get(start), right.get(start..start + N)) {
+            for (sums, &factor) in sums.iter_mut().zip(&left.0) {
+                for (sum, &block) in sums.iter_mut().zip(right) {
+                    *sum = simd.splat(factor).mul_add(simd.load(block), *sum);
                 }
-                rest = after;
             }
-            for (lane, sum) in tile.into_iter().enumerate() {
-                product.data[(i * LANES + lane) * stride + j] = sum.block();
-            }
+            start += stride;
+        }
+        for (lane, sums) in sums.into_iter().enumerate() {
+            target[lane * stride..][..N].iter_mut().zip(sums).for_each(|(block, sum)| *block = sum.block());
+        }
+    }
+    for first in (block..stride).step_by(3) {
+        let sides = [left.get(block..).unwrap_or_default(), right.get(first..).unwrap_or_default()];
+        match stride - first {
+            1 => tile::<S, 1>(simd, &mut target[first..], sides, stride, keep),
+            2 => tile::<S, 2>(simd, &mut target[first..], sides, stride, keep),
+            _ => tile::<S, 3>(simd, &mut target[first..], sides, stride, keep),
         }
     }
 }

@@ -59,7 +59,7 @@ impl NullSpace {
             for i in 0..self.count {
                 self.factors.add_to_diagonal(i, damping);
             }
-            self.factors.factor(simd, self.count, &mut self.short)
+            self.factors.factor(simd, self.count)
         })
     }
 
@@ -72,11 +72,11 @@ impl NullSpace {
     fn project_with<S: Simd>(&mut self, simd: S, vector: &mut [f64]) {
         let short = &mut self.short.0[..self.columns.stride];
         short.fill(Default::default());
-        add_combination(simd, short, vector, &self.columns, 0);
+        add_combination(simd, short, vector, &self.columns);
         self.factors.solve(simd, short);
         scale(simd, short, -1.0);
         self.long[..self.len].copy_from_slice(vector);
-        add_combination(simd, &mut self.long.0, &self.short[..self.count], &self.rows, 0);
+        add_combination(simd, &mut self.long.0, &self.short[..self.count], &self.rows);
         vector.copy_from_slice(&self.long[..self.len]);
     }
 }

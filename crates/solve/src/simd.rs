@@ -1,6 +1,8 @@
 //! Four-lane arithmetic, in a portable and an AVX2 form that are chosen between at run time.
 //!
-//! Both forms do the same operations in the same order, with no fused multiply-add, so they give the same bits.
+//! Both forms do the same operations in the same order. Their bits differ only where the portable one runs on a
+//! processor that may lack a fused multiply-add.
+//!
 //! Code that is generic over [`Simd`] must be `#[inline(always)]`: it gets AVX2 only by being inlined into
 //! [`dispatch!`].
 
@@ -72,6 +74,8 @@ pub(crate) trait Vector:
     /// Lane by lane, `if self > other { self } else { other }`.
     fn max(self, other: Self) -> Self;
     fn abs(self) -> Self;
+    /// `self * factor + term`.
+    fn mul_add(self, factor: Self, term: Self) -> Self;
     /// The largest lane, in every lane.
     fn spread_max(self) -> Self;
 
@@ -118,6 +122,14 @@ impl Vector for Block {
     #[inline(always)]
     fn abs(self) -> Self {
         lanewise(|i| self.0[i].abs())
+    }
+    #[inline(always)]
+    fn mul_add(self, factor: Self, term: Self) -> Self {
+        if cfg!(any(target_arch = "aarch64", target_feature = "fma")) {
+            lanewise(|i| self.0[i].mul_add(factor.0[i], term.0[i]))
+        } else {
+            self * factor + term
+        }
     }
     #[inline(always)]
     fn spread_max(self) -> Self {
@@ -199,6 +211,10 @@ pub(crate) mod avx2 {
         fn abs(self) -> Self {
             let avx = self.0.avx;
             Self(self.0, avx._mm256_andnot_pd(avx._mm256_set1_pd(-0.0), self.1))
+        }
+        #[inline(always)]
+        fn mul_add(self, factor: Self, term: Self) -> Self {
+            Self(self.0, self.0.fma._mm256_fmadd_pd(self.1, factor.1, term.1))
         }
         #[inline(always)]
         fn spread_max(self) -> Self {

@@ -36,7 +36,7 @@ impl Engine {
             return statics.overloaded.iter().for_each(|&joint| report(Limiter::Torque(joint)));
         }
         if self.region.outcome() == Outcome::Empty {
-            return self.solver.conflict(&statics.program).filter_map(of_row).for_each(report);
+            return self.solver.conflict().filter_map(of_row).for_each(report);
         }
         let Some(spot) = self.nearest() else { return };
         let (normal, multipliers) = (boundary.pieces()[spot.piece].normal, boundary.multipliers(spot.piece));

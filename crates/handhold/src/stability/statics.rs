@@ -85,8 +85,8 @@ pub(crate) struct Statics {
     row_of: Vec<usize>,
     /// The sine and cosine of each cone edge's angle.
     circle: Vec<(f64, f64)>,
-    /// For one contact: each row on its chain, with that row's rate per unit of force.
-    levers: Vec<(usize, Vec3)>,
+    /// By column: its entries in the balance rows.
+    wrenches: Vec<[f64; BALANCE_ROWS]>,
 }
 
 impl Statics {
@@ -104,7 +104,7 @@ impl Statics {
             scales: vec![0.0; joints],
             row_of: vec![0; joints],
             circle: Vec::with_capacity(size.cone_edges),
-            levers: Vec::with_capacity(model.bodies.len()),
+            wrenches: Vec::with_capacity(size.columns()),
         }
     }
 
@@ -192,36 +192,39 @@ impl Statics {
             self.circle.extend((0..edges).map(|edge| (std::f64::consts::TAU * edge as f64 / edges as f64).sin_cos()));
         }
         self.rays.clear();
-        let mut cap_row = self.rows.iter().position(|row| matches!(row, Row::Cap { .. })).unwrap_or(0) + BALANCE_ROWS;
+        self.wrenches.clear();
         // A foot's corners share their axes.
         let (mut given, mut axes) = (None, [Vec3::zeros(); 3]);
         for (index, (contact, site)) in support.contacts.iter().zip(&self.contacts).enumerate() {
             if given.replace((contact.normal, contact.tangent)) != Some((contact.normal, contact.tangent)) {
                 axes = cone_axes(contact.normal, contact.tangent);
             }
-            self.levers.clear();
-            for body in model.chain(site.body) {
-                let joint = model.bodies[body].joint;
-                if self.scales[joint] != 0.0 {
-                    self.levers.push((
-                        self.row_of[joint],
-                        kinematics.screws[body].velocity_at(&site.point) * -self.scales[joint],
-                    ));
-                }
-            }
             for &(sine, cosine) in &self.circle {
                 let ray = axes[0] + (axes[1] * cosine + axes[2] * sine) * contact.friction;
-                let column = self.program.column_mut(self.rays.len());
-                column[..BALANCE_ROWS].copy_from_slice(&balance(&Spatial::force_at(ray, &site.point)));
-                for (row, lever) in &self.levers {
-                    column[*row] += lever.dot(&ray);
-                }
-                if contact.max_force.is_some() {
-                    column[cap_row] = 1.0;
-                }
+                self.wrenches.push(balance(&Spatial::force_at(ray, &site.point)));
                 self.rays.push((index, ray));
             }
-            cap_row += usize::from(contact.max_force.is_some());
+        }
+        // On one body, every row but a cap's is the same linear function of the wrench.
+        let mut first = 0;
+        for sites in self.contacts.chunk_by(|a, b| a.body == b.body) {
+            let mut generators = self.program.generators();
+            generators.iter_mut().enumerate().for_each(|(row, generator)| generator[row] = 1.0);
+            for body in model.chain(sites[0].body) {
+                let joint = model.bodies[body].joint;
+                if self.scales[joint] != 0.0 {
+                    for (generator, rate) in generators.iter_mut().zip(balance(&kinematics.screws[body])) {
+                        generator[self.row_of[joint]] -= rate * self.scales[joint];
+                    }
+                }
+            }
+            self.program.set_columns(first, &self.wrenches[first..first + sites.len() * edges]);
+            first += sites.len() * edges;
+        }
+        for (index, &row) in self.rows.iter().enumerate() {
+            if let Row::Cap { contact } = row {
+                (0..edges).for_each(|edge| self.program.column_mut(contact * edges + edge)[BALANCE_ROWS + index] = 1.0);
+            }
         }
     }
 }

@@ -25,13 +25,12 @@ pub struct Piece {
 /// The boundary of a polygon, anticlockwise. Piece `i` runs from corner `i` to corner `i + 1`.
 #[derive(Debug)]
 pub struct Boundary {
-    rows: usize,
-    columns: usize,
     point: Option<[f64; 2]>,
     pieces: Vec<Piece>,
-    /// By corner and tableau row: the basic variable and its value.
-    basic: Vec<u32>,
+    /// By corner: the basic weights, their values, and where those end.
+    basic: Vec<usize>,
     values: Vec<f64>,
+    ends: Vec<usize>,
     /// By piece: each tight row and its multiplier.
     multipliers: Vec<(usize, f64)>,
     pending: Piece,
@@ -42,13 +41,12 @@ impl Boundary {
     pub fn with_capacity(rows: usize, columns: usize) -> Self {
         let pieces = (128 + 8 * (rows + columns)).min(8192);
         Self {
-            rows: 0,
-            columns: 0,
             point: None,
             pieces: Vec::with_capacity(pieces),
-            basic: Vec::with_capacity((pieces + 1) * rows),
-            values: Vec::with_capacity((pieces + 1) * rows),
-            multipliers: Vec::with_capacity((pieces + 1) * rows.min(columns)),
+            basic: Vec::with_capacity((pieces + 1) * rows.min(columns)),
+            values: Vec::with_capacity((pieces + 1) * rows.min(columns)),
+            ends: Vec::with_capacity(pieces + 2),
+            multipliers: vec![(0, 0.0); (pieces + 1) * rows.min(columns)],
             pending: Piece::default(),
         }
     }
@@ -71,10 +69,9 @@ impl Boundary {
 
     /// Weights that reach a corner, as `(column, weight)`. The rest are zero.
     #[inline]
-    pub fn weights(&self, corner: usize) -> impl Iterator<Item = (usize, f64)> + '_ {
-        let range = corner * self.rows..(corner + 1) * self.rows;
-        let basic = self.basic[range.clone()].iter().map(|&variable| variable as usize);
-        basic.zip(self.values[range].iter().copied()).filter(|&(variable, _)| variable < self.columns)
+    pub fn weights(&self, corner: usize) -> impl Iterator<Item = (usize, f64)> + Clone + '_ {
+        let range = self.ends[corner]..self.ends[corner + 1];
+        self.basic[range.clone()].iter().copied().zip(self.values[range].iter().copied())
     }
 
     /// As `(row, rate)`: how fast a piece moves along its normal as that row's bounds rise. The rest are zero.
@@ -90,21 +87,22 @@ impl Boundary {
         self.pieces.clear();
         self.basic.clear();
         self.values.clear();
-        self.multipliers.clear();
+        self.ends.clear();
     }
 
     #[inline(always)]
     pub(super) fn begin(&mut self, tableau: &Tableau) {
         self.clear();
-        (self.rows, self.columns) = (tableau.rows, tableau.columns);
+        self.ends.push(0);
         self.push_corner(tableau);
     }
 
     #[inline(always)]
     fn push_corner(&mut self, tableau: &Tableau) {
         self.point = Some(tableau.point);
-        self.basic.extend_from_slice(&tableau.basic[..self.rows]);
-        self.values.extend_from_slice(&tableau.value[..self.rows]);
+        self.basic.extend_from_slice(&tableau.basic);
+        self.values.extend_from_slice(tableau.weights());
+        self.ends.push(self.basic.len());
     }
 
     /// Notes the normal and multipliers of the step that is about to be taken at this objective.
@@ -112,16 +110,18 @@ impl Boundary {
     pub(super) fn prepare(&mut self, tableau: &Tableau, [x, y]: [f64; 2]) {
         let inverse = 1.0 / (x * x + y * y).sqrt();
         let normal = [x * inverse, y * inverse];
-        let first = self.multipliers.len();
-        self.multipliers.extend(tableau.multipliers(normal));
-        let (start, multipliers) = (tableau.point, (first, self.multipliers.len()));
+        let first = self.pieces.last().map_or(0, |piece| piece.multipliers.1);
+        for (kept, multiplier) in self.multipliers[first..].iter_mut().zip(tableau.multipliers(normal)) {
+            *kept = multiplier;
+        }
+        let (start, multipliers) = (tableau.point, (first, first + tableau.tight.len()));
         self.pending = Piece { start, end: start, normal, length: 0.0, multipliers };
     }
 
     /// Keeps the prepared step as a piece, if it moved the point. Says whether it did.
     #[inline(always)]
     pub(super) fn record(&mut self, tableau: &Tableau, repair: bool) -> Result<bool, Failure> {
-        let (Piece { start, normal, multipliers, .. }, end) = (self.pending, tableau.point);
+        let (Piece { start, normal, .. }, end) = (self.pending, tableau.point);
         let length = normal[0] * (end[1] - start[1]) - normal[1] * (end[0] - start[0]);
         let kept = length > if repair { SHORTEST_REPAIR } else { SHORTEST };
         if kept {
@@ -130,8 +130,6 @@ impl Boundary {
             }
             self.pieces.push(Piece { end, length, ..self.pending });
             self.push_corner(tableau);
-        } else {
-            self.multipliers.truncate(multipliers.0);
         }
         Ok(kept)
     }

@@ -2,19 +2,35 @@
 //! an empty polygon by a Farkas combination of the rows. Nothing in the tableau is trusted.
 
 use super::{Boundary, Failure, Program, Solver};
-use std::f64::consts::TAU;
+use crate::dense::{Lines, Packed, add_rows, flat};
+use crate::simd::{Simd, Vector, dispatch};
 
-#[derive(Debug, Default)]
+/// A fault this small is not worth measuring against the size of its terms, which could only lower it.
+const SLIGHT: f64 = 1e-9;
+
+#[derive(Debug)]
 pub(super) struct Scratch {
-    /// By row: its value, and its largest term.
-    sums: Vec<[f64; 2]>,
+    /// By row, and by column.
+    values: Packed,
+    gains: Packed,
+    zeros: Packed,
     /// Rows with their shares.
-    combination: Vec<(usize, f64)>,
+    combination: Vec<(f64, usize)>,
+    /// The program's rows, of which only those that are `copied` are up to date.
+    rows: Lines,
+    copied: Vec<bool>,
 }
 
 impl Scratch {
-    pub fn with_capacity(rows: usize) -> Self {
-        Self { sums: vec![[0.0; 2]; rows], combination: Vec::with_capacity(rows + 2) }
+    pub fn with_capacity(rows: usize, columns: usize) -> Self {
+        Self {
+            values: Packed::zeros(rows),
+            gains: Packed::zeros(columns.max(1)),
+            zeros: Packed::zeros(columns.max(1)),
+            combination: Vec::with_capacity(rows + 2),
+            rows: Lines::zeros(rows, columns),
+            copied: vec![false; rows],
+        }
     }
 }
 
@@ -22,33 +38,28 @@ impl Scratch {
 ///
 /// It is in the rows' own units, relative to the size of the terms where those exceed 1.
 pub fn fault(program: &Program, solver: &mut Solver, boundary: &Boundary) -> Result<f64, Failure> {
-    let mut scratch = std::mem::take(&mut solver.scratch);
-    let fault = check(program, solver, boundary, &mut scratch);
-    solver.scratch = scratch;
-    fault
-}
-
-fn check(program: &Program, solver: &mut Solver, boundary: &Boundary, scratch: &mut Scratch) -> Result<f64, Failure> {
+    solver.scratch.copied.fill(false);
+    solver.scratch.rows.set_len(program.columns);
     let Some(first) = boundary.first_point() else {
-        let Proof { bound, residual, .. } = dual_bound(program, scratch, [0.0; 2], solver.refutation(program));
+        let refutation = solver.refutation.iter().copied();
+        let Proof { bound, residual, .. } = solver.scratch.dual_bound(program, [0.0; 2], refutation);
         return Ok(if bound < 0.0 { residual } else { f64::INFINITY });
     };
-    let pieces = boundary.pieces();
-    let (mut worst, mut turned) = (primal_fault(program, scratch, first, boundary.weights(0)), 0.0);
-    let mut sharp = pieces.is_empty();
-    for (index, piece) in pieces.iter().enumerate() {
-        let next = &pieces[(index + 1) % pieces.len()];
+    let (pieces, scratch) = (boundary.pieces(), &mut solver.scratch);
+    let mut worst = scratch.primal_fault(program, first, boundary.weights(0));
+    let (mut turned, mut sharp) = (0.0, pieces.len() < 3);
+    for (index, (piece, next)) in pieces.iter().zip(pieces.iter().cycle().skip(1)).enumerate() {
         let ([ax, ay], [bx, by]) = (piece.normal, next.normal);
-        let turn = (ax * by - ay * bx).atan2(ax * bx + ay * by);
-        sharp |= turn.abs() > 2.5 || pieces.len() < 3;
-        turned += if turn < -3.0 { turn + TAU } else { turn };
+        sharp |= ax * bx + ay * by < -0.8;
+        let turn = quarter_turns(next.normal) - quarter_turns(piece.normal);
+        turned += turn + 4.0 * (f64::from(turn < -1.9) - f64::from(turn >= 2.1));
         let Proof { bound, residual, leverage } =
-            dual_bound(program, scratch, piece.normal, boundary.multipliers(index).iter().copied());
-        let gaps = [piece.start, piece.end, next.start].map(|[x, y]| (bound - ax * x - ay * y).abs() / leverage);
-        worst = gaps.into_iter().fold(worst.max(residual), f64::max);
-        worst = worst.max(primal_fault(program, scratch, piece.end, boundary.weights(index + 1)));
+            scratch.dual_bound(program, piece.normal, boundary.multipliers(index).iter().copied());
+        let gap = |[x, y]: [f64; 2]| (bound - ax * x - ay * y).abs();
+        worst = worst.max(residual).max(gap(piece.start).max(gap(piece.end)).max(gap(next.start)) / leverage);
+        worst = worst.max(scratch.primal_fault(program, piece.end, boundary.weights(index + 1)));
     }
-    if !pieces.is_empty() && (turned - TAU).abs() > 1e-3 && pieces.iter().any(|piece| piece.length > 1e-6) {
+    if (turned - 4.0).abs() > 1e-3 && pieces.iter().any(|piece| piece.length > 1e-6) {
         return Ok(f64::INFINITY);
     }
     // Pieces that close, and turn gently once round, fence a polygon in. A point or a sharp end needs more fence.
@@ -59,7 +70,7 @@ fn check(program: &Program, solver: &mut Solver, boundary: &Boundary, scratch: &
     for direction in [[x, y], [-y, x], [-x, -y], [y, -x]] {
         solver.extreme(program, direction)?;
         let Proof { bound, residual, leverage } =
-            dual_bound(program, scratch, direction, solver.multipliers(direction));
+            solver.scratch.dual_bound(program, direction, solver.tableau.multipliers(direction));
         let corners = pieces.iter().map(|piece| piece.end).chain([first]);
         let reach = corners.map(|[x, y]| direction[0] * x + direction[1] * y).fold(f64::NEG_INFINITY, f64::max);
         worst = worst.max(residual).max((bound - reach).abs() / leverage);
@@ -67,31 +78,10 @@ fn check(program: &Program, solver: &mut Solver, boundary: &Boundary, scratch: &
     Ok(worst)
 }
 
-/// How far weights are from being feasible, and from reaching a point.
-fn primal_fault(
-    program: &Program,
-    scratch: &mut Scratch,
-    point: [f64; 2],
-    weights: impl Iterator<Item = (usize, f64)>,
-) -> f64 {
-    let sums = &mut scratch.sums[..program.rows];
-    sums.iter_mut().zip(program.constant.iter()).for_each(|(sum, &constant)| *sum = [constant, 1.0]);
-    let (mut lowest, mut highest) = (0f64, 1f64);
-    for (column, weight) in weights {
-        (lowest, highest) = (lowest.min(weight), highest.max(weight));
-        for ([sum, size], entry) in sums.iter_mut().zip(program.column(column)) {
-            (*sum, *size) = (*sum + entry * weight, size.max((entry * weight).abs()));
-        }
-    }
-    let excess = |(row, &[sum, size]): (usize, &[f64; 2])| {
-        let miss = point.get(row).map_or(0.0, |coordinate| (sum - coordinate).abs());
-        if sum.is_finite() {
-            miss.max(program.lower[row] - sum).max(sum - program.upper[row]) / size
-        } else {
-            f64::INFINITY
-        }
-    };
-    sums.iter().enumerate().map(excess).fold(-lowest / highest, f64::max)
+/// A stand-in for a direction's angle, which rises from -2 to 2, and by exactly 2 over any half turn.
+#[inline]
+fn quarter_turns([x, y]: [f64; 2]) -> f64 {
+    (1.0 - x / (x.abs() + y.abs())).copysign(y)
 }
 
 /// What multipliers prove.
@@ -104,31 +94,83 @@ struct Proof {
     leverage: f64,
 }
 
-fn dual_bound(
-    program: &Program,
-    scratch: &mut Scratch,
-    direction: [f64; 2],
-    multipliers: impl Iterator<Item = (usize, f64)>,
-) -> Proof {
-    let combination = &mut scratch.combination;
-    combination.clear();
-    combination.extend(direction.into_iter().enumerate());
-    let (mut bound, mut residual) = (0.0, 0f64);
-    for (row, rate) in multipliers {
-        let limit = if rate > 0.0 { program.upper[row] } else { program.lower[row] };
-        if limit.is_finite() && rate != 0.0 {
-            combination.push((row, -rate));
-            bound += rate * limit;
+impl Scratch {
+    /// How far weights are from being feasible, and from reaching a point.
+    fn primal_fault(
+        &mut self,
+        program: &Program,
+        point: [f64; 2],
+        weights: impl Iterator<Item = (usize, f64)> + Clone,
+    ) -> f64 {
+        let values = &mut self.values.0[..program.matrix.stride];
+        let (excess, sum) = dispatch!(|simd| {
+            let terms = weights.clone().map(|(column, weight)| (weight, column));
+            add_rows(simd, values, Some(&program.constant.0), terms, &program.matrix);
+            let (mut excess, mut sum) = (simd.splat(0.0), simd.splat(0.0));
+            for (&value, (&lower, &upper)) in values.iter().zip(program.lower.0.iter().zip(&program.upper.0)) {
+                let value = simd.load(value);
+                (excess, sum) = (excess.max((simd.load(lower) - value).max(value - simd.load(upper))), sum + value);
+            }
+            (excess.spread_max().block().0[0], sum.sum())
+        });
+        if !sum.is_finite() {
+            return f64::INFINITY;
         }
-    }
-    bound += combination.iter().map(|&(row, share)| share * program.constant[row]).sum::<f64>();
-    for entries in (0..program.columns).map(|column| program.column(column)) {
-        let terms = || combination.iter().map(|&(row, share)| share * entries[row]);
-        let gain: f64 = terms().sum();
-        if gain > residual {
-            residual = residual.max(gain / terms().fold(1f64, |size, term| size.max(term.abs())));
+        let values = &flat(values)[..program.rows];
+        let miss = |row: usize| point.get(row).map_or(0.0, |coordinate| (values[row] - coordinate).abs());
+        let unscaled = excess.max(miss(0)).max(miss(1));
+        if unscaled < SLIGHT && weights.clone().all(|(_, weight)| weight > -SLIGHT) {
+            return unscaled;
         }
+        let (lowest, highest) = weights.clone().fold((0f64, 1f64), |(low, high), (_, x)| (low.min(x), high.max(x)));
+        let scaled = |(row, &value): (usize, &f64)| {
+            let terms = weights.clone().map(|(column, weight)| program.matrix.at(column, row) * weight);
+            miss(row).max(program.lower[row] - value).max(value - program.upper[row]) / size(terms)
+        };
+        values.iter().enumerate().map(scaled).fold(-lowest / highest, f64::max)
     }
-    let leverage = combination.iter().fold(1f64, |most, (_, share)| most.max(1e-3 * share.abs()));
-    Proof { bound, residual: if bound.is_finite() { residual } else { f64::INFINITY }, leverage }
+
+    fn dual_bound(
+        &mut self,
+        program: &Program,
+        direction: [f64; 2],
+        multipliers: impl Iterator<Item = (usize, f64)>,
+    ) -> Proof {
+        let Self { combination, rows, copied, .. } = self;
+        combination.clear();
+        combination.extend([(direction[0], 0), (direction[1], 1)]);
+        let (mut bound, mut largest) = (0.0, 0.0);
+        for (row, rate) in multipliers {
+            let limit = if rate > 0.0 { program.upper[row] } else { program.lower[row] };
+            if limit.is_finite() && rate != 0.0 {
+                combination.push((-rate, row));
+                bound += rate * limit;
+                largest = if rate.abs() > largest { rate.abs() } else { largest };
+            }
+        }
+        for &(share, row) in combination.iter() {
+            bound += share * program.constant[row];
+            if !std::mem::replace(&mut copied[row], true) {
+                program.copy_row(row, rows.cleared(row, program.columns));
+            }
+        }
+        let gains = &mut self.gains.0[..rows.stride];
+        let mut residual = dispatch!(|simd| {
+            add_rows(simd, gains, Some(&self.zeros.0), combination.iter().copied(), rows);
+            gains.iter().fold(simd.splat(0.0), |most, &gain| most.max(simd.load(gain))).spread_max().block().0[0]
+        });
+        if residual > SLIGHT {
+            let scaled = |(column, gain): (usize, &f64)| {
+                gain / size(combination.iter().map(|&(share, row)| share * rows.at(row, column)))
+            };
+            residual = flat(gains).iter().enumerate().map(scaled).fold(0.0, f64::max);
+        }
+        let residual = if bound.is_finite() { residual } else { f64::INFINITY };
+        Proof { bound, residual, leverage: (1e-3 * largest).max(1.0) }
+    }
+}
+
+/// The largest term, or 1.
+fn size(terms: impl Iterator<Item = f64>) -> f64 {
+    terms.fold(1.0, |size, term| size.max(term.abs()))
 }

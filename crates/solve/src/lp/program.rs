@@ -1,31 +1,38 @@
 //! The data of a linear program.
 
-use crate::dense::{Lines, Packed, flat, flat_mut};
+use crate::dense::{Lines, Packed, add_rows, flat, flat_mut};
+use crate::simd::{Block, LANES, dispatch};
+
+/// How many columns others can be combined from: a wrench has six components.
+const GENERATORS: usize = 6;
 
 /// Rows `lower ≤ constant + a·x ≤ upper` on weights `x ≥ 0`, stored by column.
 #[derive(Clone, Debug)]
 pub struct Program {
     pub(super) rows: usize,
     pub(super) columns: usize,
+    /// A column of zeros follows the last.
     pub(super) matrix: Lines,
     pub(super) constant: Packed,
     pub(super) lower: Packed,
     pub(super) upper: Packed,
+    generators: Lines,
 }
 
 impl Program {
     /// An empty program with room for this many rows, the plane's two included, and columns.
     pub fn with_capacity(rows: usize, columns: usize) -> Self {
         let zeros = Packed::zeros(rows);
-        let matrix = Lines::zeros(columns, rows);
-        Self { rows: 0, columns: 0, matrix, constant: zeros.clone(), lower: zeros.clone(), upper: zeros }
+        let matrix = Lines::zeros(columns + 1, rows);
+        let (constant, lower, upper) = (zeros.clone(), zeros.clone(), zeros);
+        Self { rows: 0, columns: 0, matrix, constant, lower, upper, generators: Lines::zeros(GENERATORS, rows) }
     }
 
     /// Starts a program of this size, within the capacity. All coefficients are zero and all rows are free.
     pub fn reset(&mut self, rows: usize, columns: usize) {
         (self.rows, self.columns) = (rows, columns);
         self.matrix.set_len(rows);
-        self.matrix.data[..columns * self.matrix.stride].fill(Default::default());
+        self.matrix.data[..(columns + 1) * self.matrix.stride].fill(Default::default());
         self.constant.fill(0.0);
         self.lower.fill(f64::NEG_INFINITY);
         self.upper.fill(f64::INFINITY);
@@ -52,6 +59,34 @@ impl Program {
     #[inline]
     pub fn column_mut(&mut self, column: usize) -> &mut [f64] {
         &mut flat_mut(self.matrix.line_mut(column))[..self.rows]
+    }
+
+    /// A variable's column if it is a weight, and otherwise zeros.
+    #[inline(always)]
+    pub(super) fn weight_or_zeros(&self, variable: usize) -> &[Block] {
+        self.matrix.line(variable.min(self.columns))
+    }
+
+    #[inline]
+    pub(super) fn copy_row(&self, row: usize, out: &mut [f64]) {
+        let entries = flat(&self.matrix.data)[row..].iter().step_by(self.matrix.stride * LANES);
+        out.iter_mut().zip(entries).for_each(|(copy, &entry)| *copy = entry);
+    }
+
+    /// Room for [`Self::set_columns`] to take its generators from, all zero.
+    #[inline]
+    pub fn generators(&mut self) -> [&mut [f64]; GENERATORS] {
+        self.generators.stride = self.matrix.stride;
+        self.generators.all_cleared(0, self.rows)
+    }
+
+    /// Sets consecutive columns to combinations of the [generators](Self::generators).
+    pub fn set_columns(&mut self, first: usize, combinations: &[[f64; GENERATORS]]) {
+        let (columns, zeros) = self.matrix.data.split_at_mut(self.columns * self.matrix.stride);
+        let columns = columns[first * self.matrix.stride..].chunks_exact_mut(self.matrix.stride);
+        dispatch!(|simd| for (column, shares) in columns.zip(combinations) {
+            add_rows(simd, column, Some(zeros), shares.iter().copied().zip(0..), &self.generators);
+        });
     }
 
     /// The numbers of rows and columns.

@@ -3,7 +3,7 @@
 use super::Program;
 use super::certificate::Scratch;
 use super::tableau::{NEGLIGIBLE_RATE, Rest, Tableau};
-use crate::dense::{Packed, blocks_for};
+use crate::dense::{Packed, add_scaled, blocks_for};
 use crate::simd::{ArgMax, Simd, Vector, dispatch};
 
 /// A row further than this from its bounds is violated.
@@ -47,7 +47,7 @@ impl Basis {
     pub(super) fn save(&mut self, tableau: &Tableau) {
         self.size = (tableau.rows, tableau.columns);
         self.weights.clear();
-        self.weights.extend(tableau.basic[..tableau.rows].iter().map(|&v| v as usize).filter(|&v| v < tableau.columns));
+        self.weights.extend(&tableau.basic);
         self.tight.clear();
         self.tight.extend(tableau.tight.iter().map(|&column| tableau.resting[column]));
     }
@@ -66,6 +66,8 @@ pub struct Solver {
     stalled: usize,
     /// Whether something since the last start may have cost many digits.
     pub(super) doubtful: bool,
+    /// The rows and multipliers that proved the last program to be infeasible.
+    pub(super) refutation: Vec<(usize, f64)>,
     pub(super) scratch: Scratch,
 }
 
@@ -76,12 +78,13 @@ impl Solver {
             tableau: Tableau::with_capacity(rows, columns),
             start: Basis::with_capacity(rows),
             rebuilt: Basis::with_capacity(rows),
-            cost: Packed::zeros(columns),
+            cost: Packed::zeros(columns.max(1)),
             pivots: 0,
             pivot_limit: 0,
             stalled: 0,
             doubtful: false,
-            scratch: Scratch::with_capacity(rows),
+            refutation: Vec::with_capacity(rows),
+            scratch: Scratch::with_capacity(rows, columns),
         }
     }
 
@@ -109,9 +112,7 @@ impl Solver {
 
     /// The weights at the current basis, as `(column, weight)`. The rest are zero.
     pub fn weights(&self) -> impl Iterator<Item = (usize, f64)> + '_ {
-        let tableau = &self.tableau;
-        let basic = tableau.basic[..tableau.rows].iter().map(|&variable| variable as usize);
-        basic.zip(tableau.value.iter().copied()).filter(|&(variable, _)| variable < tableau.columns)
+        self.tableau.basic.iter().copied().zip(self.tableau.weights().iter().copied())
     }
 
     /// As `(row, rate)`: how fast the current basis's point moves along `direction` as that row's bounds rise.
@@ -120,18 +121,8 @@ impl Solver {
     }
 
     /// After [`Failure::Infeasible`]: rows that cannot all be satisfied together.
-    pub fn conflict<'a>(&'a self, program: &'a Program) -> impl Iterator<Item = usize> + 'a {
-        self.refutation(program).filter(|(_, rate)| rate.abs() > FEASIBILITY).map(|(row, _)| row)
-    }
-
-    /// The multipliers that prove it.
-    pub(super) fn refutation<'a>(&'a self, program: &'a Program) -> impl Iterator<Item = (usize, f64)> + 'a {
-        let tableau = &self.tableau;
-        let violated = (0..tableau.rows).map(|row| (tableau.basic[row] as usize, -violation(tableau, program, row)));
-        let binding = tableau.tight.iter().map(|&column| (tableau.resting[column], self.cost[column]));
-        violated
-            .chain(binding.map(|(rest, cost)| (rest.variable, rest.sign * cost)))
-            .filter_map(|(variable, rate)| Some((variable.checked_sub(tableau.columns)?, rate)))
+    pub fn conflict(&self) -> impl Iterator<Item = usize> + '_ {
+        self.refutation.iter().filter(|(_, rate)| rate.abs() > FEASIBILITY).map(|&(row, _)| row)
     }
 
     #[inline(always)]
@@ -167,14 +158,14 @@ impl Solver {
     fn install(&mut self, program: &Program, smallest_pivot: f64) -> bool {
         let (tableau, basis) = (&mut self.tableau, &mut self.rebuilt);
         for &column in &basis.weights {
-            let size = |rest: &Rest| tableau.rates.at(column, rest.variable - tableau.columns).abs();
-            let best = basis.tight.iter().map(size).enumerate().max_by(|a, b| a.1.total_cmp(&b.1));
-            let Some((index, _)) = best.filter(|&(_, size)| size > smallest_pivot) else { continue };
-            let rest = basis.tight.swap_remove(index);
-            let row = rest.variable - tableau.columns;
-            let step = (rest.value - tableau.value[row]) / tableau.rates.at(column, row);
-            dispatch!(|simd| {
-                tableau.advance(simd, column, step);
+            dispatch!(|simd| 'weight: {
+                tableau.follow(simd, program, column);
+                let size = |rest: &Rest| tableau.rate[rest.variable - tableau.columns].abs();
+                let best = basis.tight.iter().map(size).enumerate().max_by(|a, b| a.1.total_cmp(&b.1));
+                let Some((index, _)) = best.filter(|&(_, size)| size > smallest_pivot) else { break 'weight };
+                let rest = basis.tight.swap_remove(index);
+                let row = rest.variable - tableau.columns;
+                tableau.advance(simd, column, (rest.value - tableau.value[row]) / tableau.rate[row]);
                 tableau.pivot(simd, program, row, column, rest.sign);
             });
         }
@@ -189,30 +180,39 @@ impl Solver {
         if self.install(program, 1e-14) { Ok(()) } else { Err(Failure::Numerical) }
     }
 
-    /// Minimises the sum of the violations. A violated row may get worse, and blocks when it reaches its bound.
+    /// Minimises the sum of the violations. A violated slot may get worse, and blocks when it reaches its bound.
     #[inline(always)]
     fn reach_feasibility<S: Simd>(&mut self, simd: S, program: &Program) -> Result<(), Failure> {
         loop {
-            let tableau = &mut self.tableau;
+            let (tableau, mut feasible) = (&mut self.tableau, true);
             self.cost.fill(0.0);
-            let mut feasible = true;
-            for row in 0..tableau.rows {
-                let (lower, upper) = tableau.bounds(program, tableau.basic[row] as usize);
-                let wanted = violation(tableau, program, row);
-                (tableau.lower[row], tableau.upper[row]) = (lower, upper);
-                if wanted != 0.0 {
+            self.refutation.clear();
+            for slot in tableau.slots() {
+                let value = tableau.value[slot];
+                let (lower, upper) = tableau.bounds(program, tableau.variable(slot));
+                let wanted = f64::from(value < lower - FEASIBILITY) - f64::from(value > upper + FEASIBILITY);
+                if (tableau.lower[slot], tableau.upper[slot]) == (f64::NEG_INFINITY, f64::INFINITY) {
+                } else if wanted == 0.0 {
+                    (tableau.lower[slot], tableau.upper[slot]) = (lower, upper);
+                } else {
                     feasible = false;
-                    (tableau.lower[row], tableau.upper[row]) =
+                    (tableau.lower[slot], tableau.upper[slot]) =
                         if wanted > 0.0 { (f64::NEG_INFINITY, lower) } else { (upper, f64::INFINITY) };
-                    for (column, cost) in self.cost[..tableau.columns].iter_mut().enumerate() {
-                        *cost += wanted * tableau.rates.at(column, row);
-                    }
+                    tableau.spell_out(simd, program, slot);
+                    add_scaled(simd, &mut self.cost.0, wanted, &tableau.line.0[..blocks_for(tableau.columns)]);
+                    self.refutation.extend((slot < tableau.rows).then_some((slot, -wanted)));
                 }
             }
             if feasible {
                 return Ok(());
             }
-            let column = self.improving_column(simd, FEASIBILITY).ok_or(Failure::Infeasible)?;
+            let Some(column) = self.improving_column(simd, FEASIBILITY) else {
+                let Tableau { tight, resting, columns, .. } = &self.tableau;
+                let proof =
+                    |&column: &usize| (resting[column].variable - columns, resting[column].sign * self.cost[column]);
+                self.refutation.extend(tight.iter().map(proof));
+                return Err(Failure::Infeasible);
+            };
             self.step(program, column)?;
         }
     }
@@ -220,8 +220,8 @@ impl Solver {
     #[inline(always)]
     pub(super) fn maximise<S: Simd>(&mut self, simd: S, program: &Program, direction: [f64; 2]) -> Result<(), Failure> {
         loop {
-            let [x, y] = &self.tableau.heading;
-            for (cost, (&x, &y)) in self.cost.0.iter_mut().zip(x.0.iter().zip(&y.0)) {
+            let (x, y) = (self.tableau.heading(0), self.tableau.heading(1));
+            for (cost, (&x, &y)) in self.cost.0.iter_mut().zip(x.iter().zip(y)) {
                 *cost = (simd.load(x) * simd.splat(direction[0]) + simd.load(y) * simd.splat(direction[1])).block();
             }
             let Some(column) = self.improving_column(simd, DUAL_TOLERANCE) else { return Ok(()) };
@@ -256,15 +256,13 @@ impl Solver {
             .min_by_key(|&column| tableau.resting[column].variable)
     }
 
-    /// Bland's leaving rule, among the rows that block at once with a sound pivot.
+    /// Bland's leaving rule, among the slots that block at once with a sound pivot.
     #[cold]
-    fn first_row(&self, column: usize, usual: usize) -> usize {
+    fn first_slot(&self, usual: usize) -> usize {
         let tableau = &self.tableau;
-        let sound = (1e-3 * tableau.rates.at(column, usual).abs()).max(tableau.negligible);
-        (0..tableau.rows)
-            .filter(|&row| tableau.rates.at(column, row).abs() > sound && tableau.room(row, column) < 1e-13)
-            .min_by_key(|&row| tableau.basic[row])
-            .unwrap_or(usual)
+        let sound = (1e-3 * tableau.rate[usual].abs()).max(tableau.negligible);
+        let blocking = tableau.slots().filter(|&slot| tableau.rate[slot].abs() > sound && tableau.room(slot) < 1e-13);
+        blocking.min_by_key(|&slot| tableau.variable(slot)).unwrap_or(usual)
     }
 
     /// Moves `column` as far as it can go.
@@ -279,48 +277,45 @@ impl Solver {
         if self.pivots > self.pivot_limit {
             return Err(Failure::PivotLimit);
         }
-        let mut row = self.tableau.blocking_row(simd, column);
+        self.tableau.follow(simd, program, column);
+        let mut slot = self.tableau.blocking_slot(simd);
         if self.is_stalled() {
-            row = row.map(|usual| self.first_row(column, usual));
+            slot = slot.map(|usual| self.first_slot(usual));
         }
         let tableau = &mut self.tableau;
-        let room = row.map_or(f64::INFINITY, |row| tableau.room(row, column));
+        let room = slot.map_or(f64::INFINITY, |slot| tableau.room(slot));
         let rest = tableau.resting[column];
         let (lower, upper) = tableau.bounds(program, rest.variable);
         let span = if rest.sign > 0.0 { upper - rest.value } else { rest.value - lower };
         let length = room.min(span);
         if !length.is_finite() {
             // The plane's rows are bounded, so an endless ray does not move the point: its heading was rounding.
-            (tableau.heading[0][column], tableau.heading[1][column]) = (0.0, 0.0);
+            tableau.drop_heading(column);
             return Ok(());
         }
         self.stalled = if length > 1e-12 { 0 } else { self.stalled + 1 };
         tableau.advance(simd, column, length);
-        let Some(row) = row.filter(|_| room < span) else {
+        let Some(slot) = slot.filter(|_| room < span) else {
             tableau.turn_round(column);
             return Ok(());
         };
-        let rate = tableau.rates.at(column, row);
-        let (lower, upper) = tableau.bounds(program, tableau.basic[row] as usize);
-        let value = tableau.value[row];
+        let (rate, value) = (tableau.rate[slot], tableau.value[slot]);
+        let (lower, upper) = tableau.bounds(program, tableau.variable(slot));
         let sign = if value - lower <= upper - value { 1.0 } else { -1.0 };
-        tableau.pivot(simd, program, row, column, sign);
+        tableau.pivot(simd, program, slot, column, sign);
         self.doubtful |= !(SMALL_PIVOT..LARGE_PIVOT).contains(&rate.abs());
         if rate.abs() > LARGE_PIVOT { self.rebuild(program) } else { Ok(()) }
     }
 }
 
-/// +1 if a tableau row is below its bounds, -1 if above, and otherwise 0.
-#[inline(always)]
-fn violation(tableau: &Tableau, program: &Program, row: usize) -> f64 {
-    let (lower, upper) = tableau.bounds(program, tableau.basic[row] as usize);
-    f64::from(tableau.value[row] < lower - FEASIBILITY) - f64::from(tableau.value[row] > upper + FEASIBILITY)
-}
-
 #[inline(always)]
 fn is_finite<S: Simd>(simd: S, program: &Program) -> bool {
     let mut sums = [simd.splat(0.0); 4];
-    for four in program.matrix.data[..program.columns * program.matrix.stride].chunks(4) {
+    let (fours, rest) = program.matrix.data[..program.columns * program.matrix.stride].as_chunks::<4>();
+    for &block in rest {
+        sums[0] = sums[0] + simd.load(block);
+    }
+    for four in fours {
         for (sum, &block) in sums.iter_mut().zip(four) {
             *sum = *sum + simd.load(block);
         }

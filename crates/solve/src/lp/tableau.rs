@@ -1,17 +1,22 @@
-//! A condensed simplex tableau for bounded variables.
+//! A condensed simplex tableau for bounded variables, of which only a few lines are stored.
 //!
-//! Variables `0..columns` are the weights, and `columns + r` is the value of row `r`. Each tableau row holds a basic
-//! variable. Each tableau column holds a variable at rest on a bound, and gives the rate of every basic variable as
-//! that one leaves its bound. Columns are contiguous, which suits both the ratio test and the pivot.
+//! Variables `0..columns` are the weights, and `columns + r` is the value of row `r`. Each column holds a variable at
+//! rest on a bound. A line gives the rate of one quantity as each of those leaves its bound. Only the plane's two
+//! coordinates and the basic weights have lines, and there are no more basic weights than tight rows. The rows' own
+//! rates follow from those and the program, so a pivot's work does not grow with rows times columns.
+//!
+//! Whatever can block a step has a slot: first the program's rows, and then the basic weights.
 
 use super::Program;
-use crate::dense::{Lines, Packed, add_scaled, blocks_for, flat, flat_mut, with_fixed_length};
+use crate::dense::{Entry, Lines, Packed, add_rows, add_scaled, blocks_for, flat, flat_mut, scale, with_fixed_length};
 use crate::simd::{ArgMax, Block, LANES, Simd, Vector};
 
 /// How far a step may carry a basic variable past its bound, in order to pivot on a larger entry.
 pub(super) const PRIMAL_TOLERANCE: f64 = 1e-11;
 /// Rates below this are rounding, unless a retry says otherwise.
 pub(super) const NEGLIGIBLE_RATE: f64 = 1e-11;
+/// The lines before those of the basic weights.
+const HEADINGS: usize = 2;
 
 /// A variable at rest.
 #[derive(Clone, Copy, Debug, Default)]
@@ -27,74 +32,78 @@ pub(super) struct Rest {
 pub(super) struct Tableau {
     pub rows: usize,
     pub columns: usize,
-    pub rates: Lines,
-    pub basic: Vec<u32>,
+    /// The weights that are basic, in the order of their slots and lines.
+    pub basic: Vec<usize>,
+    /// By slot. A tight row's bounds are infinite here, so that it blocks nothing.
     pub value: Packed,
     pub lower: Packed,
     pub upper: Packed,
+    /// By slot: its rate as the column that was last [followed](Self::follow) moves.
+    pub rate: Packed,
     pub resting: Vec<Rest>,
     /// By column: 0 for an equality, which never leaves its bound, and otherwise 1.
     pub movable: Packed,
     /// The columns in which a row, not a weight, rests.
     pub tight: Vec<usize>,
-    /// By axis and column: the rate of the point in the plane.
-    pub heading: [Packed; 2],
     pub point: [f64; 2],
-    /// No row blocks with a smaller rate than this.
+    /// No slot blocks with a smaller rate than this.
     pub negligible: f64,
-    pivot_column: Packed,
-    pivot_row: Packed,
+    /// The slot of the first basic weight.
+    first_weight: usize,
+    lines: Lines,
+    /// The line of the slot that was last [spelt out](Self::spell_out).
+    pub line: Packed,
+    /// By column: where its weight's entries start in the program, or where the zeros do.
+    sources: Vec<[usize; LANES]>,
 }
 
 impl Tableau {
     pub fn with_capacity(rows: usize, columns: usize) -> Self {
-        let (by_row, by_column) = (Packed::zeros(rows), Packed::zeros(columns));
+        let most_basic = rows.min(columns);
+        let (by_slot, by_column) = (Packed::zeros(rows + most_basic + 2 * LANES), Packed::zeros(columns.max(1)));
         Self {
             rows: 0,
             columns: 0,
-            rates: Lines::zeros(columns, rows),
-            basic: vec![0; by_row.len()],
-            value: by_row.clone(),
-            lower: by_row.clone(),
-            upper: by_row.clone(),
+            basic: Vec::with_capacity(most_basic),
+            value: by_slot.clone(),
+            lower: by_slot.clone(),
+            upper: by_slot.clone(),
+            rate: by_slot,
             resting: vec![Rest::default(); columns],
             movable: by_column.clone(),
-            tight: Vec::with_capacity(rows),
-            heading: [by_column.clone(), by_column.clone()],
+            tight: Vec::with_capacity(most_basic),
             point: [0.0; 2],
             negligible: NEGLIGIBLE_RATE,
-            pivot_column: by_row,
-            pivot_row: by_column,
+            first_weight: 0,
+            lines: Lines::zeros(HEADINGS + most_basic + LANES, columns),
+            line: by_column,
+            sources: vec![[0; LANES]; blocks_for(columns.max(1))],
         }
     }
 
     /// The basis in which every weight is zero.
     #[inline(always)]
     pub fn load(&mut self, program: &Program) {
-        let (rows, columns) = program.size();
-        (self.rows, self.columns) = (rows, columns);
-        self.rates.stride = program.matrix.stride;
-        let used = columns * self.rates.stride;
-        self.rates.data[..used].copy_from_slice(&program.matrix.data[..used]);
-        self.value.copy_from_slice(&program.constant);
-        self.lower.copy_from_slice(&program.lower);
-        self.upper.copy_from_slice(&program.upper);
-        for (row, basic) in self.basic.iter_mut().enumerate() {
-            *basic = (columns + row) as u32;
+        (self.rows, self.columns) = program.size();
+        self.first_weight = program.matrix.stride * LANES;
+        self.basic.clear();
+        self.tight.clear();
+        let given = [&program.constant, &program.lower, &program.upper];
+        for (own, given) in [&mut self.value, &mut self.lower, &mut self.upper].into_iter().zip(given) {
+            own[..self.rows].copy_from_slice(&given[..self.rows]);
         }
-        for (variable, rest) in self.resting[..columns].iter_mut().enumerate() {
+        for (variable, rest) in self.resting[..self.columns].iter_mut().enumerate() {
             *rest = Rest { variable, value: 0.0, sign: 1.0 };
         }
         self.movable.fill(0.0);
-        self.movable[..columns].fill(1.0);
-        self.pivot_row.fill(0.0);
-        for (axis, heading) in self.heading.iter_mut().enumerate() {
-            heading.fill(0.0);
-            for (column, rate) in heading[..columns].iter_mut().enumerate() {
-                *rate = program.matrix.at(column, axis);
-            }
+        self.movable[..self.columns].fill(1.0);
+        for (column, source) in self.sources.as_flattened_mut().iter_mut().enumerate() {
+            *source = column.min(self.columns) * self.first_weight;
         }
-        self.tight.clear();
+        self.lines.set_len(self.columns);
+        for axis in 0..HEADINGS {
+            program.copy_row(axis, self.lines.cleared(axis, self.columns));
+        }
         self.point = [program.constant[0], program.constant[1]];
     }
 
@@ -106,47 +115,115 @@ impl Tableau {
         }
     }
 
+    /// The slots that are in use.
+    #[inline(always)]
+    pub fn slots(&self) -> impl Iterator<Item = usize> + use<> {
+        (0..self.rows).chain(self.first_weight..self.first_weight + self.basic.len())
+    }
+
+    #[inline(always)]
+    pub fn variable(&self, slot: usize) -> usize {
+        slot.checked_sub(self.first_weight).map_or(self.columns + slot, |index| self.basic[index])
+    }
+
+    /// The values of [`Self::basic`].
+    #[inline(always)]
+    pub fn weights(&self) -> &[f64] {
+        &self.value[self.first_weight..][..self.basic.len()]
+    }
+
+    /// By column: the rate of the point along an axis of the plane.
+    #[inline(always)]
+    pub fn heading(&self, axis: usize) -> &[Block] {
+        self.lines.line(axis)
+    }
+
     #[inline(always)]
     pub fn heading_of(&self, column: usize) -> [f64; 2] {
-        [self.heading[0][column], self.heading[1][column]]
+        [self.lines.at(0, column), self.lines.at(1, column)]
+    }
+
+    /// Notes that a column does not move the point.
+    pub fn drop_heading(&mut self, column: usize) {
+        (0..HEADINGS).for_each(|axis| flat_mut(self.lines.line_mut(axis))[column] = 0.0);
     }
 
     /// Each tight row, with the rate of the point along `direction` as that row's bounds rise.
     #[inline(always)]
     pub fn multipliers(&self, direction: [f64; 2]) -> impl Iterator<Item = (usize, f64)> + '_ {
+        let (x, resting) = (&flat(self.heading(0))[..self.columns], &self.resting[..self.columns]);
+        let (y, columns) = (&flat(self.heading(1))[..self.columns], self.columns);
         self.tight.iter().map(move |&tight| {
-            let ([x, y], rest) = (self.heading_of(tight), self.resting[tight]);
-            (rest.variable - self.columns, rest.sign * (direction[0] * x + direction[1] * y))
+            let rest = &resting[tight];
+            (rest.variable - columns, rest.sign * (direction[0] * x[tight] + direction[1] * y[tight]))
         })
     }
 
-    /// The row that first meets a bound as `column` moves. Near-ties go to the larger rate (Harris's rule).
+    /// Finds every slot's [rate](Self::rate) as `column` moves.
     #[inline(always)]
-    pub fn blocking_row<S: Simd>(&self, simd: S, column: usize) -> Option<usize> {
+    pub fn follow<S: Simd>(&mut self, simd: S, program: &Program, column: usize) {
+        let (rows, weights) = self.rate.0.split_at_mut(program.matrix.stride);
+        let (width, count) = (self.lines.stride * LANES, self.basic.len());
+        let entries = &flat(&self.lines.data)[HEADINGS * width + column..];
+        for (block, first) in weights.iter_mut().zip((0..count).step_by(LANES)) {
+            let four = &entries[first * width..][..=3 * width];
+            let rates = simd.load(Block([four[0], four[width], four[2 * width], four[3 * width]]));
+            let used = simd.splat((count - first) as u32 as f64);
+            *block = used.if_above(simd.load(Block([0.0, 1.0, 2.0, 3.0])), rates, simd.splat(0.0)).block();
+        }
+        let weights = flat(weights);
+        let own = program.weight_or_zeros(self.resting[column].variable);
+        add_rows(simd, rows, Some(own), weights.iter().copied().zip(self.basic.iter().copied()), &program.matrix);
+    }
+
+    /// Finds a slot's rate as each column moves, as [`Self::line`].
+    #[inline(always)]
+    pub fn spell_out<S: Simd>(&mut self, simd: S, program: &Program, slot: usize) {
+        let stride = self.lines.stride;
+        if let Some(index) = slot.checked_sub(self.first_weight) {
+            return self.line.0[..stride].copy_from_slice(self.lines.line(HEADINGS + index));
+        }
+        let (entries, height) = (&flat(&program.matrix.data)[slot..], self.first_weight);
+        for (block, &[a, b, c, d]) in self.line.0[..stride].iter_mut().zip(&self.sources) {
+            *block = (simd.load(Block([entries[a], entries[b], entries[c], entries[d]])) + simd.splat(0.0)).block();
+        }
+        let terms = self.basic.iter().map(|&weight| entries[weight * height]).zip(HEADINGS..);
+        add_rows(simd, &mut self.line.0[..stride], None, terms, &self.lines);
+    }
+
+    #[inline(always)]
+    fn blocks(&self) -> usize {
+        blocks_for(self.first_weight + self.basic.len())
+    }
+
+    /// The slot that first meets a bound as the followed column moves. Near-ties go to the larger rate (Harris's rule).
+    #[inline(always)]
+    pub fn blocking_slot<S: Simd>(&self, simd: S) -> Option<usize> {
         let (zero, slack, negligible) = (simd.splat(0.0), simd.splat(PRIMAL_TOLERANCE), simd.splat(self.negligible));
         let mut best = ArgMax::above(simd, 0.0);
         let bounds = self.lower.0.iter().zip(&self.upper.0);
-        for ((&rate, &value), (&lower, &upper)) in self.rates.line(column).iter().zip(&self.value.0).zip(bounds) {
+        for ((&rate, &value), (&lower, &upper)) in self.rate.0[..self.blocks()].iter().zip(&self.value.0).zip(bounds) {
             let (rate, value) = (simd.load(rate), simd.load(value));
             let room = rate.if_above(zero, simd.load(upper) - value, value - simd.load(lower));
             let speed = rate.abs();
             best.push(speed.if_above(negligible, speed, zero) / (room.max(zero) + slack));
         }
-        best.finish().map(|(row, _)| row)
+        best.finish().map(|(slot, _)| slot)
     }
 
-    /// How far `column` can move before `row` meets a bound.
+    /// How far the followed column can move before `slot` meets a bound.
     #[inline(always)]
-    pub fn room(&self, row: usize, column: usize) -> f64 {
-        let rate = self.rates.at(column, row);
-        let bound = if rate > 0.0 { self.upper[row] } else { self.lower[row] };
-        ((bound - self.value[row]) / rate).max(0.0)
+    pub fn room(&self, slot: usize) -> f64 {
+        let rate = self.rate[slot];
+        let bound = if rate > 0.0 { self.upper[slot] } else { self.lower[slot] };
+        ((bound - self.value[slot]) / rate).max(0.0)
     }
 
-    /// Moves the variable of `column` off its bound by `step`.
+    /// Moves the variable of the followed `column` off its bound by `step`.
     #[inline(always)]
     pub fn advance<S: Simd>(&mut self, simd: S, column: usize, step: f64) {
-        add_scaled(simd, &mut self.value.0, step, self.rates.line(column));
+        let blocks = self.blocks();
+        add_scaled(simd, &mut self.value.0, step, &self.rate.0[..blocks]);
         let heading = self.heading_of(column);
         self.point = [self.point[0] + step * heading[0], self.point[1] + step * heading[1]];
         let rest = &mut self.resting[column];
@@ -157,78 +234,113 @@ impl Tableau {
     #[inline(always)]
     pub fn turn_round(&mut self, column: usize) {
         self.resting[column].sign *= -1.0;
-        for rate in flat_mut(self.rates.line_mut(column)) {
-            *rate = -*rate;
+        for line in 0..HEADINGS + self.basic.len() {
+            flat_mut(self.lines.line_mut(line))[column] *= -1.0;
         }
-        self.heading[0][column] *= -1.0;
-        self.heading[1][column] *= -1.0;
     }
 
-    /// Makes the variable of `column` basic, and rests that of `row` on the side that `sign` names.
+    /// Makes the variable of the followed `column` basic, and rests that of `slot` on the side that `sign` names.
     #[inline(always)]
-    pub fn pivot<S: Simd>(&mut self, simd: S, program: &Program, row: usize, column: usize, sign: f64) {
-        let entering = self.resting[column];
-        let inverse = 1.0 / self.rates.at(column, row);
-        let heading = self.heading_of(column);
-        let stride = self.rates.stride;
-
-        // With this entry in the pivot row, one rank-one update also rewrites that row for the entering variable.
-        let own_rate = entering.sign * inverse;
-        let mut position = simd.load(Block([0.0, 1.0, 2.0, 3.0])) - simd.splat(row as f64);
-        for (scaled, &rates) in self.pivot_column.0.iter_mut().zip(self.rates.line(column)) {
-            let elsewhere = simd.load(rates) * simd.splat(inverse);
-            *scaled = position.abs().if_above(simd.splat(0.5), elsewhere, simd.splat(1.0 + own_rate)).block();
-            position = position + simd.splat(LANES as f64);
+    pub fn pivot<S: Simd>(&mut self, simd: S, program: &Program, slot: usize, column: usize, sign: f64) {
+        let (entering, leaving, count) = (self.resting[column], self.variable(slot), self.basic.len());
+        // The entering variable's line takes the leaving weight's place, or else comes last.
+        let index = slot.checked_sub(self.first_weight).unwrap_or(count);
+        if index == count {
+            self.spell_out(simd, program, slot);
         }
-        let rates = &mut self.rates.data[..self.columns * stride];
-        let (scaled, saved_row) = (&self.pivot_column.0[..stride], &mut self.pivot_row[..]);
-        with_fixed_length!(stride, |N| eliminate::<S, N>(simd, rates, scaled, row, saved_row), {
-            for (line, saved) in rates.chunks_exact_mut(stride).zip(saved_row) {
-                *saved = flat(line)[row];
-                if *saved != 0.0 {
-                    add_scaled(simd, line, -*saved, scaled);
-                }
-            }
+        let stride = self.lines.stride;
+        let (inverse, own) = (1.0 / self.rate[slot], HEADINGS + index);
+        let pivot = Pivot { column, own, scale: -inverse, own_rate: sign * inverse };
+        let lines = &mut self.lines.data[..(HEADINGS + count) * stride];
+        with_fixed_length!(stride, |N| pivot.eliminate::<S, N>(simd, lines, &mut self.line.0), {
+            pivot.eliminate_long(simd, lines, &mut self.line.0[..stride]);
         });
-        let line = self.rates.line_mut(column);
-        for (rates, &scaled) in line.iter_mut().zip(scaled) {
-            *rates = (simd.load(scaled) * simd.splat(sign)).block();
-        }
-        flat_mut(line)[row] = own_rate * sign;
-        let blocks = blocks_for(self.columns);
-        for (rates, along) in self.heading.iter_mut().zip(heading) {
-            add_scaled(simd, &mut rates.0[..blocks], -along * inverse, &self.pivot_row.0);
-            rates[column] = along * inverse * sign;
-        }
 
-        let leaving = self.basic[row] as usize;
-        self.resting[column] = Rest { variable: leaving, value: self.value[row], sign };
+        self.resting[column] = Rest { variable: leaving, value: self.value[slot], sign };
         let (lower, upper) = self.bounds(program, leaving);
-        self.movable[column] = f64::from(upper > lower);
-        self.basic[row] = entering.variable as u32;
-        self.value[row] = entering.value;
-        (self.lower[row], self.upper[row]) = self.bounds(program, entering.variable);
-        match (entering.variable >= self.columns, leaving >= self.columns) {
-            (false, true) => self.tight.push(column),
-            (true, false) => self.tight.retain(|&other| other != column),
-            _ => {}
+        Entry::at(simd, column).set(&mut self.movable.0, simd.splat(f64::from(upper > lower)));
+        self.sources.as_flattened_mut()[column] = leaving.min(self.columns) * self.first_weight;
+        if index == count {
+            (self.lower[slot], self.upper[slot]) = (f64::NEG_INFINITY, f64::INFINITY);
+        }
+        let slot = self.first_weight + index;
+        if let Some(row) = entering.variable.checked_sub(self.columns) {
+            (self.lower[row], self.upper[row]) = (program.lower[row], program.upper[row]);
+            if index < count {
+                self.tight.retain(|&other| other != column);
+                self.remove_weight(index);
+            }
+            return;
+        }
+        if index < count {
+            self.basic[index] = entering.variable;
+        } else {
+            self.tight.push(column);
+            self.basic.push(entering.variable);
+            self.lines.line_mut(own).copy_from_slice(&self.line.0[..stride]);
+        }
+        (self.value[slot], self.lower[slot], self.upper[slot]) = (entering.value, 0.0, f64::INFINITY);
+    }
+
+    #[inline(always)]
+    fn remove_weight(&mut self, index: usize) {
+        self.basic.swap_remove(index);
+        let (last, stride) = (self.basic.len(), self.lines.stride);
+        self.lines
+            .data
+            .copy_within((HEADINGS + last) * stride..(HEADINGS + last + 1) * stride, (HEADINGS + index) * stride);
+        for by_slot in [&mut self.value, &mut self.lower, &mut self.upper] {
+            by_slot[self.first_weight + index] = by_slot[self.first_weight + last];
         }
     }
 }
 
-/// Subtracts from each column its entry in `row` times `scaled`, and saves those entries.
-#[inline(always)]
-fn eliminate<S: Simd, const N: usize>(simd: S, rates: &mut [Block], scaled: &[Block], row: usize, saved: &mut [f64]) {
-    let mut held = [simd.splat(0.0); N];
-    for (held, &block) in held.iter_mut().zip(&scaled[..N]) {
-        *held = simd.load(block);
+/// A rank-one update of the lines. The leaving variable's line is number `own`, or is given if there is no such line.
+/// It becomes the entering variable's.
+#[derive(Clone, Copy)]
+struct Pivot {
+    column: usize,
+    own: usize,
+    scale: f64,
+    own_rate: f64,
+}
+
+impl Pivot {
+    #[inline(always)]
+    fn eliminate<S: Simd, const N: usize>(self, simd: S, lines: &mut [Block], given: &mut [Block]) {
+        let (lines, column) = (lines.as_chunks_mut::<N>().0, self.column.min(N * LANES - 1));
+        let (entry, own_rate) = (Entry::at(simd, column), simd.splat(self.own_rate));
+        let mut held = [simd.splat(0.0); N];
+        for (held, &block) in held.iter_mut().zip(lines.get(self.own).map_or(&given[..N], |line| line)) {
+            *held = simd.load(block) * simd.splat(self.scale);
+        }
+        for line in lines.iter_mut() {
+            let factor = simd.splat(flat(line)[column]);
+            for (block, &held) in line.iter_mut().zip(&held) {
+                *block = factor.mul_add(held, simd.load(*block)).block();
+            }
+            entry.set(line, factor * own_rate);
+        }
+        let own = lines.get_mut(self.own).map_or(&mut given[..N], |line| line);
+        own.iter_mut().zip(held).for_each(|(block, held)| *block = held.block());
+        entry.set(own, own_rate);
     }
-    let row = row.min(N * LANES - 1);
-    for (line, saved) in rates.as_chunks_mut::<N>().0.iter_mut().zip(saved) {
-        *saved = flat(line)[row];
-        let factor = simd.splat(*saved);
-        for (block, &held) in line.iter_mut().zip(&held) {
-            *block = (simd.load(*block) - factor * held).block();
+
+    #[inline(always)]
+    fn eliminate_long<S: Simd>(self, simd: S, lines: &mut [Block], given: &mut [Block]) {
+        let own = self.own * given.len()..(self.own + 1) * given.len();
+        if let Some(line) = lines.get(own.clone()) {
+            given.copy_from_slice(line);
+        }
+        scale(simd, given, self.scale);
+        for line in lines.chunks_exact_mut(given.len()) {
+            let factor = flat(line)[self.column];
+            add_scaled(simd, line, factor, given);
+            flat_mut(line)[self.column] = factor * self.own_rate;
+        }
+        flat_mut(given)[self.column] = self.own_rate;
+        if let Some(line) = lines.get_mut(own) {
+            line.copy_from_slice(given);
         }
     }
 }

@@ -7,7 +7,7 @@
 use super::simplex::DUAL_TOLERANCE;
 use super::tableau::NEGLIGIBLE_RATE;
 use super::{Basis, Boundary, Failure, Program, Solver, fault};
-use crate::dense::blocks_for;
+use crate::dense::flat;
 use crate::simd::{ArgMax, Simd, Vector, dispatch};
 
 /// By attempt: the slope of the first objective, which no edge is likely to face, and the rates taken for rounding.
@@ -100,17 +100,17 @@ impl Solver {
     #[inline(always)]
     fn next_column<S: Simd>(&self, simd: S, sector: usize, last_slope: f64) -> Option<(usize, [f64; 2])> {
         let tableau = &self.tableau;
-        let (axis, across) = (&tableau.heading[sector % 2], &tableau.heading[1 - sector % 2]);
+        let (axis, across) = (tableau.heading(sector % 2), tableau.heading(1 - sector % 2));
         let (axis_sign, across_sign) = [(1.0, 1.0), (1.0, -1.0), (-1.0, -1.0), (-1.0, 1.0)][sector % 4];
         let (zero, never) = (simd.splat(0.0), simd.splat(f64::NEG_INFINITY));
         let mut best = ArgMax::above(simd, -last_slope);
-        let movable = &tableau.movable.0[..blocks_for(tableau.columns)];
-        for ((&along, &sideways), &movable) in axis.0.iter().zip(&across.0).zip(movable) {
-            let along = simd.load(along) * simd.splat(axis_sign) - simd.splat(DUAL_TOLERANCE);
+        for ((&along, &sideways), &movable) in axis.iter().zip(across).zip(&tableau.movable.0) {
+            let along = simd.load(along).mul_add(simd.splat(axis_sign), simd.splat(-DUAL_TOLERANCE));
             let sideways = simd.load(sideways) * (simd.load(movable) * simd.splat(across_sign));
             best.push(sideways.if_above(zero, along / sideways, never));
         }
         let (column, score) = best.finish()?;
+        let (axis, across) = (flat(axis), flat(across));
         let slopes = [-(axis[column] * axis_sign) / (across[column] * across_sign), -score];
         if !self.is_stalled() {
             return Some((column, slopes));

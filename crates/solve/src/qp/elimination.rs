@@ -1,8 +1,8 @@
 //! Solves the equalities for some unknowns in terms of the rest, by Gauss-Jordan elimination.
 
 use super::{Capacity, Failure, Problem};
-use crate::dense::{Lines, Packed, add_combination, add_scaled, flat, flat_mut, largest, scale};
-use crate::simd::{Block, Simd};
+use crate::dense::{Lines, Packed, add_rows, add_scaled, flat, flat_mut};
+use crate::simd::{ArgMax, Block, Simd, Vector};
 
 /// An equality that shrinks to this fraction of its size repeats the earlier ones.
 const DEPENDENT: f64 = 1e-9;
@@ -26,7 +26,8 @@ pub(super) struct Elimination {
     pub offsets: Vec<f64>,
     rows: Lines,
     row: Packed,
-    weights: Vec<f64>,
+    /// The rows to add to one, each with its share.
+    terms: Vec<(f64, usize)>,
 }
 
 impl Elimination {
@@ -40,7 +41,7 @@ impl Elimination {
             offsets: vec![0.0; equalities],
             rows: Lines::zeros(equalities, unknowns),
             row: Packed::zeros(unknowns),
-            weights: vec![0.0; equalities],
+            terms: Vec::with_capacity(equalities),
         }
     }
 
@@ -49,31 +50,40 @@ impl Elimination {
         self.solved.clear();
         for (index, &target) in problem.equalities.iter().enumerate() {
             let given = problem.equality_rows.line(index);
-            let count = self.solved.len();
-            let mut target = target;
-            for (i, &unknown) in self.solved.iter().enumerate() {
-                self.weights[i] = -flat(given)[unknown];
-                target += self.weights[i] * self.offsets[i];
+            let (count, mut target) = (self.solved.len(), target);
+            self.terms.clear();
+            for (i, (&unknown, offset)) in self.solved.iter().zip(&self.offsets).enumerate() {
+                let entry = flat(given)[unknown];
+                if entry != 0.0 {
+                    self.terms.push((-entry, i));
+                    target -= entry * offset;
+                }
             }
-            self.row.0.copy_from_slice(given);
-            add_combination(simd, &mut self.row.0, &self.weights[..count], &self.rows, 0);
-            let size = largest(simd, given, 0.0).map_or(0.0, |(_, size)| size);
-            let Some((unknown, _)) = largest(simd, &self.row.0, DEPENDENT * size) else {
+            add_rows(simd, &mut self.row.0, Some(given), self.terms.iter().copied(), &self.rows);
+            let (mut size, mut best) = (simd.splat(0.0), ArgMax::above(simd, 0.0));
+            for ((&given, &entry), &liking) in given.iter().zip(&self.row.0).zip(&problem.liking.0) {
+                size = size.max(simd.load(given).abs());
+                best.push(simd.load(entry).abs() * simd.load(liking));
+            }
+            let floor = DEPENDENT * size.spread_max().block().0[0];
+            let Some((unknown, _)) = best.finish().filter(|&(unknown, _)| self.row[unknown].abs() > floor) else {
                 if target.abs() <= CONSISTENT {
                     continue;
                 }
                 return Err(Failure::Infeasible);
             };
-            let inverse = 1.0 / self.row[unknown];
-            scale(simd, &mut self.row.0, inverse);
-            for i in 0..count {
-                let factor = self.rows.at(i, unknown);
+            let (inverse, stride) = (1.0 / self.row[unknown], self.rows.stride);
+            let (earlier, own) = self.rows.data[..(count + 1) * stride].split_at_mut(count * stride);
+            for (scaled, &entry) in own.iter_mut().zip(&self.row.0) {
+                *scaled = (simd.load(entry) * simd.splat(inverse)).block();
+            }
+            for (row, offset) in earlier.chunks_exact_mut(stride).zip(&mut self.offsets) {
+                let factor = flat(row)[unknown];
                 if factor != 0.0 {
-                    add_scaled(simd, self.rows.line_mut(i), -factor, &self.row.0);
-                    self.offsets[i] -= factor * target * inverse;
+                    add_scaled(simd, row, -factor, own);
+                    *offset -= factor * target * inverse;
                 }
             }
-            self.rows.line_mut(count).copy_from_slice(&self.row.0);
             self.offsets[count] = target * inverse;
             self.solved.push(unknown);
         }
@@ -110,11 +120,14 @@ impl Elimination {
             *entry = row[unknown];
         }
         let mut constant = 0.0;
-        for ((weight, &unknown), offset) in self.weights.iter_mut().zip(&self.solved).zip(&self.offsets) {
-            *weight = row[unknown];
-            constant += *weight * offset;
+        self.terms.clear();
+        for (i, (&unknown, offset)) in self.solved.iter().zip(&self.offsets).enumerate() {
+            if row[unknown] != 0.0 {
+                self.terms.push((row[unknown], i));
+                constant += row[unknown] * offset;
+            }
         }
-        add_combination(simd, reduced, &self.weights[..self.solved.len()], &self.rates, 0);
+        add_rows(simd, reduced, None, self.terms.iter().copied(), &self.rates);
         constant
     }
 

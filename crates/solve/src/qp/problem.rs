@@ -1,6 +1,6 @@
 //! The data of a quadratic program.
 
-use crate::dense::{Lines, Packed, flat};
+use crate::dense::{Lines, Packed};
 
 /// The largest problem that a [`Problem`] and its solver can hold.
 #[derive(Clone, Copy, Debug)]
@@ -33,6 +33,8 @@ pub struct Limit {
 pub struct Problem {
     pub(super) capacity: Capacity,
     pub(super) diagonal: Packed,
+    /// By unknown: how much an equality should like to be solved for it.
+    pub(super) liking: Packed,
     pub(super) pull: Packed,
     pub(super) lower: Packed,
     pub(super) upper: Packed,
@@ -52,6 +54,7 @@ impl Problem {
         let mut problem = Self {
             capacity,
             diagonal: zeros.clone(),
+            liking: zeros.clone(),
             pull: zeros.clone(),
             lower: zeros.clone(),
             upper: zeros,
@@ -63,7 +66,14 @@ impl Problem {
             limits: Vec::with_capacity(capacity.limits),
         };
         problem.clear();
+        problem.liking.fill(1.0);
         problem
+    }
+
+    /// Says that the first `count` unknowns appear in most rows, as a tree's root does. The equalities are then solved
+    /// for the others wherever that is sound, which keeps them apart and saves work.
+    pub fn share_first(&mut self, count: usize) {
+        self.liking[..count].fill(0.02);
     }
 
     /// Removes every cost and constraint.
@@ -104,15 +114,22 @@ impl Problem {
         self.equality_rows.cleared(self.equalities.len() - 1, self.capacity.unknowns)
     }
 
+    /// Adds a task for each target, or with an infinite weight an equality.
+    #[inline]
+    pub fn rows<const N: usize>(&mut self, targets: [f64; N], weight: f64) -> [&mut [f64]; N] {
+        if weight == f64::INFINITY {
+            self.equalities.extend(targets);
+            self.equality_rows.all_cleared(self.equalities.len() - N, self.capacity.unknowns)
+        } else {
+            self.tasks.extend(targets.iter().map(|&target| (target, weight)));
+            self.task_rows.all_cleared(self.tasks.len() - N, self.capacity.unknowns)
+        }
+    }
+
     /// Requires, or prices, `row·x ≤ limit.bound`.
     #[inline]
     pub fn limit(&mut self, limit: Limit) -> &mut [f64] {
         self.limits.push(limit);
         self.limit_rows.cleared(self.limits.len() - 1, self.capacity.unknowns)
-    }
-
-    /// The equality rows added so far.
-    pub fn equality_rows(&self) -> impl Iterator<Item = &[f64]> {
-        (0..self.equalities.len()).map(|i| &flat(self.equality_rows.line(i))[..self.capacity.unknowns])
     }
 }

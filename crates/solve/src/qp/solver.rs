@@ -123,8 +123,8 @@ impl Solver {
             self.unconstrained[index] = problem.pull[unknown];
         }
         let pull = &mut self.unconstrained.0[..self.weighted.stride];
-        add_combination(simd, pull, &self.targets[..count], &self.weighted, 0);
-        if !self.hessian.factor(simd, size, &mut self.reduced) {
+        add_combination(simd, pull, &self.targets[..count], &self.weighted);
+        if !self.hessian.factor(simd, size) {
             return Err(Failure::Numerical);
         }
         self.hessian.forward(simd, pull);
@@ -225,7 +225,7 @@ impl Solver {
         }
         let reduced = &mut self.reduced.0[..stride];
         reduced.copy_from_slice(&self.unconstrained.0[..stride]);
-        add_combination(simd, reduced, &self.direction[..self.set.members.len()], &self.set.directions, 0);
+        add_combination(simd, reduced, &self.direction[..self.set.members.len()], &self.set.directions);
         self.hessian.backward(simd, reduced);
         let elimination = &self.elimination;
         for (index, &unknown) in elimination.solved.iter().enumerate() {

@@ -12,7 +12,7 @@ pub(super) mod tasks;
 
 use super::notice::note;
 use super::{Notice, Settings};
-use handhold_robot::Model;
+use handhold_robot::{BASE, Model};
 use handhold_solve::qp::{Capacity, Problem, Solver};
 
 /// The first keys of each kind of inequality, by which the solver knows them from tick to tick.
@@ -37,7 +37,9 @@ impl Ik {
     pub fn new(model: &Model) -> Self {
         let limits = key::COLLISION + collision::MOST_ROWS + strength::MOST_ROWS;
         let capacity = Capacity { unknowns: model.dof() + 1, tasks: 21, equalities: 18, limits };
-        Self { problem: Problem::new(capacity), solver: Solver::new(capacity) }
+        let mut problem = Problem::new(capacity);
+        problem.share_first(BASE);
+        Self { problem, solver: Solver::new(capacity) }
     }
 
     /// Adds the joints' limits to the problem, and replaces the last velocity with its solution.

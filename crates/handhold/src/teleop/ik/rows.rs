@@ -19,24 +19,17 @@ fn moment(axis: Vec3) -> Spatial {
 }
 
 impl Rows<'_> {
-    #[inline]
-    fn want(&mut self, body: usize, wrench: &Spatial, target: f64, weight: f64) {
-        let row = if weight == EXACT { self.problem.equality(target) } else { self.problem.task(target, weight) };
-        self.kinematics.add_generalised_force(self.model, body, wrench, row);
-    }
-
     /// Asks for the velocity of a body's point, which is given in the world.
     pub fn move_point(&mut self, body: usize, point: &Vec3, velocity: &Vec3, weight: f64) {
-        for (axis, &target) in AXES.iter().zip(velocity) {
-            self.want(body, &self.kinematics.force_at(*axis, point), target, weight);
-        }
+        let (point, rows) = (point - self.kinematics.com, self.problem.rows((*velocity).into(), weight));
+        self.kinematics.add_jacobian(self.model, body, |twist| twist.velocity_at(&point).into(), rows);
     }
 
     /// Asks for a body's angular velocity about some axes.
-    pub fn turn(&mut self, body: usize, axes: &[Vec3], velocity: &Vec3, weight: f64) {
-        for axis in axes {
-            self.want(body, &moment(*axis), axis.dot(velocity), weight);
-        }
+    pub fn turn<const N: usize>(&mut self, body: usize, axes: &[Vec3; N], velocity: &Vec3, weight: f64) {
+        let along = |vector: &Vec3| std::array::from_fn::<_, N, _>(|axis| axes[axis].dot(vector));
+        let rows = self.problem.rows(along(velocity), weight);
+        self.kinematics.add_jacobian(self.model, body, |twist| along(&twist.angular), rows);
     }
 
     pub fn move_com(&mut self, velocity: &Vec3, weights: [f64; 3]) {

@@ -129,6 +129,9 @@ impl Cuts {
 #[inline]
 fn dot(first: &[f64], second: &[f64]) -> f64 {
     let ((first, first_rest), (second, second_rest)) = (first.as_chunks::<4>(), second.as_chunks::<4>());
-    let sums = first.iter().zip(second).fold([0.0; 4], |sums, (a, b)| [0, 1, 2, 3].map(|i| sums[i] + a[i] * b[i]));
+    let mut sums = [0.0; 4];
+    for (a, b) in first.iter().zip(second) {
+        (0..4).for_each(|lane| sums[lane] += a[lane] * b[lane]);
+    }
     sums.iter().sum::<f64>() + first_rest.iter().zip(second_rest).map(|(a, b)| a * b).sum::<f64>()
 }
