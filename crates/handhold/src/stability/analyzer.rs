@@ -159,7 +159,7 @@ impl Analyzer {
             let reach = region.vertices().iter().map(|&[x, y]| dot(piece.normal, [x - com.x, y - com.y]));
             (reach.fold(f64::NEG_INFINITY, f64::max) - dot(piece.normal, piece.start)).abs()
         });
-        merging.fold(lp::fault(&statics.program, solver, boundary).unwrap_or(f64::INFINITY), f64::max)
+        merging.fold(lp::fault(&statics.program, solver, boundary), f64::max)
     }
 
     /// The least-effort forces and torques that hold the CoM where it is. None if it is outside the region, or the

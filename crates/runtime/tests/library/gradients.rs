@@ -92,9 +92,11 @@ fn the_contact_gradients_match_finite_differences() {
 #[test]
 fn degenerate_stances_pass_their_certificates() {
     let mut stress = Stress::new().unwrap();
-    // The last few are found empty at first, with no proof that holds.
-    (0..10_000).chain([450_726, 636_906, 677_266]).for_each(|seed| _ = stress.check(seed).unwrap());
+    // The last few are found empty at first with no proof that holds, or thin, or folded over.
+    (0..10_000)
+        .chain([450_726, 636_906, 677_266, 15_557, 23_780, 273_023, 286_171, 805_879])
+        .for_each(|seed| _ = stress.check(seed).unwrap());
     let verdict = stress.verdict;
-    assert!(verdict.failed.is_empty() && verdict.undecided.len() <= 5, "{verdict:?}");
+    assert!(verdict.failed.is_empty() && verdict.undecided.len() <= 6, "{verdict:?}");
     assert!(verdict.polygons > 5000 && verdict.degenerate > 100 && verdict.empty > 100, "{verdict:?}");
 }

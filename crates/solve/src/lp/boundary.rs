@@ -81,6 +81,13 @@ impl Boundary {
         &self.multipliers[first..last]
     }
 
+    /// Whether it has no area, or a corner at which it turns through more than about 140°.
+    pub(super) fn is_sharp(&self) -> bool {
+        let sharp = |a: &Piece, b: &Piece| a.normal[0] * b.normal[0] + a.normal[1] * b.normal[1] < -0.8;
+        let [first, _, .., last] = &self.pieces[..] else { return true };
+        sharp(last, first) || self.pieces.windows(2).any(|pair| sharp(&pair[0], &pair[1]))
+    }
+
     /// Makes the polygon empty.
     pub fn clear(&mut self) {
         self.point = None;

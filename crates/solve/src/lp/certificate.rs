@@ -1,7 +1,8 @@
 //! Checks an answer against the program itself: every corner by feasible weights, every piece by its multipliers, and
 //! an empty polygon by a Farkas combination of the rows. Nothing in the tableau is trusted.
 
-use super::{Boundary, Failure, Program, Solver};
+use super::walk::{ATTEMPTS, CERTIFIED};
+use super::{Boundary, Program, Solver};
 use crate::dense::{Lines, Packed, add_rows, flat};
 use crate::simd::{Simd, Vector, dispatch};
 
@@ -37,45 +38,61 @@ impl Scratch {
 /// The largest fault in the proof that `boundary`, which `solver` has just walked, is the program's polygon.
 ///
 /// It is in the rows' own units, relative to the size of the terms where those exceed 1.
-pub fn fault(program: &Program, solver: &mut Solver, boundary: &Boundary) -> Result<f64, Failure> {
+pub fn fault(program: &Program, solver: &mut Solver, boundary: &Boundary) -> f64 {
     solver.scratch.copied.fill(false);
     solver.scratch.rows.set_len(program.columns);
     let Some(first) = boundary.first_point() else {
         let refutation = solver.refutation.iter().copied();
         let Proof { bound, residual, .. } = solver.scratch.dual_bound(program, [0.0; 2], refutation);
-        return Ok(if bound < 0.0 { residual } else { f64::INFINITY });
+        return if bound < 0.0 { residual } else { f64::INFINITY };
     };
     let (pieces, scratch) = (boundary.pieces(), &mut solver.scratch);
     let mut worst = scratch.primal_fault(program, first, boundary.weights(0));
-    let (mut turned, mut sharp) = (0.0, pieces.len() < 3);
+    let corners = || pieces.iter().map(|piece| piece.end).chain([first]);
+    let reach = |[a, b]: [f64; 2]| corners().map(|[x, y]| a * x + b * y).fold(f64::NEG_INFINITY, f64::max);
+    let mut turned = 0.0;
     for (index, (piece, next)) in pieces.iter().zip(pieces.iter().cycle().skip(1)).enumerate() {
-        let ([ax, ay], [bx, by]) = (piece.normal, next.normal);
-        sharp |= ax * bx + ay * by < -0.8;
+        let [ax, ay] = piece.normal;
         let turn = quarter_turns(next.normal) - quarter_turns(piece.normal);
         turned += turn + 4.0 * (f64::from(turn < -1.9) - f64::from(turn >= 2.1));
         let Proof { bound, residual, leverage } =
             scratch.dual_bound(program, piece.normal, boundary.multipliers(index).iter().copied());
         let gap = |[x, y]: [f64; 2]| (bound - ax * x - ay * y).abs();
         worst = worst.max(residual).max(gap(piece.start).max(gap(piece.end)).max(gap(next.start)) / leverage);
+        if leverage > 1.0 {
+            // However loosely the data place this piece, no corner may lie beyond it.
+            worst = worst.max(reach(piece.normal) - ax * piece.start[0] - ay * piece.start[1]);
+        }
         worst = worst.max(scratch.primal_fault(program, piece.end, boundary.weights(index + 1)));
     }
     if (turned - 4.0).abs() > 1e-3 && pieces.iter().any(|piece| piece.length > 1e-6) {
-        return Ok(f64::INFINITY);
+        return f64::INFINITY;
     }
     // Pieces that close, and turn gently once round, fence a polygon in. A point or a sharp end needs more fence.
-    if !sharp {
-        return Ok(worst);
+    if !boundary.is_sharp() {
+        return worst;
     }
     let [x, y] = pieces.first().map_or([0.8, 0.6], |piece| piece.normal);
     for direction in [[x, y], [-y, x], [-x, -y], [y, -x]] {
-        solver.extreme(program, direction)?;
-        let Proof { bound, residual, leverage } =
-            solver.scratch.dual_bound(program, direction, solver.tableau.multipliers(direction));
-        let corners = pieces.iter().map(|piece| piece.end).chain([first]);
-        let reach = corners.map(|[x, y]| direction[0] * x + direction[1] * y).fold(f64::NEG_INFINITY, f64::max);
-        worst = worst.max(residual).max((bound - reach).abs() / leverage);
+        worst = worst.max(fence(program, solver, direction, reach(direction)));
     }
-    Ok(worst)
+    worst
+}
+
+/// The least fault in a proof that no point reaches further along a direction. Each try starts afresh.
+fn fence(program: &Program, solver: &mut Solver, direction: [f64; 2], reach: f64) -> f64 {
+    let mut least = f64::INFINITY;
+    for (_, negligible) in ATTEMPTS {
+        if solver.restart(program, negligible).and_then(|()| solver.extreme(program, direction)).is_ok() {
+            let Proof { bound, residual, leverage } =
+                solver.scratch.dual_bound(program, direction, solver.tableau.multipliers(direction));
+            least = least.min(residual.max((bound - reach).abs() / leverage));
+        }
+        if least < CERTIFIED {
+            break;
+        }
+    }
+    least
 }
 
 /// A stand-in for a direction's angle, which rises from -2 to 2, and by exactly 2 over any half turn.

@@ -96,10 +96,22 @@ impl Solver {
     /// Finds a feasible basis, from a remembered one if that is given and fits.
     pub fn begin(&mut self, program: &Program, from: Option<&Basis>) -> Result<(), Failure> {
         self.tableau.negligible = NEGLIGIBLE_RATE;
+        self.find_feasible(program, from)
+    }
+
+    /// Finds a feasible basis from nothing, and from then on takes rates below `negligible` for rounding.
+    pub(super) fn restart(&mut self, program: &Program, negligible: f64) -> Result<(), Failure> {
+        self.tableau.negligible = negligible;
+        self.find_feasible(program, None)
+    }
+
+    #[inline(never)]
+    pub(super) fn find_feasible(&mut self, program: &Program, from: Option<&Basis>) -> Result<(), Failure> {
         dispatch!(|simd| self.begin_with(simd, program, from))
     }
 
     /// The point furthest along `direction`, continuing from the basis of [`Self::begin`] or of the last call.
+    #[inline(never)]
     pub fn extreme(&mut self, program: &Program, direction: [f64; 2]) -> Result<[f64; 2], Failure> {
         dispatch!(|simd| self.maximise(simd, program, direction))?;
         Ok(self.tableau.point)
@@ -126,12 +138,7 @@ impl Solver {
     }
 
     #[inline(always)]
-    pub(super) fn begin_with<S: Simd>(
-        &mut self,
-        simd: S,
-        program: &Program,
-        from: Option<&Basis>,
-    ) -> Result<(), Failure> {
+    fn begin_with<S: Simd>(&mut self, simd: S, program: &Program, from: Option<&Basis>) -> Result<(), Failure> {
         let (rows, columns) = program.size();
         (self.pivots, self.stalled, self.pivot_limit) = (0, 0, 200 + 30 * (rows + columns));
         self.doubtful = false;
@@ -218,7 +225,7 @@ impl Solver {
     }
 
     #[inline(always)]
-    pub(super) fn maximise<S: Simd>(&mut self, simd: S, program: &Program, direction: [f64; 2]) -> Result<(), Failure> {
+    fn maximise<S: Simd>(&mut self, simd: S, program: &Program, direction: [f64; 2]) -> Result<(), Failure> {
         loop {
             let (x, y) = (self.tableau.heading(0), self.tableau.heading(1));
             for (cost, (&x, &y)) in self.cost.0.iter_mut().zip(x.iter().zip(y)) {

@@ -11,7 +11,7 @@ use crate::dense::flat;
 use crate::simd::{ArgMax, Simd, Vector, dispatch};
 
 /// By attempt: the slope of the first objective, which no edge is likely to face, and the rates taken for rounding.
-const ATTEMPTS: [(f64, f64); 8] = [
+pub(super) const ATTEMPTS: [(f64, f64); 8] = [
     (0.301_637_594_172_83, NEGLIGIBLE_RATE),
     (-0.577_215_664_901_53, 1e-9),
     (0.739_085_133_215_16, 1e-8),
@@ -24,7 +24,7 @@ const ATTEMPTS: [(f64, f64); 8] = [
 /// The loop's time is bounded, so a warm walk gets only this many attempts.
 const WARM_ATTEMPTS: usize = 3;
 /// A certificate with a larger fault fails.
-const CERTIFIED: f64 = 5e-7;
+pub(super) const CERTIFIED: f64 = 5e-7;
 /// The tolerance lets the objective overshoot a normal, so the next may lie behind it. A step that lies further
 /// behind than this much slope only repairs the basis.
 const BACKLASH: f64 = 1e-9;
@@ -34,7 +34,7 @@ const CLOSURE: f64 = 1e-7;
 impl Solver {
     /// Finds the polygon. With `warm`, the search for the first vertex starts from the last walk's, which is checked
     /// and repaired. A walk that fails is retried cold from another direction. Without `warm`, so is one that fails
-    /// its certificate, which is checked after an extreme pivot and for an answer with no area.
+    /// its certificate, which is checked after an extreme pivot and for an answer with no area or a sharp end.
     pub fn walk(&mut self, program: &Program, warm: bool, boundary: &mut Boundary) -> Result<(), Failure> {
         let mut start = std::mem::replace(&mut self.start, Basis::with_capacity(0));
         let mut outcome = Err(Failure::Numerical);
@@ -45,8 +45,8 @@ impl Solver {
             boundary.clear();
             outcome = dispatch!(|simd| self.walk_with(simd, program, slope, resumed, &mut start, boundary));
             if outcome.is_ok() || (outcome == Err(Failure::Infeasible) && !resumed) {
-                let trusted = warm || (attempt == 0 && !self.doubtful && boundary.pieces().len() > 2);
-                if trusted || fault(program, self, boundary).is_ok_and(|fault| fault < CERTIFIED) {
+                let trusted = warm || (attempt == 0 && !self.doubtful && !boundary.is_sharp());
+                if trusted || fault(program, self, boundary) < CERTIFIED {
                     break;
                 }
                 outcome = Err(Failure::Numerical);
@@ -70,8 +70,8 @@ impl Solver {
         start: &mut Basis,
         boundary: &mut Boundary,
     ) -> Result<(), Failure> {
-        self.begin_with(simd, program, warm.then_some(start))?;
-        self.maximise(simd, program, [1.0, first_slope])?;
+        self.find_feasible(program, warm.then_some(start))?;
+        self.extreme(program, [1.0, first_slope])?;
         start.save(&self.tableau);
         boundary.begin(&self.tableau);
         let first = self.tableau.point;
