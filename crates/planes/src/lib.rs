@@ -19,6 +19,8 @@
 //! assert!(tracker.surfaces()[0].normal.z < -0.999);
 //! # Ok::<(), handhold_planes::CloudError>(())
 //! ```
+//!
+//! This crate is internal to Handhold and its interface may change. Depend on `handhold`.
 
 mod camera;
 mod capsule;

@@ -71,6 +71,17 @@ pub struct Humanoid {
 }
 
 impl Humanoid {
+    /// The point about which the left (0) or right (1) arm swings, and how far from there it can put its tip.
+    pub fn shoulder_and_reach(&self, model: &Model, kinematics: &Kinematics, side: usize) -> (Vec3, f64) {
+        let (hand, body) = (&self.hands[side], |side: usize| model.links[self.hands[side].link.0].body);
+        let mut points = vec![kinematics.link_point(model, hand.link, &hand.tip)];
+        points.extend(model.branch(body(side), body(1 - side)).map(|body| kinematics.poses[body].origin));
+        // An arm swings about its second joint: the first is often sunk in the chest.
+        points.truncate(points.len().saturating_sub(1).max(2));
+        let (tip, shoulder) = (points[0], points[points.len() - 1]);
+        (shoulder, points.iter().map(|elbow| (elbow - tip).norm() + (elbow - shoulder).norm()).fold(0.0, f64::max))
+    }
+
     pub(crate) fn new(model: &Model, profile: Profile, standing: Vec<f64>) -> Result<Self, Error> {
         let link = |key: &str, name: &str| model.link(name).map_err(|error| error.under(key));
         let foot = |side: &str, spec: &profile::FootSpec| {

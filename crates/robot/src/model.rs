@@ -149,6 +149,12 @@ impl Model {
         std::iter::successors(Some(body), |&body| Some(self.bodies[body].parent)).take_while(|&body| body != 0)
     }
 
+    /// A body and its ancestors, short of those that also carry `other`: an arm, for a hand and the chest.
+    #[inline]
+    pub fn branch(&self, body: usize, other: usize) -> impl Iterator<Item = usize> + '_ {
+        self.chain(body).take_while(move |&own| self.chain(other).all(|shared| shared != own))
+    }
+
     /// Finds a link by name.
     pub fn link(&self, name: &str) -> Result<LinkId, Error> {
         let names = || self.links.iter().map(|link| link.name.as_str());

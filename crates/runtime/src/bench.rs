@@ -2,6 +2,7 @@
 
 use crate::scene::Scene;
 use crate::session::Session;
+use crate::study::statistics;
 use handhold::{Analyzer, Baseline, Error, Method, Robot, Stage, Stance, Teleop};
 use serde::Serialize;
 use std::hint::black_box;
@@ -64,14 +65,12 @@ fn timed<T>(work: impl FnOnce() -> T) -> (T, f64) {
     (black_box(work()), started.elapsed().as_secs_f64() * 1e6)
 }
 
-fn median(mut values: Vec<f64>) -> f64 {
-    values.sort_by(f64::total_cmp);
-    values.get(values.len() / 2).copied().unwrap_or(0.0)
+fn median(values: impl IntoIterator<Item = f64>) -> f64 {
+    statistics::median(values).unwrap_or(0.0)
 }
 
-fn mean(values: impl ExactSizeIterator<Item = f64>) -> f64 {
-    let count = values.len().max(1) as f64;
-    values.sum::<f64>() / count
+fn mean(values: impl Iterator<Item = f64>) -> f64 {
+    statistics::mean(values).unwrap_or(0.0)
 }
 
 /// The median time of one call, over batches that last about a tenth of a second in all.
@@ -114,8 +113,8 @@ pub fn scene(scene: &Scene) -> Result<SceneTimes, Error> {
     let (methods, [gradient_us, paper_gradient_us]) = methods(&scene.robot, &stances)?;
     Ok(SceneTimes {
         scene: scene.name.clone(),
-        median_tick_us: median(ticks.iter().map(|tick| tick.0).collect()),
-        braced_tick_us: median(ticks.iter().filter(|tick| tick.1).map(|tick| tick.0).collect()),
+        median_tick_us: median(ticks.iter().map(|tick| tick.0)),
+        braced_tick_us: median(ticks.iter().filter(|tick| tick.1).map(|tick| tick.0)),
         worst_tick_us: ticks.iter().map(|tick| tick.0).fold(0.0, f64::max),
         stages_us: stages(scene)?,
         methods,

@@ -84,7 +84,7 @@ fn pick<T: Copy>(random: &mut Rng, choices: &[T]) -> T {
 }
 
 /// A vector in the cube from -1 to 1.
-pub(crate) fn vector(random: &mut Rng) -> Vec3 {
+pub fn vector(random: &mut Rng) -> Vec3 {
     Vec3::from_fn(|_, _| 2.0 * random.f64() - 1.0)
 }
 

@@ -28,6 +28,11 @@ impl Regions {
         Self { present, preview, remaining, size, feet: feet.len(), contacts: Vec::with_capacity(size.contacts) }
     }
 
+    /// The region that the CoM keeps to.
+    pub fn bounding(&mut self, unloading: bool) -> &mut Engine {
+        if unloading { &mut self.remaining } else { &mut self.present }
+    }
+
     /// Brings a stance's contacts and loads up to date with the hands, and solves it.
     pub fn solve_present(&mut self, model: &Model, kinematics: &Kinematics, hands: &[Hand; 2], stance: &mut Stance) {
         stance.contacts.truncate(self.feet);

@@ -7,15 +7,13 @@ use super::ik::tasks::Tasks;
 use super::input::gate::sound_position;
 use super::input::smooth::Follower;
 use super::notice::note;
-use super::retarget::{self, SENSITIVITY_TIME, contact, maximin, paper};
-use super::{Input, Law, Mode, Notice, Phase, Posture, Refusal, Request, Side, State, Teleop, capped, low_pass};
+use super::retarget::{contact, maximin};
+use super::{Input, Law, Notice, Phase, Posture, Refusal, Request, Side, State, Teleop, capped};
 use crate::Outcome;
 use handhold_robot::spatial::{Quat, Vec3, to_quat};
 
 /// A preview that is only looked at, and steers nothing, is refreshed once in this many ticks.
 const IDLE_PREVIEW_TICKS: u64 = 16;
-/// The time between refreshes of what changes slowly, in seconds.
-const REFRESH_TIME: f64 = 0.004;
 /// The damping that stops a held robot, with a time constant of about 10 ms.
 const HOLD_DAMPING: f64 = 50.0;
 /// A hand or CoM this far from its reference is reported, in metres; a hand also at this angle, in radians.
@@ -51,6 +49,7 @@ impl Teleop {
         self.shift_contacts(input.hold);
         self.follow(input.hold);
         ended(Stage::Preview);
+        self.bound_margin();
         self.retarget_posture(input.hold);
         ended(Stage::Gradients);
         if self.settings.avoid_collisions {
@@ -144,64 +143,17 @@ impl Teleop {
         }
     }
 
-    fn retarget_posture(&mut self, held: bool) {
-        let Self { robot, settings, hands, regions, kinematics, state, bound, maximin, .. } = self;
-        let model = robot.model();
-        // While a hand unloads, the CoM already keeps to the region that will remain.
+    /// Takes the edges that bound the CoM. While a hand unloads, they are already those of the region that will remain.
+    fn bound_margin(&mut self) {
+        let Self { robot, settings, hands, regions, kinematics, state, bound, .. } = self;
         let unloading = hands.iter().any(|hand| hand.phase == Phase::Unloading);
         if unloading {
-            regions.solve_remaining(model, kinematics, &state.stance, hands.iter());
+            regions.solve_remaining(robot.model(), kinematics, &state.stance, hands.iter());
         }
         if std::mem::replace(&mut self.unloading, unloading) != unloading {
             bound.restart();
         }
-        let engine = if unloading { &mut regions.remaining } else { &mut regions.present };
-        bound.update(engine, &self.com_velocity, settings);
-
-        let braced = hands.iter().any(|hand| matches!(hand.phase, Phase::Loading | Phase::Loaded));
-        let nearest = bound.edges.first().filter(|_| braced && engine.region.outcome() == Outcome::Polygon);
-        let law = settings.posture_law().filter(|_| nearest.is_some());
-        maximin.fade(law == Some(Law::Maximin) && !held, settings);
-        self.unwind.advance(maximin.strength, hands, &state.stance.configuration.joints, settings);
-        // The null space, the sensitivity and the further edges change slowly, so not every tick refreshes them.
-        let interval =
-            if law == Some(Law::Paper) { 1 } else { (REFRESH_TIME / settings.period).round().max(1.0) as u32 };
-        let wanted = bound.edges.first().filter(|_| nearest.is_some() || maximin.strength > 0.0);
-        let refresh = wanted.is_some() && self.refresh_in == 0;
-        self.refresh_in = if refresh { interval - 1 } else { wanted.map_or(0, |_| self.refresh_in - 1) };
-        if refresh {
-            retarget::set_posture_space(&mut self.space, model, kinematics, &self.footing.feet, hands);
-        }
-        if let Some(edge) = wanted.filter(|_| refresh || maximin.strength > 0.0) {
-            engine.distance_gradient(model, kinematics, edge.spot, &mut self.gradient);
-            self.projected.copy_from_slice(self.gradient.configuration());
-            if maximin.strength > 0.0 {
-                maximin.cuts.margin = edge.distance;
-                maximin.see(edge, &mut self.space, &self.gradient, &state.velocity, settings);
-                if let Some(other) = refresh.then(|| maximin.next_edge(&bound.edges, settings)).flatten() {
-                    engine.distance_gradient(model, kinematics, other.spot, &mut self.gradient);
-                    maximin.see(other, &mut self.space, &self.gradient, &state.velocity, settings);
-                }
-            }
-        }
-        if refresh {
-            let now =
-                paper::sensitivity(model, &state.stance.configuration.joints, &mut self.space, &mut self.projected);
-            state.sensitivity +=
-                (now - state.sensitivity) * low_pass(f64::from(interval) * settings.period, SENSITIVITY_TIME);
-        }
-        if nearest.is_none() || state.sensitivity < 1e-30 {
-            state.sensitivity = 0.0;
-        }
-        let margin = nearest.map_or(0.0, |edge| edge.distance);
-        if !held {
-            let climbing = (law == Some(Law::Paper)).then_some((margin, state.sensitivity, &self.projected[..]));
-            self.paper.choose_mode(climbing, settings);
-            self.paper.step(model, kinematics, &self.trunk, hands, settings);
-        }
-        let leeway = if state.mode == Mode::Retarget { 0.01 } else { 0.005 };
-        let ample = settings.upper_margin.is_some_and(|upper| margin > upper + leeway);
-        state.mode = if law == Some(Law::Maximin) && !ample { Mode::Retarget } else { self.paper.mode };
+        bound.update(regions.bounding(unloading), &self.com_velocity, settings);
     }
 
     fn solve_ik(&mut self, held: bool) {
@@ -235,7 +187,7 @@ impl Teleop {
         }
         tasks.finish();
         bound.add_rows(&mut rows);
-        let engine = if self.unloading { &mut self.regions.remaining } else { &mut self.regions.present };
+        let engine = self.regions.bounding(self.unloading);
         bound.add_guards(&mut rows, engine, &mut self.gradient, settings);
         self.strength.add_rows(&mut rows, engine, &mut self.gradient);
         if maximin.strength > 0.0 && !held {

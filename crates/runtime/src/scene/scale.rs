@@ -17,16 +17,7 @@ impl Build {
     fn of(robot: &Robot) -> Result<Self, Error> {
         let (model, humanoid) = (robot.model(), robot.humanoid()?);
         let kinematics = Kinematics::new(model, &humanoid.standing);
-        let chain = |side: usize| model.chain(model.links[humanoid.hands[side].link.0].body);
-        let arms = [0, 1].map(|side| {
-            let (hand, shared) = (&humanoid.hands[side], |body: &usize| chain(1 - side).any(|other| other == *body));
-            let mut points = vec![kinematics.link_point(model, hand.link, &hand.tip)];
-            points.extend(chain(side).take_while(|body| !shared(body)).map(|body| kinematics.poses[body].origin));
-            // An arm swings about its second joint: the first is often sunk in the chest.
-            points.truncate(points.len().saturating_sub(1).max(2));
-            let (tip, shoulder) = (points[0], points[points.len() - 1]);
-            (shoulder, points.iter().map(|elbow| (elbow - tip).norm() + (elbow - shoulder).norm()).fold(0.0, f64::max))
-        });
+        let arms = [0, 1].map(|side| humanoid.shoulder_and_reach(model, &kinematics, side));
         Ok(Self {
             shoulders: arms.map(|(shoulder, _)| shoulder),
             arm: 0.5 * (arms[0].1 + arms[1].1),

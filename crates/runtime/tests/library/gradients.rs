@@ -3,13 +3,9 @@
 use handhold::{Analyzer, Contact, Load, Outcome, Robot, Stance};
 use handhold_robot::Kinematics;
 use handhold_robot::spatial::Vec3;
-use handhold_runtime::stress::Stress;
+use handhold_runtime::stress::{Stress, vector};
 
 const STEP: f64 = 1e-6;
-
-pub fn vector(random: &mut fastrand::Rng) -> Vec3 {
-    Vec3::from_fn(|_, _| 2.0 * random.f64() - 1.0)
-}
 
 /// A stance in general position, which has no kinks: the feet are tilted, and each corner has its own normal.
 pub fn general_stance(robot: &Robot, random: &mut fastrand::Rng) -> Stance {

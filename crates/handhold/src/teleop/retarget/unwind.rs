@@ -47,8 +47,7 @@ impl Unwind {
     ) {
         let model = rows.model;
         for (hand, wound) in hands.iter().zip(self.wound).filter(|&(_, wound)| wound > 0.0 && strength < 1.0) {
-            let arm = model.chain(hand.body).take_while(|&body| model.chain(chest).all(|trunk| trunk != body));
-            for joint in arm.map(|body| model.bodies[body].joint) {
+            for joint in model.branch(hand.body, chest).map(|body| model.bodies[body].joint) {
                 let (before, rest) = (self.before[joint], rest[joint]);
                 let error = positions[joint].min(before.max(rest)).max(before.min(rest)) - positions[joint];
                 let weight = WEIGHT * wound * (1.0 - strength) * error.abs().min(1.0);
