@@ -20,7 +20,7 @@ use snapshot::Progress;
 use std::thread::Thread;
 use std::time::{Duration, Instant};
 
-/// The time between frames while the input stays the same, and the least time when it has changed.
+/// The time between frames while the input stays the same, and the least between two that answer new input.
 const FRAME_GAP: (Duration, Duration) = (Duration::from_millis(10), Duration::from_millis(3));
 /// A loop that is further behind than this gives that time up, where it would otherwise hurry the robot.
 const CATCH_UP: Duration = Duration::from_millis(50);
@@ -75,7 +75,8 @@ impl Live<'_> {
     fn until_reset(&mut self, session: &mut Session, mut recorder: Option<&mut Recorder>, mut progress: Progress) {
         let period = Duration::from_secs_f64(session.teleop.settings().period);
         let mut due = self.started.elapsed();
-        let mut shown = (Duration::ZERO, self.pilot.status().sequence);
+        // When the last frame was made, and the last that answered an input; and that input's number.
+        let (mut shown, mut answered, mut sequence) = (Duration::ZERO, Duration::ZERO, self.pilot.status().sequence);
         self.pilot.start(session);
         while self.exchange.is_running() {
             let now = self.started.elapsed();
@@ -93,11 +94,13 @@ impl Live<'_> {
                 progress.recording = Some(if recorder.has_failed() { Recording::Failed } else { Recording::On });
             }
             let status = self.pilot.status();
-            if now >= shown.0 + if status.sequence == shown.1 { FRAME_GAP.0 } else { FRAME_GAP.1 }
+            let answers = status.sequence != sequence;
+            if now >= if answers { answered + FRAME_GAP.1 } else { shown + FRAME_GAP.0 }
                 && let Ok(mut slot) = self.exchange.snapshot.try_lock()
             {
                 slot.value.fill(session, status, progress);
-                (slot.fresh, shown) = (true, (now, status.sequence));
+                (slot.fresh, shown, sequence) = (true, now, status.sequence);
+                answered = if answers { now } else { answered };
                 drop(slot);
                 self.presenter.unpark();
             }

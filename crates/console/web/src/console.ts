@@ -10,14 +10,17 @@ import { element, onClick } from "./ui/dom.ts";
 import { Latency } from "./ui/latency.ts";
 import { Panel } from "./ui/panel.ts";
 import { Overlay } from "./view/overlay.ts";
+import { PLAIN } from "./view/quality.ts";
 import { RobotView } from "./view/robot.ts";
 import { Stage } from "./view/stage.ts";
 import { WorldView } from "./view/world.ts";
 
 /** How long a refusal or a fault is shown, in milliseconds. */
 const ALERT_TIME = 5000;
-/** Without a graphics card, drawing takes the processor from the robot, so frames are at least this far apart. */
-const PLAIN_GAP = 70;
+/** Without a graphics card, drawing takes the processor from the robot. What answers no input then waits this long. */
+const PLAIN_GAP = 30;
+/** The time between the panel's updates while a headset is in use. */
+const PANEL_GAP = 70;
 const HIDDEN = "This tab is hidden";
 
 export class Console {
@@ -29,7 +32,8 @@ export class Console {
   private readonly headset: Headset;
   private readonly latency = new Latency();
   private alert = { text: "", until: 0 };
-  private drawn = { time: 0, cost: null as number | null, picture: "" };
+  private drawn = { time: -Infinity, picture: "" };
+  private requested = false;
 
   constructor(readonly driver: Driver) {
     const arm = element<HTMLInputElement>("arm");
@@ -38,65 +42,99 @@ export class Console {
     this.headset = new Headset(driver, this.stage, () => (arm.validity.valid ? arm.valueAsNumber : Number(arm.defaultValue)) / 100);
     this.stage.scene.add(this.robot, this.world, this.overlay);
     const complain = (error: unknown): void => this.tell(error instanceof Error ? error.message : String(error));
-    this.robot.load().then(() => (this.stage.stale = true), complain);
+    this.robot.load().then(() => this.stage.spoil(), complain);
 
     listenAtDesk(driver);
     BOTH.forEach((hand) => makeDraggable(element(`handle-${SIDES[hand]}`), hand, driver, this.stage));
-    onClick("vr", () => void this.headset.enter().catch(complain));
     navigator.xr?.isSessionSupported("immersive-vr").then((supported) => (element("vr").hidden = element("headset").hidden = !supported), () => undefined);
     // A page may count as hidden while its headset is in use, so the session's own visibility rules then.
-    const checkHidden = (): void => driver.pause(HIDDEN, document.hidden && !this.stage.renderer.xr.isPresenting);
+    const checkHidden = (): void => driver.pause(HIDDEN, document.hidden && !this.stage.presenting);
     document.addEventListener("visibilitychange", checkHidden);
-    for (const event of ["sessionstart", "sessionend"] as const) this.stage.renderer.xr.addEventListener(event, checkHidden);
     checkHidden();
-    this.stage.renderer.setAnimationLoop((time, xrFrame) => this.draw(time, xrFrame));
+    const changed = (): void => {
+      checkHidden();
+      this.stage.spoil();
+    };
+    onClick("vr", () => void this.headset.enter((time, xrFrame) => this.drawInHeadset(time, xrFrame), changed).catch(complain));
+    this.stage.addEventListener("change", () => {
+      this.drawn.picture = "";
+      this.redraw();
+    });
   }
 
   see(frame: Frame): void {
     const before = this.driver.frame;
     if (frame.refusal && (frame.refusal.count !== before.refusal?.count || frame.run !== before.run)) this.tell(frame.refusal.text);
     this.latency.received(this.driver.see(frame));
+    if (!PLAIN || this.latency.owed || performance.now() > this.drawn.time + PLAIN_GAP) this.redraw();
+  }
+
+  /** Tells of a new socket, or of none. */
+  connect(client: number | null): void {
+    this.driver.connect(client);
+    this.redraw();
   }
 
   seeCloud(bytes: ArrayBuffer): void {
     this.world.showCloud(bytes);
-    this.stage.stale = true;
+    this.stage.spoil();
   }
 
   private tell(text: string): void {
     this.alert = { text, until: performance.now() + ALERT_TIME };
+    this.redraw();
   }
 
-  private draw(time: number, xrFrame: XRFrame | undefined): void {
+  /** Asks for an animation frame. A page that asks for none in vain gets the next one sooner. */
+  private redraw(): void {
+    if (this.requested) return;
+    this.requested = true;
+    requestAnimationFrame(() => {
+      this.requested = false;
+      if (!this.stage.presenting) this.drawOnPage();
+    });
+  }
+
+  private drawOnPage(): void {
+    const [{ frame, targets }, { step, alert }] = [this.driver, this.advice()];
+    this.latency.drawing();
+    this.drawn.time = performance.now();
+    this.panel.show(step, alert);
+    this.stage.camera.updateMatrixWorld();
+    this.pinHandles(step);
+    const picture = JSON.stringify([frame.bodies, frame.desired_bodies, frame.region, frame.preview, frame.carrier, frame.hands.map(({ closed }) => closed), targets]);
+    if (element("canvas").hidden || picture === this.drawn.picture) return;
+    this.drawn.picture = picture;
+    this.arrange();
+    this.stage.render();
+  }
+
+  private drawInHeadset(time: number, xrFrame: XRFrame): void {
     const { driver, stage, headset } = this;
-    if (xrFrame) headset.read(time, xrFrame);
-    // The wait for the next animation frame shows what the last picture cost. As long again is left free.
-    this.drawn.cost ??= time - this.drawn.time;
-    const due = !stage.plain || time >= this.drawn.time + Math.max(PLAIN_GAP, Math.min(2 * this.drawn.cost, 500));
-    if (!due && !xrFrame) return;
-    const { frame, model } = driver;
-    const step = nextStep(model, frame, BOTH.map((hand) => driver.handPosition(hand)));
-    const alert = performance.now() < this.alert.until ? this.alert.text : null;
-    if (due) {
-      [this.drawn.time, this.drawn.cost] = [time, null];
+    headset.read(time, xrFrame);
+    this.latency.drawing();
+    const [{ frame, model }, { step, alert }] = [driver, this.advice()];
+    if (performance.now() > this.drawn.time + PANEL_GAP) {
+      this.drawn.time = performance.now();
       this.panel.show(step, alert);
     }
-    if (xrFrame) {
-      const trouble = obstacle(driver) ?? alert;
-      const way = !driver.seated ? "Press A or X to take control." : frame.pilot.hold === "stopped" ? "Pull both triggers to go on." : step.headset;
-      headset.visor.show(model, frame, [trouble ?? step.title, way], trouble !== null);
-    } else {
-      stage.camera.updateMatrixWorld();
-      this.pinHandles(step);
-      const picture = JSON.stringify([frame.bodies, frame.desired_bodies, frame.region, frame.preview, frame.carrier, frame.hands.map(({ closed }) => closed), driver.targets]);
-      if (element("canvas").hidden || (!stage.stale && picture === this.drawn.picture)) return this.latency.drawn();
-      [stage.stale, this.drawn.picture] = [false, picture];
-    }
-    this.robot.show(frame);
-    this.world.show(frame);
-    this.overlay.show(driver);
-    stage.renderer.render(stage.scene, xrFrame ? headset.camera : stage.camera);
-    this.latency.drawn();
+    const trouble = obstacle(driver) ?? alert;
+    const way = !driver.seated ? "Press A or X to take control." : frame.pilot.hold === "stopped" ? "Pull both triggers to go on." : step.headset;
+    headset.visor.show(model, frame, [trouble ?? step.title, way], trouble !== null);
+    this.arrange();
+    stage.renderer.render(stage.scene, headset.camera);
+  }
+
+  private advice(): { step: Step; alert: string | null } {
+    const { driver } = this;
+    const step = nextStep(driver.model, driver.frame, BOTH.map((hand) => driver.handPosition(hand)));
+    return { step, alert: performance.now() < this.alert.until ? this.alert.text : null };
+  }
+
+  private arrange(): void {
+    this.robot.show(this.driver.frame);
+    this.world.show(this.driver.frame);
+    this.overlay.show(this.driver);
   }
 
   /** The handles are elements over the canvas, so that they are sharp and easy to touch. */

@@ -104,14 +104,15 @@ export class Driver {
     return positionOf(this.model, hand, this.targets.hands[hand]);
   }
 
-  setHand(hand: Index, target: Target): void {
+  /** Here and below, `given` is the time stamp of the event that asks for it. */
+  setHand(hand: Index, target: Target, given?: number): void {
     if (!this.live) return;
     this.own.hands[hand] = target;
-    this.publish();
+    this.publish(given);
   }
 
-  point(hand: Index, position: Vector3, direction: Vector3): void {
-    this.setHand(hand, { pointing: { position: position.toArray(), direction: direction.toArray() } });
+  point(hand: Index, position: Vector3, direction: Vector3, given?: number): void {
+    this.setHand(hand, { pointing: { position: position.toArray(), direction: direction.toArray() } }, given);
   }
 
   home(hand: Index): void {
@@ -119,21 +120,21 @@ export class Driver {
     this.point(hand, vector(position), pointingOf(this.model, hand, quaternion_xyzw));
   }
 
-  setCom(offset: Point): void {
+  setCom(offset: Point, given?: number): void {
     if (!this.live) return;
     this.own.com = offset;
-    this.publish();
+    this.publish(given);
   }
 
   /** Moves the CoM's target as a stick does. `rate` is forward, left and up, each from -1 to 1. */
-  steerCom(rate: Point, seconds: number): void {
+  steerCom(rate: Point, seconds: number, given?: number): void {
     if (rate.every((share) => share === 0)) return;
     const { com, nominal, retargeted } = this.frame;
     const actual = vector(com).sub(vector(this.model.rest_com));
     actual.z -= retargeted.com[2] - nominal.com[2];
     const lead = vector(this.own.com).addScaledVector(vector(rate), COM_SPEED * Math.min(seconds, 0.25)).sub(actual);
     const level = new Vector3(lead.x, lead.y, 0).clampLength(0, COM_LEAD);
-    this.setCom(actual.add(level.setZ(Math.max(-COM_LEAD, Math.min(COM_LEAD, lead.z)))).toArray());
+    this.setCom(actual.add(level.setZ(Math.max(-COM_LEAD, Math.min(COM_LEAD, lead.z)))).toArray(), given);
   }
 
   toggleLoad(hand: Index): void {
@@ -145,10 +146,10 @@ export class Driver {
     this.send({ hand: [SIDES[hand], this.frame.hands[hand].closed ? "open" : "close"] });
   }
 
-  private publish(): void {
+  private publish(given = performance.now()): void {
     if (!this.seated) return;
     this.sequence += 1;
-    this.given.set(this.sequence, performance.now());
+    this.given.set(this.sequence, given);
     this.link.repeat({ epoch: Math.max(this.epoch, 0), sequence: this.sequence, hold: this.pauses.size > 0, targets: this.own });
   }
 }

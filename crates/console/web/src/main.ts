@@ -16,22 +16,22 @@ let failed = false;
 function start({ client, model }: Welcome, frame: Frame): void {
   try {
     page = new Console(new Driver(model, frame, link));
-    page.driver.connect(client);
+    page.connect(client);
     document.body.classList.remove("starting");
   } catch (error) {
     failed = true;
-    setText("obstacle", `The console cannot start. It needs WebGL 2. ${String(error)}`);
+    setText("obstacle", `The console cannot start. ${String(error)}`);
     element("banner").hidden = false;
   }
 }
 
 const link = new Link({
-  closed: () => page?.driver.connect(null),
+  closed: () => page?.connect(null),
   welcome(next) {
     // The server has been started again with another scene.
     if (welcome && JSON.stringify(welcome.model) !== JSON.stringify(next.model)) return location.reload();
     welcome = next;
-    page?.driver.connect(next.client);
+    page?.connect(next.client);
   },
   frame(frame) {
     if (welcome && !page && !failed) start(welcome, frame);

@@ -26,7 +26,10 @@ let input: Input | null = null;
 let waiting: Delivery | null = null;
 let busy = false;
 let owesStop = false;
-let [heard, shown, sent] = [0, 0, 0];
+/** Whether `input` has yet to be sent for the first time. */
+let fresh = false;
+let [heard, shown, sentFresh] = [0, 0, -Infinity];
+let nextBeat: ReturnType<typeof setTimeout> | undefined;
 
 function deliver(news: Delivery | null): void {
   if (news) waiting = { ...waiting, ...news };
@@ -39,10 +42,15 @@ function send(command: Command): void {
   if (socket?.readyState === WebSocket.OPEN) socket.send(JSON.stringify(command));
 }
 
+/** Sends the input, and sets the time to send it again. A repeat never makes a new input wait. */
 function beat(): void {
+  clearTimeout(nextBeat);
+  if (!input) return;
   const now = performance.now();
-  if (!input || now - sent < LEAST_GAP || socket?.bufferedAmount) return;
-  sent = now;
+  const wait = Math.max(fresh ? sentFresh + LEAST_GAP - now : 0, socket?.bufferedAmount ? 1 : 0);
+  nextBeat = setTimeout(beat, wait > 0 ? Math.ceil(wait) : HEARTBEAT);
+  if (wait > 0) return;
+  if (fresh) [fresh, sentFresh] = [false, now];
   send({ input: { ...input, hold: input.hold || now - Math.min(heard, shown) > BLIND } });
 }
 
@@ -78,15 +86,15 @@ onmessage = ({ data }: MessageEvent<ToWorker>) => {
     [busy, shown] = [false, performance.now()];
     deliver(null);
   } else if ("input" in data) {
-    input = data.input;
+    [input, fresh] = [data.input, true];
     beat();
   } else {
     // A stop is sent again on each new socket, until a frame shows it.
     owesStop ||= data.command === "stop";
-    beat();
+    if (fresh) beat();
     send(data.command);
   }
 };
 
-setInterval(() => (performance.now() - heard > DEAD ? drop() : beat()), HEARTBEAT);
+setInterval(() => performance.now() - heard > DEAD && drop(), RETRY);
 connect();

@@ -9,7 +9,7 @@ import { Operator } from "./operator.ts";
 
 const VIEWERS = 10;
 /** In milliseconds. A headset gives input at about 90 Hz. */
-const [DURATION, INPUT_GAP] = [20_000, 11];
+const [DURATION, INPUT_GAP] = [8000, 11];
 
 function report(name: string, milliseconds: number[]): void {
   const sorted = milliseconds.toSorted((a, b) => a - b);
@@ -40,7 +40,7 @@ async function overSocket(server: Server): Promise<void> {
   report("Input to state, at the socket", delays);
 
   const [holds, drifts] = [[] as number[], [] as number[]];
-  for (let round = 0; round < 15; round += 1) {
+  for (let round = 0; round < 10; round += 1) {
     await circle(driver, 600);
     const fellSilent = performance.now();
     const held = await new Promise<Frame>((done) => (driver.onFrame = (frame) => frame.pilot.hold === "silent" && done(frame)));
@@ -52,19 +52,51 @@ async function overSocket(server: Server): Promise<void> {
   console.log(`The hand then moves up to ${(1000 * Math.max(...drifts)).toFixed(1)} mm more`);
 }
 
-/** With the 3D view off, the page still draws its readouts and its map in every animation frame. */
-async function inBrowser(server: Server, view: boolean): Promise<void> {
-  const script = "globalThis.measures = []; new PerformanceObserver((list) => measures.push(...list.getEntries())).observe({ type: 'measure' })";
-  await using browser = await launch();
-  await using operator = await Operator.open(browser, server, { script, url: new URL(view ? "" : "#fine", server.url) });
-  await operator.page.evaluate(`document.getElementById("canvas").hidden = ${!view}`);
+/** Circles the left hand's handle. The events keep their own time, as a mouse's do, and wait for no frame. */
+async function drag(operator: Operator): Promise<void> {
+  const [{ page }, [x, y]] = [operator, await operator.middle("#handle-left")];
+  const [devtools, moves] = [await page.context().newCDPSession(page), [] as Promise<unknown>[]];
+  await page.mouse.move(x, y);
+  await page.mouse.down();
+  for (const start = performance.now(); performance.now() < start + DURATION; ) {
+    await sleep(INPUT_GAP);
+    const angle = (performance.now() - start) / 200;
+    const at = { x: x + 25 * Math.sin(angle), y: y - 25 * (1 - Math.cos(angle)) };
+    moves.push(devtools.send("Input.dispatchMouseEvent", { type: "mouseMoved", button: "left", buttons: 1, ...at }));
+  }
+  await Promise.all(moves);
+  await page.mouse.move(x, y);
+  await page.mouse.up();
+}
+
+async function steer(operator: Operator): Promise<void> {
+  for (let time = 0; time < DURATION; time += 500) await operator.press(time % 1000 ? "a" : "d", 500);
+}
+
+/** The page as it opens by default, with its 3D view. `src/ui/latency.ts` makes the measures. */
+async function inBrowser(server: Server, clock: string, flags: string[]): Promise<void> {
+  const script = `globalThis.times = {};
+    const keep = ({ name, duration }) => (times[name] ??= []).push(duration);
+    new PerformanceObserver((list) => list.getEntries().forEach(keep)).observe({ type: "measure" });`;
+  await using browser = await launch(...flags);
+  await using operator = await Operator.open(browser, server, { script });
   await operator.drives();
-  await sleep(3000);
-  await operator.page.evaluate("measures.length = 0");
-  for (let time = 0; time < DURATION / 2; time += 500) await operator.press(time % 1000 ? "a" : "d", 500);
-  for (const leg of ["received", "drawn"]) {
-    const times = await operator.page.evaluate<number[]>(`measures.filter(({ name }) => name.endsWith("${leg}")).map(({ duration }) => duration)`);
-    report(`Input to state ${leg}, in Chromium, 3D view ${view ? "in software" : "off"}`, times);
+  // The first pictures are drawn before the page's code has been compiled.
+  for (const key of "adda") await operator.press(key, 400);
+  for (const [name, act] of [["Mouse", drag], ["Keys", steer]] as const) {
+    await sleep(100);
+    await operator.page.evaluate("void (times = {})");
+    await act(operator);
+    await sleep(100);
+    const times = await operator.page.evaluate<Record<string, number[]>>("times");
+    const [received = [], frame = [], drawn = []] = ["received", "frame", "drawn"].map((leg) => times[`input to ${leg}`]);
+    const between = (from: number[], to: number[]): number[] => to.map((time, index) => time - (from[index] ?? NaN));
+    const waits = between(received, frame);
+    report(`${name} to its state drawn in Chromium, ${clock}`, drawn);
+    report("  until the page has the state", received);
+    report("  waiting for a frame", waits);
+    report("  drawing", between(frame, drawn));
+    report("  all but the wait", between(waits, drawn));
   }
 }
 
@@ -78,6 +110,7 @@ if (process.send) {
   const viewers = fork(import.meta.filename, [server.url.href]);
   await once(viewers, "message");
   await overSocket(server);
-  for (const view of [false, true]) await inBrowser(server, view);
+  await inBrowser(server, "at 60 Hz", []);
+  await inBrowser(server, "with no frame clock", ["--disable-frame-rate-limit"]);
   viewers.disconnect();
 }

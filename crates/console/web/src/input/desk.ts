@@ -7,6 +7,8 @@ import { axis, Presses } from "./pad.ts";
 const POLL = 16;
 /** Of the Gamepad specification's standard layout. The sticks are axes 0 and 1, and 2 and 3. */
 const BUTTONS = { stop: 1, centre: 3, load: [4, 5], grasp: [6, 7] } as const;
+/** Ahead and back, left and right, up and down. */
+const STEERING = [["KeyW", "KeyS"], ["KeyA", "KeyD"], ["KeyR", "KeyF"]];
 
 export function listenAtDesk(driver: Driver): void {
   const [down, presses] = [new Set<string>(), new Map<number, Presses>()];
@@ -24,15 +26,16 @@ export function listenAtDesk(driver: Driver): void {
     if (event.ctrlKey || event.metaKey || event.altKey || event.repeat || event.target instanceof HTMLInputElement) return;
     down.add(event.code);
     actions[event.code]?.();
+    if (STEERING.flat().includes(event.code)) poll(event.timeStamp);
   });
   // macOS gives no keyup for a key that is let go while Command is down.
   addEventListener("keyup", (event) => (event.key === "Meta" ? down.clear() : down.delete(event.code)));
   addEventListener("blur", () => down.clear());
 
-  const keyed = (more: string, less: string): number => Number(down.has(more)) - Number(down.has(less));
+  const keyed = ([more = "", less = ""]: string[]): number => Number(down.has(more)) - Number(down.has(less));
   let last = performance.now();
-  setInterval(() => {
-    const rate: Point = [keyed("KeyW", "KeyS"), keyed("KeyA", "KeyD"), keyed("KeyR", "KeyF")];
+  function poll(given?: number): void {
+    const rate = STEERING.map(keyed) as Point;
     for (const pad of navigator.getGamepads?.() ?? []) {
       if (pad?.mapping !== "standard") continue;
       [rate[0], rate[1], rate[2]] = [rate[0] - axis(pad, 1), rate[1] - axis(pad, 0), rate[2] - axis(pad, 3)];
@@ -47,7 +50,8 @@ export function listenAtDesk(driver: Driver): void {
       }
     }
     const now = performance.now();
-    driver.steerCom(rate, (now - last) / 1000);
+    driver.steerCom(rate, (now - last) / 1000, given);
     last = now;
-  }, POLL);
+  }
+  setInterval(() => poll(), POLL);
 }

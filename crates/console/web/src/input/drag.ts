@@ -3,6 +3,7 @@ import { Plane, type Ray, Vector3 } from "three";
 import type { Driver } from "../driver.ts";
 import { centre, covers, pointingOf, vector } from "../geometry.ts";
 import type { Index } from "../protocol.ts";
+import { onPointerMove } from "../ui/dom.ts";
 import type { Stage } from "../view/stage.ts";
 
 /** The pointer catches the object from this far, in metres. */
@@ -50,20 +51,20 @@ export function makeDraggable(handle: HTMLElement, hand: Index, driver: Driver, 
     grab(event, event);
   });
   handle.addEventListener("lostpointercapture", () => (drag = null));
-  handle.addEventListener("pointermove", (event) => {
+  onPointerMove(handle, (event) => {
     if (!drag || (drag.from && Math.hypot(event.clientX - drag.from.clientX, event.clientY - drag.from.clientY) < SLOP)) return;
     if (drag.anchoring !== driver.anchoring) return grab(event, null);
     drag.from = null;
     const ray = stage.rayThrough(event);
     const free = ray.intersectPlane(drag.plane, new Vector3())?.add(drag.offset);
     const aim = (event.shiftKey ? null : snapped(driver, hand, ray)) ?? (free && freely(driver, hand, free));
-    if (aim) driver.point(hand, ...aim);
+    if (aim) driver.point(hand, ...aim, event.timeStamp);
   });
   const push = (event: WheelEvent): void => {
     event.preventDefault();
     const position = driver.handPosition(hand);
     position.add(position.clone().sub(stage.camera.position).setLength(-Math.sign(event.deltaY) * METRES_PER_NOTCH));
-    driver.point(hand, ...freely(driver, hand, position));
+    driver.point(hand, ...freely(driver, hand, position), event.timeStamp);
     drag?.plane.setFromNormalAndCoplanarPoint(facing(), position);
   };
   handle.addEventListener("wheel", push, { passive: false });

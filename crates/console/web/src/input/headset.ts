@@ -44,7 +44,8 @@ export class Headset {
     this.rig.visible = this.pen.visible = false;
   }
 
-  async enter(): Promise<void> {
+  /** `draw` is called for each of the headset's frames, and `changed` as its session starts and ends. */
+  async enter(draw: XRFrameRequestCallback, changed: () => void): Promise<void> {
     const [{ driver, stage }, { xr }] = [this, this.stage.renderer];
     const session = await navigator.xr?.requestSession("immersive-vr", { requiredFeatures: ["local-floor"] });
     if (!session) return;
@@ -54,11 +55,18 @@ export class Headset {
       [LOST, AWAY].forEach((cause) => driver.pause(cause, false));
       this.releaseAll();
       this.rig.visible = this.pen.visible = xr.enabled = false;
-      stage.stale = true;
     });
     this.rig.visible = this.pen.visible = xr.enabled = true;
     this.tracked.clear();
+    const ended = (): void => {
+      xr.removeEventListener("sessionend", ended);
+      stage.renderer.setAnimationLoop(null);
+      changed();
+    };
+    xr.addEventListener("sessionend", ended);
+    xr.setAnimationLoop(draw);
     await xr.setSession(session);
+    changed();
     // Recentring moves every pose at once.
     xr.getReferenceSpace()?.addEventListener("reset", () => this.releaseAll());
     if (!driver.seated) driver.claim();

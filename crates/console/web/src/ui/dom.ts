@@ -20,4 +20,9 @@ export function onClick(id: string, action: () => void): void {
   element(id).addEventListener("click", action);
 }
 
+/** A browser holds `pointermove` back until its next frame. Some also tell of each move as it comes. */
+export function onPointerMove(target: Element, action: (event: PointerEvent) => void): void {
+  target.addEventListener("onpointerrawupdate" in window ? "pointerrawupdate" : "pointermove", (event) => action(event as PointerEvent));
+}
+
 export const capital = (word: string): string => word.charAt(0).toUpperCase() + word.slice(1);

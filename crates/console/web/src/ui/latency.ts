@@ -6,13 +6,25 @@ import { setText } from "./dom.ts";
 const GAP = 500;
 
 function measure(name: string, starts: number[]): void {
-  for (const start of starts) performance.measure(name, { start });
+  const end = performance.now();
+  for (const start of starts) performance.measure(name, { start, end });
   performance.clearMeasures(name);
 }
 
 export class Latency {
   private undrawn: number[] = [];
   private told = 0;
+  /** A message that is posted in an animation frame arrives once the browser has laid that frame out and painted it. */
+  private readonly painted = new MessageChannel();
+
+  constructor() {
+    this.painted.port1.onmessage = ({ data }: MessageEvent<number[]>) => measure("input to drawn", data);
+  }
+
+  /** Whether an input has been answered, and the answer is yet to be drawn. */
+  get owed(): boolean {
+    return this.undrawn.length > 0;
+  }
 
   /** Takes the times at which the answered inputs were given. */
   received(given: number[]): void {
@@ -25,8 +37,11 @@ export class Latency {
     setText("latency", `Round trip ${(performance.now() - oldest).toFixed(0)} ms`);
   }
 
-  drawn(): void {
-    measure("input to drawn", this.undrawn);
+  /** Called as an animation frame starts that will draw the newest state. */
+  drawing(): void {
+    if (!this.owed) return;
+    measure("input to frame", this.undrawn);
+    this.painted.port2.postMessage(this.undrawn);
     this.undrawn = [];
   }
 }

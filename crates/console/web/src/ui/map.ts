@@ -1,7 +1,7 @@
 // The regions from above, with the robot facing up the page. Dragging on it moves the CoM.
 import type { Driver } from "../driver.ts";
 import type { Flat, Point } from "../protocol.ts";
-import { element } from "./dom.ts";
+import { element, onPointerMove } from "./dom.ts";
 
 /** The map's axes are the world's y and x, reversed. */
 const place = ([x, y]: Flat | Point): string => `${(-y).toFixed(4)} ${(-x).toFixed(4)}`;
@@ -18,13 +18,13 @@ export class RegionMap {
       if (!svg.hasPointerCapture(event.pointerId)) return;
       const { x, y } = new DOMPoint(event.clientX, event.clientY).matrixTransform(svg.getScreenCTM()?.inverse());
       const near = (offset: number): number => Math.max(-rest[2], Math.min(rest[2], offset));
-      driver.setCom([near(-y - rest[0]), near(-x - rest[1]), driver.targets.com[2]]);
+      driver.setCom([near(-y - rest[0]), near(-x - rest[1]), driver.targets.com[2]], event.timeStamp);
     };
     svg.addEventListener("pointerdown", (event) => {
       svg.setPointerCapture(event.pointerId);
       steer(event);
     });
-    svg.addEventListener("pointermove", steer);
+    onPointerMove(svg, steer);
   }
 
   show(): void {

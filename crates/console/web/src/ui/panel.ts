@@ -16,6 +16,7 @@ const choices = (group: string): HTMLButtonElement[] => Array.from(element(group
 export class Panel {
   private readonly map: RegionMap;
   private readonly plot: MarginPlot;
+  private shown = "";
   private readonly stages = STAGES.map((textContent) => Object.assign(document.createElement("li"), { textContent }));
 
   constructor(private readonly driver: Driver) {
@@ -54,12 +55,20 @@ export class Panel {
     say("notice", first(false));
     say("refusal", refusal);
     say("recording", frame.recording && { on: "Recording", failed: "Recording has failed" }[frame.recording]);
+    // The buttons and the guide seldom change.
+    const { seated, connected, live } = this.driver;
+    const { vacant, hold, demonstration } = frame.pilot;
+    const played = demonstration === null ? null : (demonstration * model.period).toFixed(0);
+    const hands = frame.hands.map(({ phase, load, closed }) => [phase, load, closed]);
+    const state = JSON.stringify([step, frame.retarget, frame.law, frame.carrier, hands, seated, connected, live, vacant, hold, played, obstacle(this.driver)]);
+    if (state === this.shown) return;
+    this.shown = state;
     for (const group of ["retarget", "law"] as const) {
       for (const button of choices(group)) button.ariaPressed = String(button.value === frame[group]);
     }
     this.showHands();
     this.showSeat();
-    this.showStep(step);
+    this.showStep(step, played);
   }
 
   private showHands(): void {
@@ -89,11 +98,9 @@ export class Panel {
     document.body.classList.toggle("live", live);
   }
 
-  private showStep(step: Step): void {
-    const { frame, model, live, seated } = this.driver;
-    const { demonstration } = frame.pilot;
-    const played = ((demonstration ?? 0) * model.period).toFixed(0);
-    const aside = demonstration === null ? (seated ? null : "You are watching.") : `The scene's own operator is driving: ${played} s.`;
+  private showStep(step: Step, played: string | null): void {
+    const { live, seated } = this.driver;
+    const aside = played === null ? (seated ? null : "You are watching.") : `The scene's own operator is driving: ${played} s.`;
     setText("step", step.title);
     setText("how", aside ?? step.desk);
     this.stages.forEach((stage, index) => (stage.className = index < step.stage ? "done" : index === step.stage ? "now" : ""));

@@ -1,10 +1,11 @@
 // Draws lines, dots, arrows and polygons anew in every frame, in few draw calls. Lines are rods, so that they have a
 // width in a headset too.
 import * as THREE from "three";
+import { facets, PLAIN } from "./quality.ts";
 
 const CAPACITY = 1024;
 const UP = new THREE.Vector3(0, 1, 0);
-const SHAPES = [new THREE.CylinderGeometry(1, 1, 1, 8), new THREE.SphereGeometry(1, 16, 10), new THREE.ConeGeometry(1, 1, 12)];
+const SHAPES = [new THREE.CylinderGeometry(1, 1, 1, facets(8), 1, PLAIN), new THREE.SphereGeometry(1, facets(16), facets(10)), new THREE.ConeGeometry(1, 1, facets(12))];
 
 export class Pen extends THREE.Group {
   private readonly batches: THREE.InstancedMesh[];

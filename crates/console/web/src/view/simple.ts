@@ -4,6 +4,7 @@ import { RoundedBoxGeometry } from "three/addons/geometries/RoundedBoxGeometry.j
 import { ConvexGeometry } from "three/addons/geometries/ConvexGeometry.js";
 import { quaternion, vector } from "../geometry.ts";
 import { BOTH, type Index, type Model } from "../protocol.ts";
+import { facets } from "./quality.ts";
 
 export interface Part {
   body: number;
@@ -19,7 +20,7 @@ const UP = new THREE.Vector3(0, 1, 0);
 
 function capsule(from: THREE.Vector3, to: THREE.Vector3, radius: number): THREE.BufferGeometry {
   const turn = new THREE.Quaternion().setFromUnitVectors(UP, from.equals(to) ? UP : to.clone().sub(from).normalize());
-  return new THREE.CapsuleGeometry(radius, from.distanceTo(to), 6, 20).applyQuaternion(turn).translate(...from.clone().lerp(to, 0.5).toArray());
+  return new THREE.CapsuleGeometry(radius, from.distanceTo(to), facets(6), facets(20)).applyQuaternion(turn).translate(...from.clone().lerp(to, 0.5).toArray());
 }
 
 /** A motor's size goes with the cube root of its torque. */
@@ -31,7 +32,7 @@ function motors(model: Model): Part[] {
   return model.bodies.slice(1).flatMap(({ parent, origin, torque }, index) => {
     const [body, radius] = [index + 1, motorRadius(torque)];
     const drum = (share: number, length: number): THREE.BufferGeometry =>
-      new THREE.CylinderGeometry(share * radius, share * radius, length * radius, 24).rotateX(Math.PI / 2);
+      new THREE.CylinderGeometry(share * radius, share * radius, length * radius, facets(24)).rotateX(Math.PI / 2);
     const strut = capsule(new THREE.Vector3(), vector(origin), 0.62 * Math.min(radius, motorRadius(model.bodies[parent]?.torque ?? torque)));
     return [
       { body, geometry: drum(1, 1.7), color: FRAME },
@@ -57,12 +58,12 @@ export function simpleParts(model: Model): Part[] {
   const [ribs] = ends.filter(({ body }) => body === chest.body).sort((a, b) => b.radius - a.radius);
   if (ribs && neck.z > chest.start.position[2]) {
     const [width, height] = [0.8 * left.distanceTo(right), 0.95 * (neck.z - chest.start.position[2])];
-    const box = new RoundedBoxGeometry(1.95 * ribs.radius, width, height, 5, 0.65 * ribs.radius);
+    const box = new RoundedBoxGeometry(1.95 * ribs.radius, width, height, facets(5), 0.65 * ribs.radius);
     attach(chest.body, box.translate(ribs.at.x, neck.y, neck.z - 0.24 * height), SHELL);
   }
   const [head] = ends.sort((a, b) => b.at.z - a.at.z);
   if (head && head.at.z > neck.z + head.radius) {
-    const visor = new THREE.SphereGeometry(0.93 * head.radius, 24, 10, 0.5 * Math.PI, Math.PI, 0.36 * Math.PI, 0.26 * Math.PI);
+    const visor = new THREE.SphereGeometry(0.93 * head.radius, facets(24), facets(10), 0.5 * Math.PI, Math.PI, 0.36 * Math.PI, 0.26 * Math.PI);
     attach(head.body, visor.rotateX(Math.PI / 2).translate(...head.at.toArray()), "#18202e");
     attach(head.body, capsule(neck.clone().setX(head.at.x), head.at, 0.5 * head.radius), FRAME);
   }
