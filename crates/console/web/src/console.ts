@@ -5,7 +5,7 @@ import type { Driver } from "./driver.ts";
 import { listenAtDesk } from "./input/desk.ts";
 import { makeDraggable } from "./input/drag.ts";
 import { Headset } from "./input/headset.ts";
-import { BOTH, type Frame, SIDES } from "./protocol.ts";
+import { BOTH, type Frame, type Index, SIDES } from "./protocol.ts";
 import { element, onClick } from "./ui/dom.ts";
 import { Latency } from "./ui/latency.ts";
 import { Panel } from "./ui/panel.ts";
@@ -45,7 +45,7 @@ export class Console {
     this.robot.load().then(() => this.stage.spoil(), complain);
 
     listenAtDesk(driver);
-    BOTH.forEach((hand) => makeDraggable(element(`handle-${SIDES[hand]}`), hand, driver, this.stage));
+    BOTH.forEach((hand) => makeDraggable(element(`handle-${SIDES[hand]}`), hand, driver, this.stage, () => this.pinHandle(hand)));
     navigator.xr?.isSessionSupported("immersive-vr").then((supported) => (element("vr").hidden = element("headset").hidden = !supported), () => undefined);
     // A page may count as hidden while its headset is in use, so the session's own visibility rules then.
     const checkHidden = (): void => driver.pause(HIDDEN, document.hidden && !this.stage.presenting);
@@ -139,15 +139,20 @@ export class Console {
 
   /** The handles are elements over the canvas, so that they are sharp and easy to touch. */
   private pinHandles({ move }: Step): void {
-    const pin = (id: string, point: Vector3 | undefined): void => {
-      const at = point && this.stage.project(point);
-      element(id).toggleAttribute("hidden", !at);
-      if (at) element(id).style.translate = `${at.x.toFixed(1)}px ${at.y.toFixed(1)}px`;
-    };
-    pin("ring", move?.to);
+    this.pin("ring", move?.to);
     for (const hand of BOTH) {
-      pin(`handle-${SIDES[hand]}`, this.driver.handPosition(hand));
+      this.pinHandle(hand);
       element(`handle-${SIDES[hand]}`).classList.toggle("next", move?.hand === hand);
     }
+  }
+
+  private pinHandle(hand: Index): void {
+    this.pin(`handle-${SIDES[hand]}`, this.driver.handPosition(hand));
+  }
+
+  private pin(id: string, point: Vector3 | undefined): void {
+    const at = point && this.stage.project(point);
+    element(id).toggleAttribute("hidden", !at);
+    if (at) element(id).style.transform = `translate(${at.x.toFixed(1)}px, ${at.y.toFixed(1)}px)`;
   }
 }

@@ -4,12 +4,12 @@ import { once } from "node:events";
 import { setTimeout as sleep } from "node:timers/promises";
 import { distance } from "../src/geometry.ts";
 import type { Frame, Targets } from "../src/protocol.ts";
-import { Client, launch, Server } from "./harness.ts";
-import { Operator } from "./operator.ts";
+import { Client, Server, until } from "./harness.ts";
+import { Tab } from "./tab.ts";
 
 const VIEWERS = 10;
 /** In milliseconds. A headset gives input at about 90 Hz. */
-const [DURATION, INPUT_GAP] = [8000, 11];
+const [DURATION, WARM_UP, INPUT_GAP] = [7000, 2000, 11];
 
 function report(name: string, milliseconds: number[]): void {
   const sorted = milliseconds.toSorted((a, b) => a - b);
@@ -53,42 +53,45 @@ async function overSocket(server: Server): Promise<void> {
 }
 
 /** Circles the left hand's handle. The events keep their own time, as a mouse's do, and wait for no frame. */
-async function drag(operator: Operator): Promise<void> {
-  const [{ page }, [x, y]] = [operator, await operator.middle("#handle-left")];
-  const [devtools, moves] = [await page.context().newCDPSession(page), [] as Promise<unknown>[]];
-  await page.mouse.move(x, y);
-  await page.mouse.down();
-  for (const start = performance.now(); performance.now() < start + DURATION; ) {
+async function drag(tab: Tab, milliseconds: number): Promise<void> {
+  const box = await tab.evaluate<DOMRect>(`document.getElementById("handle-left").getBoundingClientRect().toJSON()`);
+  const mouse = (type: string, angle: number): Promise<unknown> => {
+    const [x, y] = [box.x + box.width / 2 + 25 * Math.sin(angle), box.y + box.height / 2 - 25 * (1 - Math.cos(angle))];
+    return tab.send("Input.dispatchMouseEvent", { type, x, y, button: "left", buttons: Number(type !== "mouseReleased"), clickCount: 1 });
+  };
+  const moves = [mouse("mousePressed", 0)];
+  for (const start = performance.now(); performance.now() < start + milliseconds; ) {
     await sleep(INPUT_GAP);
-    const angle = (performance.now() - start) / 200;
-    const at = { x: x + 25 * Math.sin(angle), y: y - 25 * (1 - Math.cos(angle)) };
-    moves.push(devtools.send("Input.dispatchMouseEvent", { type: "mouseMoved", button: "left", buttons: 1, ...at }));
+    moves.push(mouse("mouseMoved", (2 * Math.PI * (performance.now() - start)) / 1000));
   }
-  await Promise.all(moves);
-  await page.mouse.move(x, y);
-  await page.mouse.up();
+  await Promise.all([...moves, mouse("mouseReleased", 0)]);
 }
 
-async function steer(operator: Operator): Promise<void> {
-  for (let time = 0; time < DURATION; time += 500) await operator.press(time % 1000 ? "a" : "d", 500);
+/** Holds A and D by turns. */
+async function steer(tab: Tab, milliseconds: number): Promise<void> {
+  for (let time = 0; time < milliseconds; time += 500) {
+    const code = time % 1000 ? "KeyA" : "KeyD";
+    await tab.send("Input.dispatchKeyEvent", { type: "rawKeyDown", code });
+    await sleep(500);
+    await tab.send("Input.dispatchKeyEvent", { type: "keyUp", code });
+  }
 }
 
 /** The page as it opens by default, with its 3D view. `src/ui/latency.ts` makes the measures. */
 async function inBrowser(server: Server, clock: string, flags: string[]): Promise<void> {
-  const script = `globalThis.times = {};
-    const keep = ({ name, duration }) => (times[name] ??= []).push(duration);
-    new PerformanceObserver((list) => list.getEntries().forEach(keep)).observe({ type: "measure" });`;
-  await using browser = await launch(...flags);
-  await using operator = await Operator.open(browser, server, { script });
-  await operator.drives();
-  // The first pictures are drawn before the page's code has been compiled.
-  for (const key of "adda") await operator.press(key, 400);
-  for (const [name, act] of [["Mouse", drag], ["Keys", steer]] as const) {
+  await using tab = await Tab.open(server.url, [800, 480], flags);
+  await until("the page drives", () => tab.evaluate(`document.body?.classList.contains("live")`));
+  await tab.evaluate(`globalThis.times = {}, globalThis.from = Infinity;
+    const keep = ({ name, startTime, duration }) => startTime >= from && (times[name] ??= []).push(duration);
+    new PerformanceObserver((list) => list.getEntries().forEach(keep)).observe({ type: "measure" });`);
+  for (const [name, act] of [["Keys", steer], ["Mouse", drag]] as const) {
+    // Until then the browser is still starting, and compiling the page's code.
+    await act(tab, WARM_UP);
     await sleep(100);
-    await operator.page.evaluate("void (times = {})");
-    await act(operator);
-    await sleep(100);
-    const times = await operator.page.evaluate<Record<string, number[]>>("times");
+    await tab.evaluate("times = {}, from = performance.now()");
+    await act(tab, DURATION);
+    await sleep(500);
+    const times = await tab.evaluate<Record<string, number[]>>("times");
     const [received = [], frame = [], drawn = []] = ["received", "frame", "drawn"].map((leg) => times[`input to ${leg}`]);
     const between = (from: number[], to: number[]): number[] => to.map((time, index) => time - (from[index] ?? NaN));
     const waits = between(received, frame);

@@ -101,10 +101,16 @@ export class Client {
   }
 }
 
-export function launch(...flags: string[]): Promise<Browser> {
+const QUIET = ["--disable-quic", "--no-first-run", "--disable-background-networking", "--disable-component-update", "--disable-sync"];
+export const CHROMIUM_FLAGS = [...QUIET, "--disable-gpu", "--enable-unsafe-swiftshader"];
+
+export function findChromium(): string {
   const places = (process.env.PATH ?? "").split(delimiter).flatMap((folder) => ["chromium", "chromium-browser", "google-chrome"].map((name) => join(folder, name)));
-  const executablePath = process.env.CHROMIUM ?? places.find((place) => existsSync(place));
-  if (!executablePath) throw new Error("Chromium was not found. Install it, or name it in CHROMIUM.");
-  const quiet = ["--disable-quic", "--no-first-run", "--disable-background-networking", "--disable-component-update", "--disable-sync"];
-  return chromium.launch({ executablePath, args: [...quiet, "--disable-gpu", "--enable-unsafe-swiftshader", ...flags] });
+  const found = process.env.CHROMIUM ?? places.find((place) => existsSync(place));
+  if (!found) throw new Error("Chromium was not found. Install it, or name it in CHROMIUM.");
+  return found;
+}
+
+export function launch(): Promise<Browser> {
+  return chromium.launch({ executablePath: findChromium(), args: CHROMIUM_FLAGS });
 }

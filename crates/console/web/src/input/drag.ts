@@ -37,7 +37,8 @@ function freely({ model }: Driver, hand: Index, position: Vector3): Aim {
   return [position, direction.length() > 1e-3 ? direction : outward];
 }
 
-export function makeDraggable(handle: HTMLElement, hand: Index, driver: Driver, stage: Stage): void {
+/** `moved` is called when a drag has moved the target. */
+export function makeDraggable(handle: HTMLElement, hand: Index, driver: Driver, stage: Stage, moved: () => void): void {
   const facing = (): Vector3 => stage.camera.getWorldDirection(new Vector3());
   /** `offset` is from the pointer to the target. It grows when the robot was held, so that the hand never jumps. */
   let drag: { from: PointerEvent | null; plane: Plane; offset: Vector3; anchoring: number } | null = null;
@@ -58,7 +59,9 @@ export function makeDraggable(handle: HTMLElement, hand: Index, driver: Driver, 
     const ray = stage.rayThrough(event);
     const free = ray.intersectPlane(drag.plane, new Vector3())?.add(drag.offset);
     const aim = (event.shiftKey ? null : snapped(driver, hand, ray)) ?? (free && freely(driver, hand, free));
-    if (aim) driver.point(hand, ...aim, event.timeStamp);
+    if (!aim) return;
+    driver.point(hand, ...aim, event.timeStamp);
+    moved();
   });
   const push = (event: WheelEvent): void => {
     event.preventDefault();
