@@ -20,8 +20,11 @@ use snapshot::Progress;
 use std::thread::Thread;
 use std::time::{Duration, Instant};
 
-/// The time between frames while the input stays the same, and the least between two that answer new input.
-const FRAME_GAP: (Duration, Duration) = (Duration::from_millis(10), Duration::from_millis(3));
+/// The time between frames while the input stays the same.
+const FRAME_GAP: Duration = Duration::from_millis(10);
+/// After a frame that answers an input: the least time to the next that does, and to one that does not. So input at
+/// 60 Hz or more sets the pace, and no routine frame gets in an answer's way.
+const AFTER_ANSWER: (Duration, Duration) = (Duration::from_millis(3), Duration::from_millis(18));
 /// A loop that is further behind than this gives that time up, where it would otherwise hurry the robot.
 const CATCH_UP: Duration = Duration::from_millis(50);
 
@@ -95,7 +98,8 @@ impl Live<'_> {
             }
             let status = self.pilot.status();
             let answers = status.sequence != sequence;
-            if now >= if answers { answered + FRAME_GAP.1 } else { shown + FRAME_GAP.0 }
+            let routine = (shown + FRAME_GAP).max(answered + AFTER_ANSWER.1);
+            if now >= if answers { answered + AFTER_ANSWER.0 } else { routine }
                 && let Ok(mut slot) = self.exchange.snapshot.try_lock()
             {
                 slot.value.fill(session, status, progress);

@@ -5,7 +5,7 @@ import { facets, PLAIN } from "./quality.ts";
 
 const CAPACITY = 1024;
 const UP = new THREE.Vector3(0, 1, 0);
-const SHAPES = [new THREE.CylinderGeometry(1, 1, 1, facets(8), 1, PLAIN), new THREE.SphereGeometry(1, facets(16), facets(10)), new THREE.ConeGeometry(1, 1, facets(12))];
+const SHAPES = [new THREE.CylinderGeometry(1, 1, 1, facets(8), 1, PLAIN), new THREE.SphereGeometry(1, facets(16), PLAIN ? 4 : 10), new THREE.ConeGeometry(1, 1, facets(12))];
 
 export class Pen extends THREE.Group {
   private readonly batches: THREE.InstancedMesh[];

@@ -4,7 +4,7 @@ import { RoundedBoxGeometry } from "three/addons/geometries/RoundedBoxGeometry.j
 import { ConvexGeometry } from "three/addons/geometries/ConvexGeometry.js";
 import { quaternion, vector } from "../geometry.ts";
 import { BOTH, type Index, type Model } from "../protocol.ts";
-import { facets } from "./quality.ts";
+import { facets, PLAIN } from "./quality.ts";
 
 export interface Part {
   body: number;
@@ -16,11 +16,14 @@ export interface Part {
 }
 
 const [SHELL, FRAME, HUB] = ["#dde3ec", "#414b5c", "#8b97aa"];
+/** A capsule of a smaller radius, in metres, is a few pixels wide, and needs few facets in a plain picture. */
+const THIN = 0.035;
 const UP = new THREE.Vector3(0, 1, 0);
 
 function capsule(from: THREE.Vector3, to: THREE.Vector3, radius: number): THREE.BufferGeometry {
+  const thin = PLAIN && radius < THIN;
   const turn = new THREE.Quaternion().setFromUnitVectors(UP, from.equals(to) ? UP : to.clone().sub(from).normalize());
-  return new THREE.CapsuleGeometry(radius, from.distanceTo(to), facets(6), facets(20)).applyQuaternion(turn).translate(...from.clone().lerp(to, 0.5).toArray());
+  return new THREE.CapsuleGeometry(radius, from.distanceTo(to), thin ? 1 : facets(6), thin ? 6 : facets(20)).applyQuaternion(turn).translate(...from.clone().lerp(to, 0.5).toArray());
 }
 
 /** A motor's size goes with the cube root of its torque. */
