@@ -5,7 +5,7 @@ import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { test } from "node:test";
 import { distance } from "../src/geometry.ts";
-import { launch, Server, until } from "./harness.ts";
+import { Client, launch, Server, until } from "./harness.ts";
 import { Operator } from "./operator.ts";
 import { Relay } from "./relay.ts";
 
@@ -117,4 +117,31 @@ test("a gamepad drives, and a scene's name stays text", async (context) => {
   await until("the CoM moves left", () => operator.frame.com[1] > 0.03);
   await operator.page.evaluate("pad.buttons[1].pressed = true");
   await until("the robot stops", () => operator.frame.pilot.hold === "stopped");
+});
+
+test("a browser with no WebGL paints the picture that WebGL draws", async () => {
+  await using server = await Server.start();
+  await using browser = await launch();
+  // With another in the seat, the robot stands still and no handle is shown.
+  using driver = await Client.open(server.url);
+  await driver.drive();
+  driver.send("stop");
+  const lightIn = async (options: { url?: URL; script?: string }): Promise<boolean[]> => {
+    await using operator = await Operator.open(browser, server, { ...options, size: [420, 760] });
+    await operator.reads("#obstacle", /Stopped/);
+    await operator.page.evaluate("for (const id of ['legend', 'messages']) document.getElementById(id).hidden = true");
+    const png = await operator.page.locator("#canvas").screenshot();
+    return await operator.page.evaluate(async (src) => {
+      const image = Object.assign(new Image(), { src });
+      await image.decode();
+      const brush = new OffscreenCanvas(image.width, image.height).getContext("2d")!;
+      brush.drawImage(image, 0, 0);
+      return Array.from(new Uint32Array(brush.getImageData(0, 0, image.width, image.height).data.buffer), (color) => (color & 255) > 110);
+    }, `data:image/png;base64,${png.toString("base64")}`);
+  };
+  const script = `const get = HTMLCanvasElement.prototype.getContext;
+    HTMLCanvasElement.prototype.getContext = function (kind, ...rest) { return kind === "2d" ? get.call(this, kind, ...rest) : null; };`;
+  const [plain, fine] = [await lightIn({ script }), await lightIn({ url: new URL("#fine", server.url) })];
+  const [both, either] = [plain.filter((light, at) => light && fine[at]).length, plain.filter((light, at) => light || fine[at]).length];
+  assert.ok(both > 2000 && both > 0.75 * either, `${both} pixels are light in both, and ${either} in either`);
 });
