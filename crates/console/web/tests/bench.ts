@@ -4,12 +4,12 @@ import { once } from "node:events";
 import { setTimeout as sleep } from "node:timers/promises";
 import { distance } from "../src/geometry.ts";
 import type { Frame, Targets } from "../src/protocol.ts";
-import { Client, launch, Server } from "./harness.ts";
-import { Operator } from "./operator.ts";
+import { Client, Server, until } from "./harness.ts";
+import { Tab } from "./tab.ts";
 
 const VIEWERS = 10;
 /** In milliseconds. A headset gives input at about 90 Hz. */
-const [DURATION, INPUT_GAP] = [20_000, 11];
+const [DURATION, WARM_UP, INPUT_GAP] = [7000, 2000, 11];
 
 function report(name: string, milliseconds: number[]): void {
   const sorted = milliseconds.toSorted((a, b) => a - b);
@@ -40,7 +40,7 @@ async function overSocket(server: Server): Promise<void> {
   report("Input to state, at the socket", delays);
 
   const [holds, drifts] = [[] as number[], [] as number[]];
-  for (let round = 0; round < 15; round += 1) {
+  for (let round = 0; round < 10; round += 1) {
     await circle(driver, 600);
     const fellSilent = performance.now();
     const held = await new Promise<Frame>((done) => (driver.onFrame = (frame) => frame.pilot.hold === "silent" && done(frame)));
@@ -52,19 +52,54 @@ async function overSocket(server: Server): Promise<void> {
   console.log(`The hand then moves up to ${(1000 * Math.max(...drifts)).toFixed(1)} mm more`);
 }
 
-/** With the 3D view off, the page still draws its readouts and its map in every animation frame. */
-async function inBrowser(server: Server, view: boolean): Promise<void> {
-  const script = "globalThis.measures = []; new PerformanceObserver((list) => measures.push(...list.getEntries())).observe({ type: 'measure' })";
-  await using browser = await launch();
-  await using operator = await Operator.open(browser, server, { script, url: new URL(view ? "" : "#fine", server.url) });
-  await operator.page.evaluate(`document.getElementById("canvas").hidden = ${!view}`);
-  await operator.drives();
-  await sleep(3000);
-  await operator.page.evaluate("measures.length = 0");
-  for (let time = 0; time < DURATION / 2; time += 500) await operator.press(time % 1000 ? "a" : "d", 500);
-  for (const leg of ["received", "drawn"]) {
-    const times = await operator.page.evaluate<number[]>(`measures.filter(({ name }) => name.endsWith("${leg}")).map(({ duration }) => duration)`);
-    report(`Input to state ${leg}, in Chromium, 3D view ${view ? "in software" : "off"}`, times);
+/** Circles the left hand's handle. The events keep their own time, as a mouse's do, and wait for no frame. */
+async function drag(tab: Tab, milliseconds: number): Promise<void> {
+  const box = await tab.evaluate<DOMRect>(`document.getElementById("handle-left").getBoundingClientRect().toJSON()`);
+  const mouse = (type: string, angle: number): Promise<unknown> => {
+    const [x, y] = [box.x + box.width / 2 + 25 * Math.sin(angle), box.y + box.height / 2 - 25 * (1 - Math.cos(angle))];
+    return tab.send("Input.dispatchMouseEvent", { type, x, y, button: "left", buttons: Number(type !== "mouseReleased"), clickCount: 1 });
+  };
+  const moves = [mouse("mousePressed", 0)];
+  for (const start = performance.now(); performance.now() < start + milliseconds; ) {
+    await sleep(INPUT_GAP);
+    moves.push(mouse("mouseMoved", (2 * Math.PI * (performance.now() - start)) / 1000));
+  }
+  await Promise.all([...moves, mouse("mouseReleased", 0)]);
+}
+
+/** Holds A and D by turns. */
+async function steer(tab: Tab, milliseconds: number): Promise<void> {
+  for (let time = 0; time < milliseconds; time += 500) {
+    const code = time % 1000 ? "KeyA" : "KeyD";
+    await tab.send("Input.dispatchKeyEvent", { type: "rawKeyDown", code });
+    await sleep(500);
+    await tab.send("Input.dispatchKeyEvent", { type: "keyUp", code });
+  }
+}
+
+/** The page as it opens by default, with its 3D view. `src/ui/latency.ts` makes the measures. */
+async function inBrowser(server: Server, clock: string, flags: string[]): Promise<void> {
+  await using tab = await Tab.open(server.url, [800, 480], flags);
+  await until("the page drives", () => tab.evaluate(`document.body?.classList.contains("live")`));
+  await tab.evaluate(`globalThis.times = {}, globalThis.from = Infinity;
+    const keep = ({ name, startTime, duration }) => startTime >= from && (times[name] ??= []).push(duration);
+    new PerformanceObserver((list) => list.getEntries().forEach(keep)).observe({ type: "measure" });`);
+  for (const [name, act] of [["Keys", steer], ["Mouse", drag]] as const) {
+    // Until then the browser is still starting, and compiling the page's code.
+    await act(tab, WARM_UP);
+    await sleep(100);
+    await tab.evaluate("times = {}, from = performance.now()");
+    await act(tab, DURATION);
+    await sleep(500);
+    const times = await tab.evaluate<Record<string, number[]>>("times");
+    const [received = [], frame = [], drawn = []] = ["received", "frame", "drawn"].map((leg) => times[`input to ${leg}`]);
+    const between = (from: number[], to: number[]): number[] => to.map((time, index) => time - (from[index] ?? NaN));
+    const waits = between(received, frame);
+    report(`${name} to its state drawn in Chromium, ${clock}`, drawn);
+    report("  until the page has the state", received);
+    report("  waiting for a frame", waits);
+    report("  drawing", between(frame, drawn));
+    report("  all but the wait", between(waits, drawn));
   }
 }
 
@@ -78,6 +113,7 @@ if (process.send) {
   const viewers = fork(import.meta.filename, [server.url.href]);
   await once(viewers, "message");
   await overSocket(server);
-  for (const view of [false, true]) await inBrowser(server, view);
+  await inBrowser(server, "at 60 Hz", []);
+  await inBrowser(server, "with no frame clock", ["--disable-frame-rate-limit"]);
   viewers.disconnect();
 }
