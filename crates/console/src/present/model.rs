@@ -64,14 +64,8 @@ impl Model {
             json!({ "body": on(foot.link).body, "sole": sole })
         });
         let hands = Side::BOTH.map(|side| {
-            let (hand, other) = (&humanoid.hands[side as usize], &humanoid.hands[1 - side as usize]);
-            let (link, shared) = (on(hand.link), |body: &usize| model.chain(on(other.link).body).any(|b| b == *body));
-            let arm: Vec<Vec3> =
-                model.chain(link.body).take_while(|body| !shared(body)).map(|body| start.poses[body].origin).collect();
-            // An arm swings about its second joint: the first is often sunk in the chest.
-            let shoulder = arm.iter().rev().take(2).next_back().copied().unwrap_or(start.com);
-            let tip = start.link_point(model, hand.link, &hand.tip);
-            let reach = arm.iter().rev().skip(1).map(|elbow| (elbow - tip).norm() + (elbow - shoulder).norm());
+            let hand = &humanoid.hands[side as usize];
+            let (link, (shoulder, reach)) = (on(hand.link), humanoid.shoulder_and_reach(model, &start, side as usize));
             json!({
                 "body": link.body,
                 "tip": list(link.placement.point(&hand.tip)),
@@ -79,7 +73,7 @@ impl Model {
                 "axis": list(hand.direction),
                 "home": teleop.home(side),
                 "shoulder": list(shoulder),
-                "reach": reach.fold(0.1, f64::max),
+                "reach": reach.max(0.1),
             })
         });
         let trunk = [humanoid.chest, humanoid.pelvis]

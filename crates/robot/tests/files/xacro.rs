@@ -79,3 +79,15 @@ fn runaway_expansion_is_refused() {
         assert_refused(load(robot(&inside)), &["robot.urdf", "over the limit"]);
     }
 }
+
+#[test]
+fn a_yaml_file_that_explodes_is_refused() {
+    let level = |i: usize| format!("a{}: &a{0} [{}]\n", i + 1, format!("*a{i},").repeat(10));
+    let aliases = "a0: &a0 [1]\n".to_owned() + &(0..12).map(level).collect::<String>();
+    let by_name = r#"<xacro:property name="y" value="${xacro.load_yaml('big.yaml')}"/>"#;
+    let by_property = r#"<xacro:property name="f" value="$(dirname)/big.yaml"/><a b="${load_yaml(f)}"/>"#;
+    for (inside, yaml) in [(by_name, &aliases), (by_property, &aliases), (by_name, &"- ".repeat(100_000))] {
+        let folder = folder(&[("top.xacro", robot(inside).as_bytes()), ("big.yaml", yaml.as_bytes())]);
+        assert_refused(Robot::from_urdf(folder.path().join("top.xacro")), &["big.yaml", "over the limit"]);
+    }
+}

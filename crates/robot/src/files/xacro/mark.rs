@@ -19,6 +19,12 @@ pub(super) fn mark(text: &str, file: usize, meter: &mut Meter) -> Result<String,
     let mut insertions: Vec<(usize, String)> = Vec::new();
     let root = document.root_element();
     check_brackets(text)?;
+    for node in root.descendants().filter(|&node| node != root && !node.has_tag_name("macro")) {
+        let texts = node.attributes().map(|attribute| attribute.value()).chain(node.text().filter(|_| node.is_text()));
+        let checks =
+            texts.flat_map(yaml_paths).map(|path| format!("<xacro:include filename=\"$$(handhold-yaml 0 {path})\"/>"));
+        insertions.extend(checks.map(|check| (node.range().start, check)));
+    }
     for node in document.descendants().filter(|&node| is_xacro(node)) {
         let range = node.range();
         let inside = node.first_child().and(xml::end_of_tag(&text[range.clone()])).map(|length| range.start + length);
@@ -75,6 +81,19 @@ fn anchor_yaml(text: &str) -> String {
         if index > 0 && is_relative(rest) { format!("$(dirname)/{rest}") } else { rest.to_owned() }
     });
     anchored.collect::<Vec<_>>().join(CALL)
+}
+
+/// What each `load_yaml` in a text is given, as the text of an attribute.
+fn yaml_paths(text: &str) -> Vec<String> {
+    let path = |rest: &str| {
+        let (rest, mut depth) = (rest.trim_start().strip_prefix('(')?, 1);
+        let argument = &rest[..rest.find(|character| {
+            depth += i32::from(character == '(') - i32::from(character == ')');
+            depth == 0
+        })?];
+        Some(format!("${{{argument}}}").replace('&', "&amp;").replace('<', "&lt;").replace('"', "&quot;"))
+    };
+    anchor_yaml(text).split("load_yaml").skip(1).filter_map(path).collect()
 }
 
 /// The expression parser recurses at each bracket.

@@ -5,6 +5,7 @@
 
 mod mark;
 mod meter;
+mod yaml;
 
 use super::{beside, find_package, folder_of, read_text, xml};
 use crate::Error;
@@ -97,12 +98,23 @@ impl Copies {
         self.store(&path, &(list + "</robot>"))
     }
 
+    /// Returns an empty file to include.
+    fn check_yaml(&mut self, path: &Path) -> Result<PathBuf, Error> {
+        if let Some(index) = self.originals.iter().position(|original| original == path) {
+            return Ok(self.place(index));
+        } else if path.exists() {
+            yaml::check(&read_text(path)?).map_err(|error| error.in_file(path))?;
+        }
+        self.store(path, "<robot/>")
+    }
+
     fn answer(&mut self, command: &str, words: &str) -> Result<Option<String>, Error> {
         let (first, rest) = words.split_once(' ').unwrap_or((words, ""));
         let number = first.parse().unwrap_or_default();
         let path = match command {
             "handhold-include" => self.include(number, false, rest)?,
             "handhold-optional" => self.include(number, true, rest)?,
+            "handhold-yaml" => self.check_yaml(Path::new(rest))?,
             "handhold-folder" => folder_of(self.originals.get(number).unwrap_or(&self.originals[0])).join("."),
             "find" | "find-pkg-share" => find_package(words, folder_of(&self.originals[0])).ok_or_else(|| {
                 let remedy = "put its folder beside this package, or on ROS_PACKAGE_PATH";
