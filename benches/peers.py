@@ -22,6 +22,7 @@ Array = NDArray[np.float64]
 SCENES = ("g1-wall", "g1-ceiling", "g1-behind")
 STANCE_TIMES = (4.5, 5.5, 7.5)
 REPEATS = 5
+ROUNDS = 3
 
 
 def ask(*command: object) -> Any:
@@ -121,10 +122,15 @@ def measure(handhold: str, placo_python: str, scene: str, folder: Path) -> dict[
         row = {key: min(times[key] for times in ours) for key in ours[0]} | {"highs": min(times)}
         rows.append(row | {"pinocchio": min(kinematics(model, configuration(model, stance)) for _ in range(REPEATS))})
     result = {key: float(np.median([row[key] for row in rows])) for key in rows[0]}
-    for peer, python in (("placo", placo_python), ("pink", sys.executable)):
-        result |= ask(python, Path(__file__).with_name("peers_ik.py"), peer, urdf, folder / "trajectory.csv")
-    ticks = ask(handhold, "bench", "--scene", scene, "--json")["scenes"][0]
-    return result | {"tick": ticks["braced_tick_us"]}
+    script, motion = Path(__file__).with_name("peers_ik.py"), folder / "trajectory.csv"
+    # We and placo take turns, so that a slow spell of the machine falls on both.
+    rounds = [
+        ask(placo_python, script, "placo", urdf, motion)
+        | {"tick": ask(handhold, "bench", "--scene", scene, "--json")["scenes"][0]["braced_tick_us"]}
+        for _ in range(ROUNDS)
+    ]
+    result |= ask(sys.executable, script, "pink", urdf, motion)
+    return result | {key: min(times[key] for times in rounds) for key in rounds[0]}
 
 
 def main(handhold: str, placo_python: str) -> None:
