@@ -53,6 +53,9 @@ pub fn play<S: Script>(
     let tally = Tally::new(&mut session, script.ticks(), &outputs.snapshot)?;
     let mut files = None;
     if let Some(folder) = &outputs.out {
+        if folder.is_file() {
+            return Err(Error::new("is a file, but --out takes a folder").in_file(folder).into());
+        }
         let path = recording_path(folder, outputs.force)?;
         let recorder = Recorder::create(&path, &session).map_err(|error| Failure::Other(error.to_string()))?;
         files = Some((recorder, Trajectory::create(&folder.join("trajectory.csv"), &session)?, path));
@@ -87,9 +90,11 @@ pub fn play<S: Script>(
         lines.push("Add --out DIR for the report, the trajectory and a recording.".into());
     }
     if !outputs.json {
+        lines.extend((!outputs.snapshot.is_empty()).then(|| "Add --json for the snapshots.".into()));
         return output::print(lines.join("\n"));
     }
     let mut document = json!(summary);
+    document["warnings"] = json!(session.scene.warnings);
     facts.into_iter().for_each(|(key, fact)| document[key] = fact);
     output::print_json(&document)
 }

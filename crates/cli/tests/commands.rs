@@ -121,6 +121,14 @@ fn a_stance_reads_the_same_however_it_was_saved() {
 }
 
 #[test]
+fn only_a_surface_that_faces_away_is_warned_of() {
+    let table = "polygons = [{ corners = [[2, 0, 0.8], [2, 1, 0.8], [3, 0, 0.8]], normal = [0, 0, 1] }, ";
+    let folder = folder_with("scene.toml", SCENE.replace("[0, -1, 0]", "[0, 1, 0]").replace("polygons = [", table));
+    let warnings = json(folder.path(), "run scene.toml")["warnings"].take();
+    assert!(matches!(&warnings.as_array().unwrap()[..], [one] if one.as_str().unwrap().starts_with("polygons[1]")));
+}
+
+#[test]
 fn a_slip_gets_a_message_that_names_its_cause() {
     let nested = format!("robot = {}", "[".repeat(100_000));
     let slips = [
@@ -134,6 +142,11 @@ fn a_slip_gets_a_message_that_names_its_cause() {
         ("region", format!("```toml\n{STANCE}```"), 2, "Markdown fence"),
         ("region", nested, 2, "line 1"),
         ("run", SCENE.replace("normal = [-1, 0, 0]", "normal = [1, 0, 0]"), 0, "points away"),
+        ("run", SCENE.replace("[0, -1, 0]", "[0, 1, 0]"), 0, "polygons[0].normal points away"),
+        ("run", STANCE.to_owned(), 2, "looks like a stance"),
+        ("region", SCENE.to_owned(), 2, "looks like a scene"),
+        ("region --plot a.png", STANCE.to_owned(), 2, "SVG"),
+        ("run --out slip.toml", SCENE.to_owned(), 2, "takes a folder"),
         ("run", SCENE.replace("min_margin = 0.04", "min_margin = 4"), 2, "min_margin"),
         ("run", SCENE.replace("load = \"right\"", "load = \"rigth\""), 2, "`right`"),
     ];

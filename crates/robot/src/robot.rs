@@ -115,7 +115,10 @@ impl Robot {
             None if !path.exists() => {
                 Err(Error::unknown("built-in robot", &name_or_path.to_string_lossy(), BUILT_IN.map(|(name, _)| name)))
             }
-            Some("urdf" | "xacro") => Err(Error::new("is a URDF, but a robot profile is needed here").in_file(&path)),
+            Some("urdf" | "xacro") => {
+                let remedy = "draft one with `handhold init URDF --out robot.toml`";
+                Err(Error::new(format_args!("is a URDF, but a robot profile is needed here; {remedy}")).in_file(&path))
+            }
             _ => Self::from_profile(files::read(&path)?, files::folder_of(&path)).map_err(|error| error.in_file(&path)),
         }
     }

@@ -74,7 +74,9 @@ pub struct Opened {
 
 /// Reads a stance file and its robot.
 pub fn open(path: &Path) -> Result<Opened, Error> {
-    files::read::<StanceFile>(path)?.resolve(files::folder_of(path)).map_err(|error| error.in_file(path))
+    let file = files::read::<StanceFile>(path);
+    let file = file.map_err(|error| crate::mistaken(path, "operator", "a scene; give it to `handhold run`", error))?;
+    file.resolve(files::folder_of(path)).map_err(|error| error.in_file(path))
 }
 
 impl StanceFile {

@@ -13,12 +13,19 @@ pub fn word(value: impl serde::Serialize) -> String {
     serde_json::to_value(value).ok().and_then(|value| value.as_str().map(String::from)).unwrap_or_default()
 }
 
+/// The path of a plot.
+pub fn svg_path(path: &str) -> Result<PathBuf, &'static str> {
+    let path = PathBuf::from(path);
+    let is_svg = path.extension().is_none_or(|extension| extension.eq_ignore_ascii_case("svg"));
+    if is_svg { Ok(path) } else { Err("plots are SVG, so end the name with .svg") }
+}
+
 #[derive(clap::Args, Clone, Copy)]
 pub struct Variant {
-    /// What retargeting may change: none, contact, posture or both [default: both]
+    /// What retargeting may change: none, contact, posture or both [default: as in the scene or recording]
     #[arg(long, value_parser = parse::<Retarget>, value_name = "WHAT")]
     pub retarget: Option<Retarget>,
-    /// How it chooses its changes: maximin or paper [default: maximin]
+    /// How it chooses its changes: maximin or paper [default: as in the scene or recording]
     #[arg(long, value_parser = parse::<Law>)]
     pub law: Option<Law>,
     /// Track the result with a torque-controlled robot in MuJoCo

@@ -20,7 +20,7 @@ pub struct Args {
     #[arg(long)]
     json: bool,
     /// Draw the regions as the sensor saw them
-    #[arg(long, value_name = "FILE.svg")]
+    #[arg(long, value_name = "FILE.svg", value_parser = super::options::svg_path)]
     plot: Option<PathBuf>,
     /// Leave out patches that do not hold a disc this wide
     #[arg(long, value_name = "METRES", value_parser = positive, default_value_t = ExtractSettings::default().min_width)]

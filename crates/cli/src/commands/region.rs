@@ -16,7 +16,7 @@ pub struct Args {
     #[arg(long)]
     json: bool,
     /// Draw the region from above
-    #[arg(long, value_name = "FILE.svg")]
+    #[arg(long, value_name = "FILE.svg", value_parser = super::options::svg_path)]
     plot: Option<PathBuf>,
 }
 
@@ -75,7 +75,7 @@ fn describe(robot: &Robot, stance: &Stance, limiter: Limiter) -> (Value, String)
         other => return (json!({ "kind": "other" }), format!("{other:?}")),
     };
     let link = robot.link_name(stance.contacts[contact].link);
-    (json!({ "kind": kind, "contact": contact, "link": link }), format!("contact {contact}, on {link}, {verb}"))
+    (json!({ "kind": kind, "contact": contact, "link": link }), format!("contacts[{contact}], on {link}, {verb}"))
 }
 
 fn summary(robot: &Robot, analyzer: &Analyzer, limiters: &[String]) -> String {

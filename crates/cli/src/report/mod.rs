@@ -25,6 +25,9 @@ pub fn html(session: &Session, run: &Run, baseline: Option<&Run>) -> String {
     let kind = if session.physics.is_some() { "simulated in MuJoCo" } else { "kinematic" };
     let (robot, retarget, law) = (svg::escape(session.scene.robot.name()), word(summary.retarget), word(summary.law));
     let mut body = format!("<p>Robot {robot}, retargeting {retarget}, law {law}, {kind}.</p>");
+    body.extend(
+        session.scene.warnings.iter().map(|warning| format!("<p><b>Warning:</b> {}</p>", svg::escape(warning))),
+    );
     body += &figures(summary, baseline.map(|(summary, _)| summary));
 
     let time = [0.0, summary.duration.max(1e-3)];
@@ -35,8 +38,7 @@ pub fn html(session: &Session, run: &Run, baseline: Option<&Run>) -> String {
     let source = if session.physics.is_some() { "simulated" } else { "least-effort static" };
     body += &page::grid([
         margins.finish("Stability margin", ["time (s)", "cm"]),
-        sensitivity(time, frames)
-            .finish("Postural sensitivity and mode", ["time (s)", "squared norm of the projected gradient"]),
+        sensitivity(time, frames).finish("Postural sensitivity and mode", ["time (s)", "(cm/rad)²"]),
     ]);
     body += &viewer(session, frames, without);
     body += &format!("<h2>Torque margins</h2><p>1 − |torque ÷ limit|, for the {source} torques.</p>");
@@ -87,7 +89,8 @@ fn compare(time: [f64; 2], frames: &[Frame], without: &[Frame], value: impl Fn(&
 }
 
 fn sensitivity(time: [f64; 2], frames: &[Frame]) -> Chart {
-    let [low, high] = svg::span(frames.iter().map(|frame| frame.sensitivity));
+    let points = || frames.iter().map(|frame| [frame.time, frame.sensitivity * 1e4]);
+    let [low, high] = svg::span(points().map(|[_, value]| value).chain([0.0, 1.0]));
     let mut chart = Chart::new(SIZE, [time, [low, high]]);
     chart.key("sensitivity", COLORS[0]);
     for (mode, color) in [(Mode::Retarget, COLORS[2]), (Mode::Freeze, COLORS[4])] {
@@ -97,7 +100,7 @@ fn sensitivity(time: [f64; 2], frames: &[Frame]) -> Chart {
         }
         chart.key(&word(mode), color);
     }
-    chart.line(frames.iter().map(|frame| [frame.time, frame.sensitivity]), COLORS[0], false);
+    chart.line(points(), COLORS[0], false);
     chart
 }
 

@@ -42,6 +42,20 @@ fn macros_blocks_arguments_packages_and_yaml_expand() {
 }
 
 #[test]
+fn a_yaml_path_in_a_parameter_starts_from_the_files_folder() {
+    for path in ["../mass.yaml", "$(dirname)/../mass.yaml"] {
+        let top = robot(&format!(
+            r#"<xacro:macro name="m" params="file">
+              <xacro:property name="y" value="${{xacro.load_yaml(file)}}"/>
+              <link name="a"><inertial><mass value="${{y['mass']}}"/></inertial></link>
+            </xacro:macro><xacro:m file="{path}"/>"#
+        ));
+        let folder = folder(&[("urdf/top.xacro", top.as_bytes()), ("mass.yaml", b"mass: 2.5")]);
+        assert_eq!(Robot::from_urdf(folder.path().join("urdf/top.xacro")).unwrap().mass(), 2.5);
+    }
+}
+
+#[test]
 fn faults_are_named() {
     for (inside, word) in [
         (r#"<xacro:include filename="gone.xacro"/>"#, "gone.xacro"),

@@ -95,6 +95,9 @@ impl Replay {
     /// Reads a recording's setup.
     pub fn open(path: &Path) -> Result<Self, Error> {
         let open = || {
+            if path.is_dir() {
+                return Err(Error::new("is a folder; name the recording in it, such as recording.mcap"));
+            }
             let file = File::open(path).map_err(|error| Error::new(format_args!("cannot be read: {error}")))?;
             let options = LinearReaderOptions::default().with_record_length_limit(LONGEST_RECORD);
             // A chunk is checked before any of it is played.

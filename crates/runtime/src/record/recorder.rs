@@ -49,7 +49,7 @@ impl Recorder {
         let setup = SetupMessage { version: VERSION, name, physics: session.physics.is_some(), scene, robot };
         let file = path.parent().map_or(Ok(()), std::fs::create_dir_all).and_then(|()| File::create_new(path));
         let file = file.map_err(|error| match error.kind() {
-            std::io::ErrorKind::AlreadyExists => {
+            std::io::ErrorKind::AlreadyExists if path.exists() => {
                 Error::new("exists already, and a recording is never replaced unasked")
             }
             _ => Error::new(format_args!("cannot be written: {error}")),

@@ -9,7 +9,8 @@ pub use operator::Operator;
 use file::{CloudSource, Polygon, SceneFile};
 use handhold::{Error, Robot, Setup, Surface, Teleop};
 use handhold_planes::{Cloud, Intrinsics};
-use handhold_robot::{check, files};
+use handhold_robot::spatial::Vec3;
+use handhold_robot::{Kinematics, check, files};
 use std::path::{Path, PathBuf};
 
 /// No scene lasts longer than this, in seconds: about eleven days.
@@ -54,7 +55,8 @@ impl Scene {
             None if path.extension().is_none() && !path.exists() => {
                 return Err(Error::unknown("built-in scene", &path.to_string_lossy(), built_in_names()));
             }
-            None => files::read(path)?,
+            None => files::read(path)
+                .map_err(|error| crate::mistaken(path, "contacts", "a stance; give it to `handhold region`", error))?,
         };
         let (name, folder) = (path.file_stem().unwrap_or_default().to_string_lossy(), files::folder_of(path));
         let robot = Robot::open_beside(&file.robot, folder).map_err(|error| error.under("robot").in_file(path))?;
@@ -109,13 +111,12 @@ impl Scene {
             }
         }
         let teleop = Teleop::new(&robot, &setup)?;
-        for (index, panel) in file.surfaces.iter().enumerate() {
-            if (0..3).map(|axis| panel.normal[axis] * (teleop.rest_com()[axis] - panel.center[axis])).sum::<f64>() < 0.0
-            {
-                warnings.push(format!(
-                    "surfaces[{index}].normal points away from the robot, which can brace only on a surface's front"
-                ));
-            }
+        for index in facing_away(&teleop)? {
+            let key = index
+                .checked_sub(file.surfaces.len())
+                .map_or(format!("surfaces[{index}]"), |index| format!("polygons[{index}]"));
+            warnings
+                .push(format!("{key}.normal points away from the robot, which can brace only on a surface's front"));
         }
         let operator = Operator::new(&file, &teleop)?;
         Ok(Self { name: name.to_owned(), file, robot, setup, operator, warnings })
@@ -133,6 +134,24 @@ impl Scene {
         let last = self.file.operator.iter().map(|keyframe| keyframe.time).fold(0.0, f64::max);
         (self.file.duration.unwrap_or(last + 0.5) / self.setup.settings.period).round() as u64
     }
+}
+
+/// The surfaces that have both shoulders and the CoM behind them.
+fn facing_away(teleop: &Teleop) -> Result<Vec<usize>, Error> {
+    let (model, humanoid) = (teleop.robot().model(), teleop.robot().humanoid()?);
+    let kinematics = Kinematics::new(model, &teleop.state().stance.configuration);
+    let [left, right] = [0, 1].map(|side| humanoid.shoulder_and_reach(model, &kinematics, side).0);
+    let faces_away = |surface: &Surface| {
+        let (normal, corner) = (Vec3::from(surface.normal()), Vec3::from(surface.corners().next().unwrap_or_default()));
+        [left, right, kinematics.com].iter().all(|point| normal.dot(&(point - corner)) < 0.0)
+    };
+    Ok(teleop
+        .surfaces()
+        .iter()
+        .enumerate()
+        .filter(|(_, surface)| faces_away(surface))
+        .map(|(index, _)| index)
+        .collect())
 }
 
 fn polygons_of(source: &CloudSource, folder: &Path, friction: f64) -> Result<Vec<Polygon>, Error> {

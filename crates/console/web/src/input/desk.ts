@@ -19,7 +19,7 @@ export function listenAtDesk(driver: Driver): void {
     KeyE: () => driver.toggleLoad(1),
     KeyZ: () => driver.toggleGrasp(0),
     KeyX: () => driver.toggleGrasp(1),
-    KeyH: () => BOTH.forEach((hand) => driver.home(hand)),
+    KeyH: () => BOTH.filter((hand) => driver.frame.hands[hand].phase === "free").forEach((hand) => driver.home(hand)),
     KeyC: centre,
   };
   addEventListener("keydown", (event) => {

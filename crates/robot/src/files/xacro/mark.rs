@@ -69,16 +69,24 @@ pub(super) fn mark(text: &str, file: usize, meter: &mut Meter) -> Result<String,
         marked.extend([&text[done..at], &insertion]);
         done = at;
     }
-    let marked = anchor_yaml(&(marked + &text[done..]));
+    let marked = anchor_yaml(&(marked + &text[done..]), "&apos;");
     Ok(marked.replace("$(dirname)", &format!("$(handhold-folder {file})")))
 }
 
-/// A YAML file's literal path starts from the xacro file's folder, but the expander would start from the current one.
-fn anchor_yaml(text: &str) -> String {
-    const CALL: &str = "load_yaml('";
-    let is_relative = |rest: &str| !rest.starts_with(['/', '$']) && rest.get(1..2) != Some(":");
+/// A YAML file's path starts from the xacro file's folder, but the expander would start from the current one. That is
+/// mended for a literal and for a name. `quote` is how an apostrophe is written in the text.
+fn anchor_yaml(text: &str, quote: &str) -> String {
+    const CALL: &str = "load_yaml(";
+    let is_relative = |path: &&str| !path.starts_with(['/', '$']) && path.get(1..2) != Some(":");
     let anchored = text.split(CALL).enumerate().map(|(index, rest)| {
-        if index > 0 && is_relative(rest) { format!("$(dirname)/{rest}") } else { rest.to_owned() }
+        let named = rest.split_once(')').filter(|(name, _)| index > 0 && cfg!(unix) && is_identifier(name));
+        if let Some((name, rest)) = named {
+            format!("{name} if {name}.startswith('/') else '$(dirname)/' + {name})").replace('\'', quote) + rest
+        } else if let Some(path) = rest.strip_prefix('\'').filter(|path| index > 0 && is_relative(path)) {
+            format!("'$(dirname)/{path}")
+        } else {
+            rest.to_owned()
+        }
     });
     anchored.collect::<Vec<_>>().join(CALL)
 }
@@ -93,7 +101,7 @@ fn yaml_paths(text: &str) -> Vec<String> {
         })?];
         Some(format!("${{{argument}}}").replace('&', "&amp;").replace('<', "&lt;").replace('"', "&quot;"))
     };
-    anchor_yaml(text).split("load_yaml").skip(1).filter_map(path).collect()
+    anchor_yaml(text, "'").split("load_yaml").skip(1).filter_map(path).collect()
 }
 
 /// The expression parser recurses at each bracket.
