@@ -129,6 +129,13 @@ fn only_a_surface_that_faces_away_is_warned_of() {
 }
 
 #[test]
+fn a_plot_is_not_written_under_another_formats_name() {
+    let folder = folder_with("stance.toml", STANCE);
+    assert_eq!(handhold(folder.path(), "region stance.toml --plot a.png").status.code(), Some(2));
+    assert!(!folder.path().join("a.png").exists());
+}
+
+#[test]
 fn a_slip_gets_a_message_that_names_its_cause() {
     let nested = format!("robot = {}", "[".repeat(100_000));
     let slips = [
@@ -145,7 +152,6 @@ fn a_slip_gets_a_message_that_names_its_cause() {
         ("run", SCENE.replace("[0, -1, 0]", "[0, 1, 0]"), 0, "polygons[0].normal points away"),
         ("run", STANCE.to_owned(), 2, "looks like a stance"),
         ("region", SCENE.to_owned(), 2, "looks like a scene"),
-        ("region --plot a.png", STANCE.to_owned(), 2, "SVG"),
         ("run --out slip.toml", SCENE.to_owned(), 2, "takes a folder"),
         ("run", SCENE.replace("min_margin = 0.04", "min_margin = 4"), 2, "min_margin"),
         ("run", SCENE.replace("load = \"right\"", "load = \"rigth\""), 2, "`right`"),
