@@ -21,8 +21,7 @@ pub(super) fn mark(text: &str, file: usize, meter: &mut Meter) -> Result<String,
     check_brackets(text)?;
     for node in root.descendants().filter(|&node| node != root && !node.has_tag_name("macro")) {
         let texts = node.attributes().map(|attribute| attribute.value()).chain(node.text().filter(|_| node.is_text()));
-        let checks =
-            texts.flat_map(yaml_paths).map(|path| format!("<xacro:include filename=\"$$(handhold-yaml 0 {path})\"/>"));
+        let checks = texts.flat_map(|text| yaml_checks(text, file));
         insertions.extend(checks.map(|check| (node.range().start, check)));
     }
     for node in document.descendants().filter(|&node| is_xacro(node)) {
@@ -69,19 +68,18 @@ pub(super) fn mark(text: &str, file: usize, meter: &mut Meter) -> Result<String,
         marked.extend([&text[done..at], &insertion]);
         done = at;
     }
-    let marked = anchor_yaml(&(marked + &text[done..]), "&apos;");
+    let marked = anchor_yaml(&(marked + &text[done..]));
     Ok(marked.replace("$(dirname)", &format!("$(handhold-folder {file})")))
 }
 
-/// A YAML file's path starts from the xacro file's folder, but the expander would start from the current one. That is
-/// mended for a literal and for a name. `quote` is how an apostrophe is written in the text.
-fn anchor_yaml(text: &str, quote: &str) -> String {
+/// A YAML file's path starts from the xacro file's folder, but the expander would start from the current one. So a
+/// literal gets that folder before it, and a name gives way to the [`stand_in`] that its check defines.
+fn anchor_yaml(text: &str) -> String {
     const CALL: &str = "load_yaml(";
     let is_relative = |path: &&str| !path.starts_with(['/', '$']) && path.get(1..2) != Some(":");
     let anchored = text.split(CALL).enumerate().map(|(index, rest)| {
-        let named = rest.split_once(')').filter(|(name, _)| index > 0 && cfg!(unix) && is_identifier(name));
-        if let Some((name, rest)) = named {
-            format!("{name} if {name}.startswith('/') else '$(dirname)/' + {name})").replace('\'', quote) + rest
+        if let Some((name, rest)) = rest.split_once(')').filter(|(name, _)| index > 0 && is_identifier(name)) {
+            format!("{}){rest}", stand_in(name))
         } else if let Some(path) = rest.strip_prefix('\'').filter(|path| index > 0 && is_relative(path)) {
             format!("'$(dirname)/{path}")
         } else {
@@ -91,17 +89,26 @@ fn anchor_yaml(text: &str, quote: &str) -> String {
     anchored.collect::<Vec<_>>().join(CALL)
 }
 
-/// What each `load_yaml` in a text is given, as the text of an attribute.
-fn yaml_paths(text: &str) -> Vec<String> {
-    let path = |rest: &str| {
+fn stand_in(argument: &str) -> String {
+    format!("handhold_path_{}", if is_identifier(argument) { argument } else { "" })
+}
+
+/// For each `load_yaml` in a text, an include that has the file checked first.
+fn yaml_checks(text: &str, file: usize) -> impl Iterator<Item = String> + '_ {
+    text.split("load_yaml").skip(1).filter_map(move |rest| {
         let (rest, mut depth) = (rest.trim_start().strip_prefix('(')?, 1);
         let argument = &rest[..rest.find(|character| {
             depth += i32::from(character == '(') - i32::from(character == ')');
             depth == 0
         })?];
-        Some(format!("${{{argument}}}").replace('&', "&amp;").replace('<', "&lt;").replace('"', "&quot;"))
-    };
-    anchor_yaml(text, "'").split("load_yaml").skip(1).filter_map(path).collect()
+        let (property, path) = (stand_in(argument), escape(argument));
+        Some(format!("<xacro:include filename=\"$$(handhold-yaml {file} {property} ${{{path}}})\"/>"))
+    })
+}
+
+/// Text, for an attribute.
+pub(super) fn escape(text: &str) -> String {
+    text.replace('&', "&amp;").replace('<', "&lt;").replace('"', "&quot;")
 }
 
 /// The expression parser recurses at each bracket.

@@ -18,6 +18,7 @@ use xacro_rs::extensions::{ExtensionHandler, OptEnvExtension};
 
 const DEEPEST: usize = 200;
 const MOST_FILES: usize = 1_000;
+const OPENING: &str = r#"<robot xmlns:xacro="http://www.ros.org/wiki/xacro">"#;
 const STACK_BYTES: usize = 64 << 20;
 
 /// Whether a document needs expanding. Expanded files often keep the namespace, and `$(find …)` in a mesh's name.
@@ -89,7 +90,7 @@ impl Copies {
                 Error::at("<xacro:include>", format_args!("there is no file {}", path.display())).in_file(&from)
             );
         }
-        let mut list = String::from("<robot xmlns:xacro=\"http://www.ros.org/wiki/xacro\">");
+        let mut list = String::from(OPENING);
         for path in glob::glob(&path.to_string_lossy()).into_iter().flatten().flatten() {
             self.copy(&path)?;
             let index = self.originals.iter().position(|original| *original == path).unwrap_or_default();
@@ -98,14 +99,15 @@ impl Copies {
         self.store(&path, &(list + "</robot>"))
     }
 
-    /// Returns an empty file to include.
-    fn check_yaml(&mut self, path: &Path) -> Result<PathBuf, Error> {
-        if let Some(index) = self.originals.iter().position(|original| original == path) {
-            return Ok(self.place(index));
-        } else if path.exists() {
-            yaml::check(&read_text(path)?).map_err(|error| error.in_file(path))?;
+    /// Takes a property's name and a YAML file's. Returns a file to include, which sets the one to the other's full path.
+    fn check_yaml(&mut self, from: usize, words: &str) -> Result<PathBuf, Error> {
+        let (property, name) = words.split_once(' ').unwrap_or((words, ""));
+        let path = beside(folder_of(self.originals.get(from).unwrap_or(&self.originals[0])), Path::new(name));
+        if path.exists() {
+            yaml::check(&read_text(&path)?).map_err(|error| error.in_file(&path))?;
         }
-        self.store(path, "<robot/>")
+        let value = mark::escape(&absolute(&path));
+        self.store(&path, &format!("{OPENING}<xacro:property name=\"{property}\" value=\"{value}\"/></robot>"))
     }
 
     fn answer(&mut self, command: &str, words: &str) -> Result<Option<String>, Error> {
@@ -114,7 +116,7 @@ impl Copies {
         let path = match command {
             "handhold-include" => self.include(number, false, rest)?,
             "handhold-optional" => self.include(number, true, rest)?,
-            "handhold-yaml" => self.check_yaml(Path::new(rest))?,
+            "handhold-yaml" => self.check_yaml(number, rest)?,
             "handhold-folder" => folder_of(self.originals.get(number).unwrap_or(&self.originals[0])).join("."),
             "find" | "find-pkg-share" => find_package(words, folder_of(&self.originals[0])).ok_or_else(|| {
                 let remedy = "put its folder beside this package, or on ROS_PACKAGE_PATH";
@@ -122,7 +124,7 @@ impl Copies {
             })?,
             _ => return Ok(self.meter.count(command, number, rest)?.then(|| "false".to_owned())),
         };
-        Ok(Some(std::path::absolute(&path).unwrap_or(path).to_string_lossy().replace('\\', "/")))
+        Ok(Some(absolute(&path)))
     }
 
     /// The expander's message on one line, naming the user's files in place of the copies.
@@ -133,6 +135,10 @@ impl Copies {
         }
         Error::at("xacro", format_args!("{message:.600}; if ROS's `xacro` command takes this file, use its output"))
     }
+}
+
+fn absolute(path: &Path) -> String {
+    std::path::absolute(path).unwrap_or_else(|_| path.to_owned()).to_string_lossy().replace('\\', "/")
 }
 
 struct Hooks(Rc<RefCell<Copies>>);
