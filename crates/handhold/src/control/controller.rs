@@ -2,9 +2,10 @@
 
 use super::effort::Effort;
 use super::goal::Goal;
-use super::support::{Grip, Support};
+use super::grip::Grip;
+use super::support::Support;
 use super::tracking::Tracking;
-use super::{sound, validate_period};
+use super::{friction, sound, validate_period};
 use crate::State;
 use handhold_robot::spatial::Vec3;
 use handhold_robot::{Configuration, Dynamics, Error, GRAVITY, Kinematics, Robot};
@@ -22,7 +23,7 @@ pub enum ControlStatus {
     InvalidDesired,
     /// The same of the measured state. The torques are those that the robot would need if it were where it should be.
     InvalidMeasured,
-    /// A loaded hand is not on its surface. Until it is unloaded it bears nothing, and the CoM keeps to the region that
+    /// A loaded hand has found no surface. Until it is unloaded it bears nothing, and the CoM keeps to the region that
     /// the other contacts give.
     HandMissed,
     /// The QP was not solved. The torques are the last ones.
@@ -82,7 +83,7 @@ impl Controller {
             unknowns: dof + 3 * contacts,
             tasks: Tracking::TASKS + joints,
             equalities: 6,
-            limits: 2 * joints + Effort::limits(model, contacts, edges),
+            limits: 2 * joints + 1 + Effort::limits(model, contacts, edges),
         };
         let mut controller = Self {
             robot: robot.clone(),
@@ -122,12 +123,18 @@ impl Controller {
         dynamics.inverse(model, kinematics, velocity, &self.no_acceleration, &mut effort.bias);
         let com_bias = Vec3::from_column_slice(&effort.bias[..3]) / model.mass - Vec3::z() * GRAVITY;
         support.update(model, humanoid, kinematics, goal, self.period);
+        let threat = support.threat(model, humanoid, kinematics, velocity);
+        let room = threat.map_or(0.0, |threat| threat.room);
+        friction::keep_reserve(model, humanoid, kinematics, dynamics, room, &mut support.stance.contacts);
         effort.update(model, kinematics, mass_matrix, &support.stance);
 
         problem.clear();
         let mut tracking = Tracking { model, configuration, velocity, kinematics, dynamics, goal, support, problem };
         tracking.limbs(humanoid);
         tracking.com(com_bias);
+        if let Some(threat) = &threat {
+            tracking.edge(threat);
+        }
         tracking.posture(mass_matrix, self.period);
         effort.add_torques(model, 2 * model.joints.len(), problem);
         effort.add_contacts(model, &humanoid.feet, &support.stance, 6 * model.joints.len(), problem);

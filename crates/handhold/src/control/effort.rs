@@ -1,7 +1,8 @@
 //! The QP's forces and torques: the equations of motion, the friction pyramids, the force caps and the torque limits.
 //!
 //! The unknowns are the generalised accelerations, then each contact's force along its normal and two tangents, per
-//! unit of the robot's mass. Torques and hands have a softer limit inside the firm one, so that a robot with room to spare uses it.
+//! unit of the robot's mass. Torques and friction have a softer limit inside the firm one, so that a robot with room to
+//! spare uses it.
 
 use crate::Stance;
 use crate::stability::statics::cone_axes;
@@ -18,10 +19,13 @@ const FORCE_PRICE: [f64; 3] = [1e-4, 5e-4, 5e-4];
 const TORQUE_COMFORT: (f64, f64) = (0.7, 0.1);
 /// The price of leaving a pyramid. Were it infinite, the faces that meet at no force would make the QP degenerate.
 const FIRM: f64 = 1e6;
-/// The shares of its friction past which a hand pays each price. A pyramid's edges lie on the cone, where it slides.
-const HAND_FRICTION: [(f64, f64); 2] = [(0.99, FIRM), (0.6, 0.3)];
-/// A foot keeps more in reserve: it seldom needs it, and a foot that has slid is never put back.
-const FOOT_FRICTION: [(f64, f64); 1] = [(0.8, FIRM)];
+/// The share of its friction that a contact may use. A pyramid's edges lie on the cone, where it slides.
+const MOST_FRICTION: f64 = 0.99;
+/// Past this share of its friction, a foot or a hand pays this price.
+const FOOT_COMFORT: (f64, f64) = (0.65, 0.3);
+const HAND_COMFORT: (f64, f64) = (0.6, 1.0);
+/// This share of the robot's weight is not counted in that, since small errors in a light contact's force make it slide.
+const FORCE_ERROR: f64 = 0.01;
 /// Each contact presses with this share of the robot's weight, or pays the price, so that it stays down.
 const PRELOAD: (f64, f64) = (0.02, 0.1);
 
@@ -132,9 +136,12 @@ impl Effort {
             problem.bound(first, if contact.friction > 1e-3 { f64::NEG_INFINITY } else { 0.0 }, cap.max(1e-4));
             limit(problem, first, [-1.0, 0.0, 0.0], -(PRELOAD.0 * GRAVITY).min(cap), PRELOAD.1);
             let is_foot = feet.iter().any(|foot| foot.link == contact.link);
-            for &(share, weight) in if is_foot { &FOOT_FRICTION[..] } else { &HAND_FRICTION } {
+            let (share, price) = if is_foot { FOOT_COMFORT } else { HAND_COMFORT };
+            for (share, error, weight) in [(MOST_FRICTION, 0.0, FIRM), (share, (FORCE_ERROR * GRAVITY).min(cap), price)]
+            {
+                let friction = share * contact.friction;
                 for &[along, across] in &self.faces {
-                    limit(problem, first, [-share * contact.friction, along, across], 0.0, weight);
+                    limit(problem, first, [-friction, along, across], -friction * error, weight);
                 }
             }
         }

@@ -1,13 +1,16 @@
 //! From a desired state to motor torques.
 //!
 //! The `estimator` turns the robot's sensors into a configuration and a velocity. The `controller` keeps the
-//! desired state as its `goal`, finds the `support` that the robot really has, and then solves one inverse-dynamics QP,
-//! whose costs on motion come from `tracking` and whose forces and torques from `effort`.
+//! desired state as its `goal`, finds the `support` that the robot really has from each hand's `grip`, keeps some
+//! `friction` back, and then solves one inverse-dynamics QP, whose costs on motion come from `tracking` and whose forces
+//! and torques from `effort`.
 
 mod controller;
 mod effort;
 mod estimator;
+mod friction;
 mod goal;
+mod grip;
 mod support;
 mod tracking;
 

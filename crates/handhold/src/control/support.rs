@@ -2,33 +2,27 @@
 //! that they give at the measured configuration.
 
 use super::goal::Goal;
-use crate::stability::engine::{Edge, Engine, Size};
+use super::grip::Grip;
+use crate::stability::engine::{Edge, Engine, Size, Spot};
 use crate::stability::stance::unit;
-use crate::{Outcome, Stance};
+use crate::{Gradient, Outcome, Stance};
 use handhold_robot::spatial::Vec3;
-use handhold_robot::{Hand, Humanoid, Kinematics, Model};
+use handhold_robot::{GRAVITY, Hand, Humanoid, Kinematics, Model};
 
-/// A hand has missed once it is this far behind its surface, or this far from its place in any direction, in metres.
-const MISSED: (f64, f64) = (0.015, 0.06);
 /// The CoM is aimed this far inside the region, in metres, or by this share of the desired margin if that is less.
 const INSET: (f64, f64) = (0.03, 0.75);
-/// A hand seeks for this long at the start of its ramp, in seconds.
-const SEEK_TIME: f64 = 0.12;
 const EDGES: usize = 4;
 
-/// What a hand does with its surface.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) enum Grip {
-    Free,
-    /// It feels for the surface, which may be further than it was said to be. A force that met nothing would fling the
-    /// wrist aside.
-    Seeking {
-        normal: Vec3,
-        time: f64,
-    },
-    Bearing,
-    /// It is not on the surface. That lasts until it is unloaded.
-    Missed,
+/// The edge that the CoM is most likely to cross.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Threat {
+    /// Outward.
+    pub normal: Vec3,
+    /// From the CoM.
+    pub distance: f64,
+    /// From the point over which it would come to rest.
+    pub room: f64,
+    spot: Spot,
 }
 
 #[derive(Debug)]
@@ -41,19 +35,28 @@ pub(super) struct Support {
     pub braced: Vec<bool>,
     engine: Engine,
     edges: Vec<Edge>,
+    gradient: Gradient,
 }
 
 impl Support {
     pub fn new(model: &Model, humanoid: &Humanoid, goal: &Goal) -> Self {
         let touches = |hand: &Hand| goal.stance.contacts.iter().any(|contact| contact.link == hand.link);
-        let grips = humanoid.hands.each_ref().map(|hand| if touches(hand) { Grip::Bearing } else { Grip::Free });
+        let grips =
+            humanoid.hands.each_ref().map(|hand| if touches(hand) { Grip::Bearing { depth: 0.0 } } else { Grip::Free });
         let mut stance = goal.stance.clone();
         stance.contacts.reserve(goal.most_contacts);
         stance.loads.reserve(Goal::MOST_LOADS);
         let size = Size::of(model, stance.support());
         let (rows, contacts) = (size.rows + goal.most_contacts, goal.most_contacts);
         let engine = Engine::new(model, Size { rows, contacts, loads: Goal::MOST_LOADS, ..size });
-        Self { stance, grips, braced: vec![false; model.joints.len()], engine, edges: Vec::with_capacity(EDGES) }
+        Self {
+            stance,
+            grips,
+            braced: vec![false; model.joints.len()],
+            engine,
+            edges: Vec::with_capacity(EDGES),
+            gradient: Gradient::new(model, contacts),
+        }
     }
 
     pub fn update(&mut self, model: &Model, humanoid: &Humanoid, kinematics: &Kinematics, goal: &Goal, period: f64) {
@@ -66,17 +69,9 @@ impl Support {
                 continue;
             };
             let [tip, place] = [kinematics, &goal.kinematics].map(|at| at.link_point(model, hand.link, &hand.tip));
-            let (normal, ramping) = (unit(contact.normal), contact.max_force.is_some());
-            *grip = match *grip {
-                Grip::Missed => Grip::Missed,
-                _ if (place - tip).dot(&normal) > MISSED.0 || (place - tip).norm() > MISSED.1 => Grip::Missed,
-                Grip::Free if ramping => Grip::Seeking { normal, time: 0.0 },
-                Grip::Seeking { time, .. } if ramping && time < SEEK_TIME => {
-                    Grip::Seeking { normal, time: time + period }
-                }
-                _ => Grip::Bearing,
-            };
-            if *grip != Grip::Bearing {
+            let normal = unit(contact.normal);
+            *grip = grip.next(normal, (place - tip).dot(&normal), contact.max_force.is_some(), period);
+            if !grip.bears() {
                 contact.max_force = Some(0.0);
                 continue;
             }
@@ -86,6 +81,29 @@ impl Support {
             }
         }
         self.engine.solve(model, kinematics, self.stance.support(), true);
+    }
+
+    /// The edge nearest to the point over which the CoM would come to rest, and that point's distance from it.
+    pub fn threat(
+        &mut self,
+        model: &Model,
+        humanoid: &Humanoid,
+        kinematics: &Kinematics,
+        velocity: &[f64],
+    ) -> Option<Threat> {
+        let soles = humanoid.feet.iter().map(|foot| kinematics.link_point(model, foot.link, &foot.sole[0]).z);
+        let height = (kinematics.com.z - 0.5 * soles.sum::<f64>()).max(0.0);
+        let rest = kinematics.com_velocity(velocity) * (height / GRAVITY).sqrt();
+        self.engine.nearest_edges([rest.x, rest.y], 1, &mut self.edges);
+        let &Edge { normal: [x, y], distance: room, spot } = self.edges.first()?;
+        let normal = Vec3::new(x, y, 0.0);
+        Some(Threat { normal, room, distance: room + normal.dot(&rest), spot })
+    }
+
+    /// The gradient of the CoM's distance from that edge.
+    pub fn gradient(&mut self, model: &Model, kinematics: &Kinematics, threat: &Threat) -> &[f64] {
+        self.engine.distance_gradient(model, kinematics, threat.spot, &mut self.gradient);
+        self.gradient.configuration()
     }
 
     /// Moves a point, which is measured from the CoM, sideways into the region. The desired state may leave the region

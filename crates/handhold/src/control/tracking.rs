@@ -3,7 +3,8 @@
 //! A weight of 1 is the price of accelerating the robot's whole mass.
 
 use super::goal::Goal;
-use super::support::{Grip, Support};
+use super::grip::{Grip, SEEK_SPEED};
+use super::support::{Support, Threat};
 use crate::teleop::capped;
 use handhold_robot::spatial::{Spatial, Vec3, to_quat, turn_between};
 use handhold_robot::{BASE, Configuration, Dynamics, GRAVITY, Humanoid, Kinematics, Model};
@@ -17,28 +18,33 @@ struct Servo {
     weight: f64,
 }
 
-const CONTACT: Servo = Servo { stiffness: 400.0, damping: 150.0, weight: 1e3 };
+const FOOT: Servo = Servo { stiffness: 1200.0, damping: 150.0, weight: 100.0 };
+const BEARING_HAND: Servo = Servo { stiffness: 400.0, damping: 150.0, weight: 1e3 };
 const FREE_HAND: Servo = Servo { stiffness: 400.0, damping: 40.0, weight: 0.1 };
 const SEEKING_HAND: Servo = Servo { stiffness: 0.0, damping: 50.0, weight: 10.0 };
-const COM: Servo = Servo { stiffness: 60.0, damping: 18.0, weight: 30.0 };
-const JOINT_STOP: Servo = Servo { stiffness: 1600.0, damping: 80.0, weight: 10.0 };
+const COM: Servo = Servo { stiffness: 90.0, damping: 26.0, weight: 30.0 };
+const EDGE: Servo = Servo { stiffness: 900.0, damping: 60.0, weight: 30.0 };
+/// The price is low: a joint that is stopped hard throws the whole body about, and it has its own stop.
+const JOINT_STOP: Servo = Servo { stiffness: 1600.0, damping: 80.0, weight: 0.01 };
 /// The posture's natural frequency lies between these, in rad/s. Light joints get the higher, to be stiff enough.
 const POSTURE_FREQUENCY: (f64, f64) = (16.0, 120.0);
 /// Within that range, a joint asks for all its torque at this error, in radians.
 const FULL_TORQUE_ERROR: f64 = 1.0;
 /// A contact that has slid is pulled back as if by no more than this, in metres or radians: friction holds it there.
 const CONTACT_PULL: f64 = 0.005;
-/// A hand seeks its surface at this speed, in m/s.
-const SEEK_SPEED: f64 = 0.05;
+/// A foot that has tilted or turned is pulled back as if by no more than this, in radians.
+const FOOT_TURN: f64 = 0.03;
+/// An edge is pushed back once it has come in by the first of these, and the rest counts up to the second, in metres.
+const EDGE_LOSS: (f64, f64) = (0.01, 0.08);
 /// A free hand's error counts up to this, in metres.
 const HAND_PULL: f64 = 0.05;
 /// Every joint has the first weight beside that of its inertia, so that light ones are not flung about for a trifle.
-/// A loaded arm's have the second: under load, a wrist that gives way buckles.
-const JOINT_WEIGHTS: (f64, f64) = (2e-4, 1e-2);
+/// A loaded arm's have the second: under load, an arm that gives way buckles.
+const JOINT_WEIGHTS: (f64, f64) = (2e-4, 0.3);
 /// A joint's error counts up to this, in metres or radians.
 const LARGEST_ERROR: f64 = 0.3;
 /// The CoM's acceleration is fed forward up to the first, and asked for up to the second, in m/s².
-const COM_ACCELERATIONS: (f64, f64) = (0.3, 3.0);
+const COM_ACCELERATIONS: (f64, f64) = (0.3, 8.0);
 
 impl Servo {
     fn ask(&self, error: Vec3, rate_error: Vec3) -> Vec3 {
@@ -67,13 +73,13 @@ impl Tracking<'_> {
         for foot in &humanoid.feet {
             let link = &self.model.links[foot.link.0];
             let middle = foot.sole.iter().sum::<Vec3>() / foot.sole.len() as f64;
-            self.point(link.body, &link.placement.point(&middle), CONTACT, CONTACT_PULL, Vec3::zeros());
-            self.turn(link.body, CONTACT, CONTACT_PULL);
+            self.point(link.body, &link.placement.point(&middle), FOOT, CONTACT_PULL, Vec3::zeros());
+            self.turn(link.body, FOOT, FOOT_TURN);
         }
         for (hand, grip) in humanoid.hands.iter().zip(self.support.grips) {
             let link = &self.model.links[hand.link.0];
             let (servo, pull, drift) = match grip {
-                Grip::Bearing => (CONTACT, CONTACT_PULL, Vec3::zeros()),
+                Grip::Bearing { .. } => (BEARING_HAND, CONTACT_PULL, Vec3::zeros()),
                 Grip::Seeking { normal, .. } => (SEEKING_HAND, CONTACT_PULL, normal * -SEEK_SPEED),
                 Grip::Free | Grip::Missed => (FREE_HAND, HAND_PULL, Vec3::zeros()),
             };
@@ -97,6 +103,26 @@ impl Tracking<'_> {
             let row = self.problem.task(asked[axis], COM.weight);
             row.iter_mut().zip(&kinematics.com_jacobian).for_each(|(entry, column)| *entry = column[axis]);
         }
+    }
+
+    /// Resists the retreat of the edge that the CoM is heading for. A push that bends a bracing arm out of line shrinks
+    /// the region faster than it moves the CoM.
+    pub fn edge(&mut self, threat: &Threat) {
+        let Self { model, kinematics, goal, velocity, .. } = *self;
+        let loss = goal.margin - threat.distance - threat.normal.dot(&(kinematics.com - goal.kinematics.com));
+        // No posture makes up for a hand that is not on its surface.
+        let mut touching = self.support.grips.iter().filter(|&&grip| grip != Grip::Free).peekable();
+        if loss < EDGE_LOSS.0 || touching.peek().is_none() || !touching.all(|grip| grip.bears()) {
+            return;
+        }
+        let gradient = self.support.gradient(model, kinematics, threat);
+        let retreats =
+            || gradient.iter().zip(&kinematics.com_jacobian).map(|(rate, com)| -rate - threat.normal.dot(com));
+        let strays = velocity.iter().zip(&goal.velocity).map(|(measured, desired)| measured - desired);
+        let speed: f64 = retreats().zip(strays).map(|(retreat, stray)| retreat * stray).sum();
+        let bound = -EDGE.stiffness * (loss - EDGE_LOSS.0).min(EDGE_LOSS.1) - EDGE.damping * speed;
+        let row = self.problem.limit(Limit { key: usize::MAX / 2, bound, weight: EDGE.weight });
+        row.iter_mut().zip(retreats()).for_each(|(entry, retreat)| *entry = retreat);
     }
 
     /// Moves the root link and the joints, each with the weight of its own inertia, and stops joints at their limits.
