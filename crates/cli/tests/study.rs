@@ -1,4 +1,4 @@
-//! `handhold study`, and `--physics` without a usable MuJoCo, run as a user runs them.
+//! `handhold study`, a soak in physics, and `--physics` without a usable MuJoCo, run as a user runs them.
 
 use serde_json::Value;
 use std::path::Path;
@@ -53,13 +53,26 @@ fn mujoco_report_keeps_a_scene_s_name_as_text() {
     let folder = tempfile::tempdir().unwrap();
     let name = "=1+1 <img src=x>.toml";
     std::fs::write(folder.path().join(name), "robot = 'g1'\nduration = 0.1").unwrap();
-    let arguments = ["study", "ablation", "torque", "soak", "--seconds", "1", "--scene", name, "--out", "."];
+    let arguments = ["study", "ablation", "torque", "--scene", name, "--out", "."];
     let output = handhold(folder.path(), &arguments).output().unwrap();
     assert!(output.status.success(), "{output:?}");
     let read = |file: &str| std::fs::read_to_string(folder.path().join(file)).unwrap();
     let page = read("report.html");
     assert!(page.contains("&lt;img src=x&gt;") && !page.contains("<img") && !page.contains("NaN"));
-    for (file, rows) in [("ablation.csv", 7), ("torque.csv", 3), ("soak.csv", 1)] {
+    for (file, rows) in [("ablation.csv", 7), ("torque.csv", 3)] {
         assert_eq!(read(file).lines().filter(|line| line.starts_with("'=1+1")).count(), rows, "{file}");
     }
+}
+
+#[test]
+#[ignore = "needs MuJoCo"]
+fn mujoco_soak_ends_at_a_fall_and_fails() {
+    let folder = tempfile::tempdir().unwrap();
+    let slope =
+        "robot = 'g1'\nfriction = 0.05\nfootholds.left.rpy_deg = [0, 15, 0]\nfootholds.right.rpy_deg = [0, 15, 0]";
+    std::fs::write(folder.path().join("slope.toml"), slope).unwrap();
+    let output = handhold(folder.path(), &["soak", "slope.toml", "--physics", "--json"]).output().unwrap();
+    let soak: Value = serde_json::from_slice(&output.stdout).unwrap();
+    assert!(soak["fell"] == true && soak["duration"].as_f64().unwrap() < 3.0, "{soak}");
+    assert!(!output.status.success() && String::from_utf8(output.stderr).unwrap().contains("the robot fell"));
 }

@@ -3,11 +3,8 @@
 use super::options::SceneOptions;
 use crate::output::{self, Failure};
 use crate::progress::Progress;
-use handhold::{Error, Notice, Phase};
-use handhold_runtime::audit::Audit;
-use handhold_runtime::session::Session;
-use handhold_runtime::soak::Hostile;
-use serde_json::json;
+use handhold::Error;
+use handhold_runtime::soak::{self, Soak};
 
 #[derive(clap::Args)]
 pub struct Args {
@@ -29,35 +26,33 @@ pub fn run(Args { scene: options, seconds, seed, json }: Args) -> Result<(), Fai
     if options.perceive {
         return Err(Error::new("--perceive does not apply to a soak").into());
     }
-    let mut session = Session::new(&options.open()?, options.variant.physics)?;
-    let (mut operator, mut audit) = (Hostile::new(&session.teleop, seed), Audit::new(&session.teleop));
-    let settings = *session.teleop.settings();
-    let (ticks, mut braced, mut braking) = ((seconds / settings.period).round() as u64, 0.0, 0);
+    let scene = options.open()?;
+    let ticks = (seconds / scene.setup.settings.period).round() as u64;
     let progress = Progress::new("soaking", Some(ticks));
-    for _ in 0..ticks {
-        session.step(&operator.input(&session.teleop));
-        audit.add(&session.teleop);
-        let state = session.teleop.state();
-        braced += settings.period * f64::from(state.hands.iter().any(|hand| hand.phase == Phase::Loaded));
-        braking += u64::from(state.notices.contains(&Notice::Braking));
-        progress.add(1);
-    }
+    let soak = soak::run(&scene, options.variant.physics, ticks, seed, || progress.add(1))?;
     drop(progress);
-    let (found, fell) = (audit.findings, session.physics.as_ref().map(|physics| physics.fell()));
-    let mut broken = found.broken_promises(&settings);
-    broken.extend((fell == Some(true)).then_some("the robot fell"));
-    if json {
-        output::print_json(
-            &json!({ "findings": found, "braced_time": braced, "braking_ticks": braking, "fell": fell }),
-        )?;
-    } else {
-        output::print(format_args!(
-            "{seconds} s with a hostile operator, {braced:.0} s of them braced\n\
-             Least margin    {:.2} cm\nContact drift   {:.2} mm\nPenetration     {:.2} mm\nHard braking    {braking} ticks",
-            found.least_margin * 100.0,
-            found.drift * 1e3,
-            found.penetration * 1e3
-        ))?;
-    }
+    if json { output::print_json(&soak) } else { output::print(describe(&soak)) }?;
+    let mut broken = soak.findings.broken_promises(&scene.setup.settings);
+    broken.extend((soak.fell == Some(true)).then_some("the robot fell"));
     if broken.is_empty() { Ok(()) } else { Err(Failure::Other(broken.join("; "))) }
+}
+
+fn describe(soak: &Soak) -> String {
+    let Soak { duration, findings, braced_time, braking_ticks, .. } = soak;
+    let mut text = format!(
+        "{duration:.0} s with a hostile operator, {braced_time:.0} s of them braced\n\
+         Least margin    {:.2} cm\nContact drift   {:.2} mm\nPenetration     {:.2} mm\nHard braking    {braking_ticks} ticks",
+        findings.least_margin * 100.0,
+        findings.drift * 1e3,
+        findings.penetration * 1e3
+    );
+    if let (Some(fell), Some(com_error), Some(slip)) = (soak.fell, soak.com_error, soak.slip) {
+        text += &format!(
+            "\nIn physics      the robot {}\nCoM error       {:.1} cm\nHand slip       {:.1} cm",
+            if fell { "fell" } else { "stayed up" },
+            com_error * 100.0,
+            slip * 100.0
+        );
+    }
+    text
 }

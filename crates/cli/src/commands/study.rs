@@ -5,7 +5,6 @@ mod boundary;
 mod gravity;
 mod impulse;
 mod section;
-mod soak;
 
 use super::options::word;
 use crate::output::{self, Failure};
@@ -29,8 +28,6 @@ enum Experiment {
     Boundary,
     /// How much of the margin's gradient is due to gravity torques. It needs no MuJoCo
     Gravity,
-    /// A hostile operator. It runs only when named
-    Soak,
 }
 
 #[derive(clap::Args)]
@@ -50,10 +47,7 @@ pub struct Args {
     /// How many threads to use [default: one for each core]
     #[arg(long)]
     threads: Option<NonZeroUsize>,
-    /// How long each scene's soak lasts
-    #[arg(long, default_value_t = 600, value_parser = clap::value_parser!(u32).range(1..))]
-    seconds: u32,
-    /// The seed of the hostile operator and of the random configurations
+    /// The seed of the random configurations
     #[arg(long, default_value_t = 1)]
     seed: u64,
     /// Print every experiment's rows as one JSON document
@@ -87,7 +81,6 @@ pub fn run(args: Args) -> Result<(), Failure> {
             Experiment::Impulse => impulse::run(&plan),
             Experiment::Boundary => boundary::run(&plan),
             Experiment::Gravity => gravity::run(&plan),
-            Experiment::Soak => soak::run(&plan, args.seconds),
         }?;
         section.write_csv(&args.out.join(format!("{name}.csv")))?;
         body += &section.html();

@@ -7,7 +7,6 @@ pub mod ablation;
 pub mod boundary;
 pub mod gravity;
 pub mod impulse;
-pub mod soak;
 pub mod statistics;
 
 use crate::physics::Physics;

@@ -6,8 +6,9 @@ use handhold_robot::GRAVITY;
 use handhold_robot::spatial::Vec3;
 use handhold_runtime::physics::Physics;
 use handhold_runtime::scene::Scene;
+use handhold_runtime::soak;
 use handhold_runtime::study::statistics::{Line, median};
-use handhold_runtime::study::{boundary, gravity, impulse, in_parallel, soak};
+use handhold_runtime::study::{boundary, gravity, impulse, in_parallel};
 
 #[test]
 fn the_fit_gives_anscombe_s_published_line() {
@@ -63,6 +64,6 @@ fn mujoco_holds_to_within_2_cm_of_the_edge() {
 #[test]
 #[ignore = "needs MuJoCo"]
 fn mujoco_stays_up_under_a_hostile_operator() {
-    let soak = soak::run(&Scene::open("g1-wall").unwrap(), 20, 1, || {}).unwrap();
-    assert!(!soak.fell && soak.braced_time > 5.0, "{soak:?}");
+    let soak = soak::run(&Scene::open("g1-wall").unwrap(), true, 20_000, 1, || {}).unwrap();
+    assert!(soak.fell == Some(false) && soak.com_error < Some(0.02) && soak.braced_time > 5.0, "{soak:?}");
 }
