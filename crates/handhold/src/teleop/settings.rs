@@ -140,8 +140,8 @@ settings! {
     max_joint_speed = 6.0 in 0.1..=100.0,
     /// The highest acceleration of a joint, in rad/s².
     max_joint_acceleration = 60.0 in 1.0..=10000.0,
-    /// The gap that capsules keep, in metres.
-    clearance = 0.005 in 0.0..=0.2,
+    /// The gap that capsules keep, in metres. From a surface's back and rim they keep 2.5 cm more.
+    clearance = 0.01 in 0.0..=0.2,
 }
 
 impl Settings {

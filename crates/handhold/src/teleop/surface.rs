@@ -5,6 +5,8 @@ use handhold_robot::spatial::{Vec3, tangents};
 use handhold_robot::{Error, check};
 
 const MOST_CORNERS: usize = 32;
+/// The body keeps this much further from a patch's back and rim than from its front, in metres.
+const BULK: f64 = 0.025;
 
 /// A flat convex patch, in the world. A hand can brace on its front, and the body avoids both its sides.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -80,6 +82,35 @@ impl Surface {
 
     pub(super) fn nearest(&self, point: &Vec3) -> Vec3 {
         nearest_on_polygon(self.rim(), &self.normal, point)
+    }
+
+    /// A point of the patch, near to this one, that is `inset` from the rim. On a narrow patch the inset is less.
+    pub(super) fn nearest_inside(&self, point: &Vec3, inset: f64) -> Vec3 {
+        let middle = self.rim().iter().sum::<Vec3>() / self.count as f64;
+        let inset = self.depths(middle).fold(inset, |inset, (_, depth)| inset.min(0.5 * depth));
+        let mut point = self.nearest(point);
+        for (inward, depth) in self.depths(middle) {
+            point += inward * (inset - depth - inward.dot(&(point - middle))).max(0.0);
+        }
+        // In a sharp corner one side's push undoes another's, and the way to the middle makes up the rest.
+        let sides = self.depths(point).zip(self.depths(middle)).filter(|((_, depth), _)| *depth < inset);
+        point.lerp(&middle, sides.map(|((_, depth), (_, most))| (inset - depth) / (most - depth)).fold(0.0, f64::max))
+    }
+
+    /// What is added to a clearance in a direction away from the patch. Only its front is known: behind that lies the
+    /// thing that it is the face of.
+    pub(super) fn bulk(&self, away: &Vec3) -> f64 {
+        BULK * (1.0 - away.dot(&self.normal)).min(1.0)
+    }
+
+    /// A hand's tip, its way out from the rim, and the gap that is left. A tip that cut the corner could hook behind.
+    pub(super) fn around_rim(&self, tip: &Vec3) -> (Vec3, Vec3, f64) {
+        let offsets = sides(self.rim()).map(|[start, end]| {
+            let (side, offset) = (end - start, tip - start);
+            offset - side * (offset.dot(&side) / side.norm_squared()).clamp(0.0, 1.0)
+        });
+        let offset = offsets.min_by(|a, b| a.norm_squared().total_cmp(&b.norm_squared())).unwrap_or(self.normal);
+        (*tip, offset.try_normalize(1e-9).unwrap_or(self.normal), offset.norm() - BULK)
     }
 
     /// Whether a point is straight in front of the patch or behind it.

@@ -158,12 +158,16 @@ fn keep(gaps: &mut Vec<Gap>, gap: Gap) {
 
 /// Where each end of a segment is nearest to a surface, and its middle to the rim: the point, the way out, the width.
 fn approaches(segment: &Segment, surface: &Surface) -> impl Iterator<Item = (Vec3, Vec3, f64)> {
-    let ends = if segment[0] == segment[1] { &segment[..1] } else { &segment[..] };
+    let is_tip = segment[0] == segment[1];
+    let ends = if is_tip { &segment[..1] } else { &segment[..] };
     let rim = between_segment_and_rim(segment, surface.rim())
         .filter(|(point, _)| ends.iter().all(|end| (end - point).norm_squared() > 1e-12));
-    ends.iter().map(|end| (*end, surface.nearest(end))).chain(rim).map(|(point, nearest)| {
+    let around = is_tip.then(|| surface.around_rim(&segment[0]));
+    let faces = ends.iter().map(|end| (*end, surface.nearest(end))).chain(rim).map(|(point, nearest)| {
         let width = (point - nearest).norm();
         // A tip that has just been unloaded lies in its surface, and must leave by the front.
-        (point, if width > 1e-3 { (point - nearest) / width } else { surface.normal }, width)
-    })
+        let away = if width > 1e-3 { (point - nearest) / width } else { surface.normal };
+        (point, away, width - surface.bulk(&away))
+    });
+    faces.chain(around)
 }
