@@ -2,17 +2,24 @@
 
 use crate::teleop::notice::note;
 use crate::teleop::{Notice, Settings};
-use handhold_robot::{BASE, Model};
+use handhold_robot::{BASE, Joint, Model};
 use handhold_solve::qp::Problem;
 
 /// A joint closes on its limit at this rate, per second.
-const GAIN: f64 = 20.0;
-/// It stops this far short, which is more than the solver's error can add up to.
-const INSET: f64 = 1e-6;
-/// A joint this near a limit is reported as at it.
+const GAIN: f64 = 10.0;
+/// It stops this far short, or by this share of its range if that is less. The real joint strays a little, and an ankle
+/// on its stop tips the foot.
+const INSET: (f64, f64) = (0.015, 0.03);
+/// The solver's error adds up to less than this.
+const ERROR: f64 = 1e-6;
+/// A joint this near to where it stops is reported as at its limit.
 const NEAR: f64 = 0.01;
 /// A joint outside its limits returns at this speed, with this weight.
 const RETURN: (f64, f64) = (0.4, 1e4);
+
+fn inset(joint: &Joint) -> f64 {
+    INSET.0.min(INSET.1 * (joint.upper - joint.lower)) + ERROR
+}
 
 /// `braking` multiplies the acceleration limit toward rest.
 pub(super) fn bound(
@@ -25,10 +32,10 @@ pub(super) fn bound(
 ) {
     let (acceleration, change) = (settings.max_joint_acceleration, settings.max_joint_acceleration * settings.period);
     for (index, ((joint, position), &last)) in model.joints.iter().zip(positions).zip(&velocity[BASE..]).enumerate() {
-        let speed = joint.speed_limit.min(settings.max_joint_speed) - INSET;
+        let speed = joint.speed_limit.min(settings.max_joint_speed) - ERROR;
         // The speed from which a quarter of the acceleration limit stops it within the gap.
         let allowed = |gap: f64| {
-            let gap = (gap - INSET).max(0.0);
+            let gap = (gap - inset(joint)).max(0.0);
             speed.min(GAIN * gap).min((0.5 * acceleration * gap).sqrt()).max(0.0)
         };
         let (lowest, highest) = (-allowed(position - joint.lower), allowed(joint.upper - position));
@@ -42,7 +49,7 @@ pub(super) fn recover(model: &Model, positions: &[f64], problem: &mut Problem, n
     for (index, (joint, position)) in model.joints.iter().zip(positions).enumerate() {
         let excess = position - position.max(joint.lower).min(joint.upper);
         if excess.abs() > 1e-9 {
-            let speed = RETURN.0.min(0.02 + 0.5 * GAIN * excess.abs());
+            let speed = RETURN.0.min(0.02 + GAIN * excess.abs());
             problem.prefer(BASE + index, -speed.copysign(excess), RETURN.1);
             note(notices, Notice::OutsideJointLimit(index));
         }
@@ -52,7 +59,7 @@ pub(super) fn recover(model: &Model, positions: &[f64], problem: &mut Problem, n
 pub(super) fn report(model: &Model, positions: &[f64], active: impl Iterator<Item = usize>, notices: &mut Vec<Notice>) {
     for index in active.filter_map(|unknown| unknown.checked_sub(BASE)) {
         let Some((joint, position)) = model.joints.get(index).zip(positions.get(index)) else { continue };
-        if (0.0..NEAR).contains(&(position - joint.lower).min(joint.upper - position)) {
+        if (0.0..inset(joint) + NEAR).contains(&(position - joint.lower).min(joint.upper - position)) {
             note(notices, Notice::AtJointLimit(index));
         }
     }

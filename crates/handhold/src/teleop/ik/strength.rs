@@ -12,9 +12,10 @@ use handhold_robot::Model;
 use handhold_solve::qp::Limit;
 
 pub(super) const MOST_ROWS: usize = 6;
-/// As shares of a motor's limit: the load at which its row starts, and the load that it may reach.
-const WATCHED_FROM: f64 = 0.8;
-const HIGHEST: f64 = 0.96;
+/// As shares of a motor's limit: the load at which its row starts, and the load that it may reach. The rest is
+/// for moving the limb.
+const WATCHED_FROM: f64 = 0.75;
+const HIGHEST: f64 = 0.85;
 /// The load closes on that at this rate, and is shed no faster than this, per second.
 const GAIN: f64 = 6.0;
 const SHEDDING: f64 = 0.5;
