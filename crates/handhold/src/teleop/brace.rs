@@ -11,6 +11,8 @@ use handhold_robot::{GRAVITY, Kinematics, Model, Pose};
 const LOYALTY: f64 = 0.02;
 /// An approaching tip this near its surface touches it, in metres.
 const TOUCH: f64 = 2e-4;
+/// A hand is loaded at least this far inside a surface's rim, in metres, so that a small error or slip leaves it on.
+const RIM: f64 = 0.03;
 /// An approach that takes longer than this has failed, in seconds.
 const APPROACH_TIME: f64 = 2.0;
 /// The force cap halfway through a ramp, as a share of the robot's weight.
@@ -141,8 +143,15 @@ impl Hand {
             (Request::Load, Phase::Free) => {
                 let near = self.candidate.filter(|&(_, distance)| distance <= settings.load_distance);
                 let surface = &surfaces[near.ok_or(Refusal::NoSurface)?.0];
-                self.hold =
-                    Hold { point: surface.nearest(&self.tip), normal: surface.normal, friction: surface.friction };
+                // From behind the surface, or from beside it and too low, the way in would lead through it.
+                if surface.height(&self.tip) < if surface.covers(&self.tip) { -TOUCH } else { 0.5 * RIM } {
+                    return Err(Refusal::NoSurface);
+                }
+                self.hold = Hold {
+                    point: surface.nearest_inside(&self.tip, RIM),
+                    normal: surface.normal,
+                    friction: surface.friction,
+                };
                 (self.phase, self.waited, self.candidate, self.engaged) = (Phase::Approaching, 0.0, None, false);
             }
             (Request::Load, Phase::Unloading) => self.phase = Phase::Loading,
@@ -196,6 +205,11 @@ impl Hand {
             return;
         }
         let mut goal = if self.phase == Phase::Free { self.gate.goal.position + self.shift } else { self.hold.point };
+        if self.phase == Phase::Approaching {
+            // It comes down from above its place, clear of the rim.
+            let aside = (self.tip - goal).cross(&self.hold.normal).norm();
+            goal += self.hold.normal * (aside - 0.25 * RIM).clamp(0.0, RIM);
+        }
         if let Some(surface) = self.candidate.map(|(index, _)| &surfaces[index])
             && surface.covers(&goal)
             && (self.engaged || surface.height(&goal) < 0.0 && surface.covers(&self.tip))
@@ -204,7 +218,7 @@ impl Hand {
         }
         // A reference that ran far ahead of the hand would be slow to come back.
         let goal = self.tip + super::capped(goal - self.tip, 0.4);
-        self.position.step(goal, settings.max_hand_speed, settings);
+        self.position.step_hand(goal, settings);
         self.turner.step(&self.gate.goal.aim, &self.part.direction, &self.orientation, settings);
     }
 

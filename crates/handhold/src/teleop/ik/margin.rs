@@ -4,19 +4,26 @@ use super::key;
 use super::rows::Rows;
 use crate::Gradient;
 use crate::stability::engine::{Edge, Engine};
-use crate::teleop::{Settings, low_pass};
+use crate::teleop::{Settings, capped, low_pass};
 use handhold_robot::Kinematics;
 use handhold_robot::spatial::Vec3;
 use handhold_solve::qp::{Capacity, Limit, Problem, Solver};
 
 const EDGES: usize = 6;
 const WEIGHT: f64 = 1e7;
-/// The CoM closes on the bound at this rate, per second.
+/// A change of posture may bring the bound up to the CoM at this rate, per second.
 pub(crate) const CLOSING_GAIN: f64 = 8.0;
+/// The CoM closes on the bound at this rate. It is below a standing robot's `√(g / height)`, so the contacts can stop it.
+const APPROACH_GAIN: f64 = 2.5;
 /// It returns from beyond the bound at this rate.
 const RETURN_GAIN: f64 = 40.0;
 /// The bound slows the CoM no harder than this, in m/s².
 const BRAKING: f64 = 6.0;
+/// The CoM accelerates by this much for each metre of margin, which is about half of what the contacts can give, and
+/// always by the second, in m/s².
+const ACCELERATION: (f64, f64) = (6.0, 0.24);
+/// The CoM closes on its reference at this rate, per second, and at no more than this speed, in m/s.
+const CORRECTION: (f64, f64) = (10.0, 0.2);
 /// The time constant of the estimate of the boundary's own motion, in seconds.
 const DRIFT_TIME: f64 = 0.02;
 /// The most edges whose full rate is bounded.
@@ -37,6 +44,8 @@ pub(crate) struct MarginBound {
     drift: f64,
     /// The nearest edge's distance that the CoM's last motion would leave, if the boundary stood still.
     expected: Option<f64>,
+    /// The last velocity that was admitted.
+    pace: Vec3,
     problem: Problem,
     solver: Solver,
 }
@@ -49,7 +58,15 @@ impl MarginBound {
     pub fn new() -> Self {
         let capacity = Capacity { unknowns: 2, tasks: 0, equalities: 0, limits: EDGES };
         let (problem, solver) = (Problem::new(capacity), Solver::new(capacity));
-        Self { edges: Vec::with_capacity(EDGES), speeds: [0.0; EDGES], drift: 0.0, expected: None, problem, solver }
+        Self {
+            edges: Vec::with_capacity(EDGES),
+            speeds: [0.0; EDGES],
+            drift: 0.0,
+            expected: None,
+            pace: Vec3::zeros(),
+            problem,
+            solver,
+        }
     }
 
     /// Forgets the last tick's region, because the next is of other contacts.
@@ -65,10 +82,20 @@ impl MarginBound {
         self.drift = if self.drift.abs() < 1e-12 { 0.0 } else { self.drift };
         for (edge, speed) in self.edges.iter().zip(&mut self.speeds) {
             let room = edge.distance - settings.min_margin;
-            let own = (room * if room > 0.0 { CLOSING_GAIN } else { RETURN_GAIN }).max(-settings.recovery_speed);
+            let own = (room * if room > 0.0 { APPROACH_GAIN } else { RETURN_GAIN }).max(-settings.recovery_speed);
             let gentlest = level(edge.normal).dot(com_velocity) - BRAKING * settings.period;
             *speed = if settings.bound_margin { (own + self.drift.min(0.0)).max(gentlest) } else { 1e3 };
         }
+    }
+
+    /// The horizontal velocity for a CoM that is `error` short of its reference. It changes no faster than the margin
+    /// allows, since the contacts accelerate the CoM only by bearing it off centre.
+    pub fn pursue(&self, error: Vec3, reference_velocity: &Vec3, settings: &Settings) -> Vec3 {
+        let margin = self.edges.first().map_or(0.0, |edge| edge.distance);
+        let most = (ACCELERATION.0 * margin).max(ACCELERATION.1);
+        let correction = capped(error * CORRECTION.0, CORRECTION.1.min((ACCELERATION.1 * error.norm()).sqrt()));
+        let wanted = capped(level([reference_velocity.x, reference_velocity.y]) + correction, settings.max_com_speed);
+        self.pace + capped(wanted - self.pace, most * settings.period)
     }
 
     /// The velocity nearest to the one that the operator asks for that keeps the bound. Where the region is too narrow
@@ -76,6 +103,7 @@ impl MarginBound {
     pub fn admit(&mut self, asked: Vec3) -> Vec3 {
         let toward = |edge: &Edge, velocity: &Vec3| level(edge.normal).dot(velocity);
         if self.edges.iter().zip(self.speeds).all(|(edge, speed)| toward(edge, &asked) <= speed) {
+            self.pace = asked;
             return asked;
         }
         self.problem.clear();
@@ -85,6 +113,7 @@ impl MarginBound {
         }
         let admitted = self.solver.solve(&self.problem).map_or(Vec3::zeros(), |best| level([best[0], best[1]]));
         self.edges.iter().zip(&mut self.speeds).for_each(|(edge, speed)| *speed = speed.max(toward(edge, &admitted)));
+        self.pace = admitted;
         admitted
     }
 

@@ -4,15 +4,16 @@ use super::gate::Aim;
 use crate::teleop::{Settings, capped};
 use handhold_robot::spatial::{Quat, Vec3, swing_between, turn_between};
 
-/// A follower reaches its top speed in no less than this, in seconds.
-const RISE_TIME: f64 = 0.15;
+/// A hand's reference and the CoM's reach their top speed in no less than this, in seconds.
+const HAND_RISE_TIME: f64 = 0.15;
+const COM_RISE_TIME: f64 = 0.5;
 /// A hand turns this many radians in the time that it may move a metre.
 const TURN_PER_METRE: f64 = 3.0;
 
 /// The next velocity of a follower that is `error` short of its goal.
-fn follow(error: Vec3, velocity: Vec3, top_speed: f64, settings: &Settings) -> Vec3 {
-    let (gain, acceleration) = (1.0 / settings.smoothing.max(4.0 * settings.period), top_speed / RISE_TIME);
-    let can_stop_from = (0.7 * acceleration * error.norm()).sqrt();
+fn follow(error: Vec3, velocity: Vec3, top_speed: f64, acceleration: f64, settings: &Settings) -> Vec3 {
+    let gain = 1.0 / settings.smoothing.max(4.0 * settings.period);
+    let can_stop_from = (acceleration * error.norm()).sqrt();
     let wanted = capped(error * gain, top_speed.min(can_stop_from));
     let next = velocity + capped((wanted - velocity) * (4.0 * gain), acceleration) * settings.period;
     // Left to decay, it would reach the subnormal numbers, on which arithmetic is slow.
@@ -30,9 +31,17 @@ impl Follower {
         Self { position, velocity: Vec3::zeros() }
     }
 
-    pub fn step(&mut self, goal: Vec3, top_speed: f64, settings: &Settings) {
+    pub fn step_hand(&mut self, goal: Vec3, settings: &Settings) {
+        self.step(goal, settings.max_hand_speed, settings.max_hand_speed / HAND_RISE_TIME, settings);
+    }
+
+    pub fn step_com(&mut self, goal: Vec3, settings: &Settings) {
+        self.step(goal, settings.max_com_speed, settings.max_com_speed / COM_RISE_TIME, settings);
+    }
+
+    fn step(&mut self, goal: Vec3, top_speed: f64, acceleration: f64, settings: &Settings) {
         self.position += self.velocity * settings.period;
-        self.velocity = follow(goal - self.position, self.velocity, top_speed, settings);
+        self.velocity = follow(goal - self.position, self.velocity, top_speed, acceleration, settings);
     }
 }
 
@@ -62,7 +71,8 @@ impl Turner {
             Aim::Direction(direction) => swing_between(&(self.orientation * axis), direction),
             Aim::Orientation(orientation) => turn_between(&self.orientation, orientation),
         };
-        self.velocity = follow(error, self.velocity, TURN_PER_METRE * settings.max_hand_speed, settings);
+        let top_speed = TURN_PER_METRE * settings.max_hand_speed;
+        self.velocity = follow(error, self.velocity, top_speed, top_speed / HAND_RISE_TIME, settings);
     }
 
     /// The turn that takes the hand to this reference.
