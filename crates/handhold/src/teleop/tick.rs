@@ -140,7 +140,7 @@ impl Teleop {
         } else {
             let mut lead = self.com_goal - com;
             let height = std::mem::take(&mut lead.z).clamp(-0.3, 0.3);
-            self.com.step(com + capped(lead, 0.1) + Vec3::z() * height, self.settings.max_com_speed, &self.settings);
+            self.com.step_com(com + capped(lead, 0.1) + Vec3::z() * height, &self.settings);
         }
     }
 
@@ -216,7 +216,7 @@ impl Teleop {
         let supported = self.regions.present.region.outcome() == Outcome::Polygon;
         let mut error = self.com.position - kinematics.com;
         let below = std::mem::take(&mut error.z) + offsets.height.value.z;
-        let asked = if supported && !held { Tasks::com_velocity(error, &self.com.velocity) } else { Vec3::zeros() };
+        let asked = if supported && !held { bound.pursue(error, &self.com.velocity, settings) } else { Vec3::zeros() };
         let admitted = bound.admit(asked);
         if held {
             tasks.damping = HOLD_DAMPING;
@@ -245,7 +245,7 @@ impl Teleop {
         self.collisions.add_rows(&mut rows);
 
         let near_edge = bound.edges.first().is_some_and(|edge| edge.distance < settings.min_margin + 0.01);
-        let at_margin = near_edge && (admitted - asked).norm() > 1e-3;
+        let at_margin = near_edge && (admitted - asked).norm() > 1e-5;
         let low = settings.bound_margin && state.margin < Some(settings.min_margin - MARGIN_TOLERANCE);
         let com_notices = [
             (!supported, Notice::NoRegion),

@@ -100,12 +100,6 @@ impl Tasks<'_, '_> {
         self.rows.turn(part.body, &AXES, &velocity, TRUNK_WEIGHT);
     }
 
-    /// The horizontal velocity for a CoM that is `error` short of its reference.
-    pub fn com_velocity(error: Vec3, reference_velocity: &Vec3) -> Vec3 {
-        let reference = Vec3::new(reference_velocity.x, reference_velocity.y, 0.0);
-        reference + capped(error * (0.5 * GAIN), 0.5 * MOST_CORRECTION.0)
-    }
-
     /// `level` is the horizontal velocity. `climb` is the reference's vertical velocity, and `below` its error.
     pub fn com(&mut self, level: Vec3, last: &Vec3, climb: f64, below: f64) {
         // The CoM's error may be the margin's doing, so its failure is judged by its velocity.
