@@ -7,11 +7,11 @@
 use super::simplex::DUAL_TOLERANCE;
 use super::tableau::NEGLIGIBLE_RATE;
 use super::{Basis, Boundary, Failure, Program, Solver, fault};
-use crate::dense::blocks_for;
+use crate::dense::flat;
 use crate::simd::{ArgMax, Simd, Vector, dispatch};
 
 /// By attempt: the slope of the first objective, which no edge is likely to face, and the rates taken for rounding.
-const ATTEMPTS: [(f64, f64); 8] = [
+pub(super) const ATTEMPTS: [(f64, f64); 8] = [
     (0.301_637_594_172_83, NEGLIGIBLE_RATE),
     (-0.577_215_664_901_53, 1e-9),
     (0.739_085_133_215_16, 1e-8),
@@ -24,7 +24,7 @@ const ATTEMPTS: [(f64, f64); 8] = [
 /// The loop's time is bounded, so a warm walk gets only this many attempts.
 const WARM_ATTEMPTS: usize = 3;
 /// A certificate with a larger fault fails.
-const CERTIFIED: f64 = 5e-7;
+pub(super) const CERTIFIED: f64 = 5e-7;
 /// The tolerance lets the objective overshoot a normal, so the next may lie behind it. A step that lies further
 /// behind than this much slope only repairs the basis.
 const BACKLASH: f64 = 1e-9;
@@ -34,7 +34,7 @@ const CLOSURE: f64 = 1e-7;
 impl Solver {
     /// Finds the polygon. With `warm`, the search for the first vertex starts from the last walk's, which is checked
     /// and repaired. A walk that fails is retried cold from another direction. Without `warm`, so is one that fails
-    /// its certificate, which is checked after an extreme pivot and for an answer with no area.
+    /// its certificate, which is checked after an extreme pivot and for an answer with no area or a sharp end.
     pub fn walk(&mut self, program: &Program, warm: bool, boundary: &mut Boundary) -> Result<(), Failure> {
         let mut start = std::mem::replace(&mut self.start, Basis::with_capacity(0));
         let mut outcome = Err(Failure::Numerical);
@@ -45,8 +45,8 @@ impl Solver {
             boundary.clear();
             outcome = dispatch!(|simd| self.walk_with(simd, program, slope, resumed, &mut start, boundary));
             if outcome.is_ok() || (outcome == Err(Failure::Infeasible) && !resumed) {
-                let trusted = warm || (attempt == 0 && !self.doubtful && boundary.pieces().len() > 2);
-                if trusted || fault(program, self, boundary).is_ok_and(|fault| fault < CERTIFIED) {
+                let trusted = warm || (attempt == 0 && !self.doubtful && !boundary.is_sharp());
+                if trusted || fault(program, self, boundary) < CERTIFIED {
                     break;
                 }
                 outcome = Err(Failure::Numerical);
@@ -70,8 +70,8 @@ impl Solver {
         start: &mut Basis,
         boundary: &mut Boundary,
     ) -> Result<(), Failure> {
-        self.begin_with(simd, program, warm.then_some(start))?;
-        self.maximise(simd, program, [1.0, first_slope])?;
+        self.find_feasible(program, warm.then_some(start))?;
+        self.extreme(program, [1.0, first_slope])?;
         start.save(&self.tableau);
         boundary.begin(&self.tableau);
         let first = self.tableau.point;
@@ -100,17 +100,17 @@ impl Solver {
     #[inline(always)]
     fn next_column<S: Simd>(&self, simd: S, sector: usize, last_slope: f64) -> Option<(usize, [f64; 2])> {
         let tableau = &self.tableau;
-        let (axis, across) = (&tableau.heading[sector % 2], &tableau.heading[1 - sector % 2]);
+        let (axis, across) = (tableau.heading(sector % 2), tableau.heading(1 - sector % 2));
         let (axis_sign, across_sign) = [(1.0, 1.0), (1.0, -1.0), (-1.0, -1.0), (-1.0, 1.0)][sector % 4];
         let (zero, never) = (simd.splat(0.0), simd.splat(f64::NEG_INFINITY));
         let mut best = ArgMax::above(simd, -last_slope);
-        let movable = &tableau.movable.0[..blocks_for(tableau.columns)];
-        for ((&along, &sideways), &movable) in axis.0.iter().zip(&across.0).zip(movable) {
-            let along = simd.load(along) * simd.splat(axis_sign) - simd.splat(DUAL_TOLERANCE);
+        for ((&along, &sideways), &movable) in axis.iter().zip(across).zip(&tableau.movable.0) {
+            let along = simd.load(along).mul_add(simd.splat(axis_sign), simd.splat(-DUAL_TOLERANCE));
             let sideways = simd.load(sideways) * (simd.load(movable) * simd.splat(across_sign));
             best.push(sideways.if_above(zero, along / sideways, never));
         }
         let (column, score) = best.finish()?;
+        let (axis, across) = (flat(axis), flat(across));
         let slopes = [-(axis[column] * axis_sign) / (across[column] * across_sign), -score];
         if !self.is_stalled() {
             return Some((column, slopes));
