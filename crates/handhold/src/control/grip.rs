@@ -1,15 +1,18 @@
 //! Whether a hand that should bear load has found its surface, from its motion alone.
 
+use crate::teleop::low_pass;
 use handhold_robot::spatial::Vec3;
 
 /// A hand seeks its surface at this speed, in m/s.
-pub(super) const SEEK_SPEED: f64 = 0.05;
+pub(super) const SEEK_SPEED: f64 = 0.08;
 /// It has found it once it makes less than this share of that speed, over this time in seconds.
-const STALLED: (f64, f64) = (0.3, 0.06);
+const STALLED: (f64, f64) = (0.2, 0.06);
 /// It seeks no further than this behind where the surface was said to be, in metres.
-const DEEPEST: f64 = 0.03;
+const DEEPEST: f64 = 0.06;
 /// A bearing hand that moves this far into or out of its surface is no longer on it, in metres.
 const LOST: f64 = 0.015;
+/// A change that is slower than this is put down to the estimate's drift, in seconds.
+const DRIFT_TIME: f64 = 2.0;
 
 /// What a hand does with its surface. A depth is how far the tip is behind its desired place.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -22,8 +25,9 @@ pub(super) enum Grip {
         depth: f64,
         time: f64,
     },
-    /// It found the surface at this depth.
+    /// The surface is at this depth.
     Bearing {
+        normal: Vec3,
         depth: f64,
     },
     /// There is no surface. That lasts until it is unloaded.
@@ -40,16 +44,18 @@ impl Grip {
         let seek = Self::Seeking { normal, depth: now, time: 0.0 };
         match self {
             Self::Missed => self,
-            _ if now > DEEPEST => Self::Missed,
+            Self::Seeking { .. } if now > DEEPEST => Self::Missed,
             Self::Free if ramping || now.abs() > LOST => seek,
-            Self::Free => Self::Bearing { depth: now },
+            Self::Free => Self::Bearing { normal, depth: now },
             Self::Seeking { depth, time, .. } if time < STALLED.1 => {
                 Self::Seeking { normal, depth, time: time + period }
             }
             Self::Seeking { depth, time, .. } if (now - depth).abs() < STALLED.0 * SEEK_SPEED * time => {
-                Self::Bearing { depth: now }
+                Self::Bearing { normal, depth: now }
             }
-            Self::Bearing { depth } if (now - depth).abs() < LOST => self,
+            Self::Bearing { depth, .. } if (now - depth).abs() < LOST => {
+                Self::Bearing { normal, depth: depth + (now - depth) * low_pass(period, DRIFT_TIME) }
+            }
             Self::Seeking { .. } | Self::Bearing { .. } => seek,
         }
     }

@@ -7,7 +7,7 @@ use crate::stability::engine::{Edge, Engine, Size, Spot};
 use crate::stability::stance::unit;
 use crate::{Gradient, Outcome, Stance};
 use handhold_robot::spatial::Vec3;
-use handhold_robot::{GRAVITY, Hand, Humanoid, Kinematics, Model};
+use handhold_robot::{GRAVITY, Humanoid, Kinematics, Model};
 
 /// The CoM is aimed this far inside the region, in metres, or by this share of the desired margin if that is less.
 const INSET: (f64, f64) = (0.03, 0.75);
@@ -40,9 +40,10 @@ pub(super) struct Support {
 
 impl Support {
     pub fn new(model: &Model, humanoid: &Humanoid, goal: &Goal) -> Self {
-        let touches = |hand: &Hand| goal.stance.contacts.iter().any(|contact| contact.link == hand.link);
-        let grips =
-            humanoid.hands.each_ref().map(|hand| if touches(hand) { Grip::Bearing { depth: 0.0 } } else { Grip::Free });
+        let grips = humanoid.hands.each_ref().map(|hand| {
+            let contact = goal.stance.contacts.iter().find(|contact| contact.link == hand.link);
+            contact.map_or(Grip::Free, |contact| Grip::Bearing { normal: unit(contact.normal), depth: 0.0 })
+        });
         let mut stance = goal.stance.clone();
         stance.contacts.reserve(goal.most_contacts);
         stance.loads.reserve(Goal::MOST_LOADS);

@@ -40,7 +40,7 @@ const EDGE_LOSS: (f64, f64) = (0.01, 0.08);
 const HAND_PULL: f64 = 0.05;
 /// Every joint has the first weight beside that of its inertia, so that light ones are not flung about for a trifle.
 /// A loaded arm's have the second: under load, an arm that gives way buckles.
-const JOINT_WEIGHTS: (f64, f64) = (2e-4, 0.3);
+const JOINT_WEIGHTS: (f64, f64) = (2e-4, 0.1);
 /// A joint's error counts up to this, in metres or radians.
 const LARGEST_ERROR: f64 = 0.3;
 /// The CoM's acceleration is fed forward up to the first, and asked for up to the second, in m/s².
@@ -73,17 +73,17 @@ impl Tracking<'_> {
         for foot in &humanoid.feet {
             let link = &self.model.links[foot.link.0];
             let middle = foot.sole.iter().sum::<Vec3>() / foot.sole.len() as f64;
-            self.point(link.body, &link.placement.point(&middle), FOOT, CONTACT_PULL, Vec3::zeros());
+            self.point(link.body, &link.placement.point(&middle), FOOT, CONTACT_PULL, [Vec3::zeros(); 2]);
             self.turn(link.body, FOOT, FOOT_TURN);
         }
         for (hand, grip) in humanoid.hands.iter().zip(self.support.grips) {
             let link = &self.model.links[hand.link.0];
-            let (servo, pull, drift) = match grip {
-                Grip::Bearing { .. } => (BEARING_HAND, CONTACT_PULL, Vec3::zeros()),
-                Grip::Seeking { normal, .. } => (SEEKING_HAND, CONTACT_PULL, normal * -SEEK_SPEED),
-                Grip::Free | Grip::Missed => (FREE_HAND, HAND_PULL, Vec3::zeros()),
+            let (servo, pull, extra) = match grip {
+                Grip::Bearing { normal, depth } => (BEARING_HAND, CONTACT_PULL, [normal * -depth, Vec3::zeros()]),
+                Grip::Seeking { normal, .. } => (SEEKING_HAND, CONTACT_PULL, [Vec3::zeros(), normal * -SEEK_SPEED]),
+                Grip::Free | Grip::Missed => (FREE_HAND, HAND_PULL, [Vec3::zeros(); 2]),
             };
-            self.point(link.body, &link.placement.point(&hand.tip), servo, pull, drift);
+            self.point(link.body, &link.placement.point(&hand.tip), servo, pull, extra);
         }
     }
 
@@ -158,8 +158,8 @@ impl Tracking<'_> {
         }
     }
 
-    /// `drift` is added to the desired velocity.
-    fn point(&mut self, body: usize, local: &Vec3, servo: Servo, pull: f64, drift: Vec3) {
+    /// `shift` is added to the desired position, and `drift` to the desired velocity.
+    fn point(&mut self, body: usize, local: &Vec3, servo: Servo, pull: f64, [shift, drift]: [Vec3; 2]) {
         let motion = |kinematics: &Kinematics, dynamics: &Dynamics| {
             let point = kinematics.poses[body].point(local);
             let velocity = dynamics.twists[body].velocity_at(&(point - kinematics.com));
@@ -167,7 +167,7 @@ impl Tracking<'_> {
         };
         let (point, velocity, bias) = motion(self.kinematics, self.dynamics);
         let desired = motion(&self.goal.kinematics, &self.goal.dynamics);
-        let asked = desired.2 + servo.ask(capped(desired.0 - point, pull), desired.1 + drift - velocity) - bias;
+        let asked = desired.2 + servo.ask(capped(desired.0 + shift - point, pull), desired.1 + drift - velocity) - bias;
         for axis in 0..3 {
             self.add(body, &self.kinematics.force_at(Vec3::ith(axis, 1.0), &point), asked[axis], servo.weight);
         }
