@@ -15,6 +15,8 @@ const WEIGHT: f64 = 1e7;
 pub(crate) const CLOSING_GAIN: f64 = 8.0;
 /// The CoM closes on the bound at this rate. It is below a standing robot's `√(g / height)`, so the contacts can stop it.
 const APPROACH_GAIN: f64 = 2.5;
+/// However small the margin, it may move at this speed, in m/s.
+const LEAST_TOP_SPEED: f64 = 0.1;
 /// It returns from beyond the bound at this rate.
 const RETURN_GAIN: f64 = 40.0;
 /// The bound slows the CoM no harder than this, in m/s².
@@ -88,13 +90,19 @@ impl MarginBound {
         }
     }
 
+    /// The highest speed of the CoM: one from which it can stop in any direction, since the IK may have to.
+    pub fn top_speed(&self, settings: &Settings) -> f64 {
+        let margin = self.edges.first().map_or(0.0, |edge| edge.distance);
+        (APPROACH_GAIN * margin).max(LEAST_TOP_SPEED).min(settings.max_com_speed)
+    }
+
     /// The horizontal velocity for a CoM that is `error` short of its reference. It changes no faster than the margin
     /// allows, since the contacts accelerate the CoM only by bearing it off centre.
     pub fn pursue(&self, error: Vec3, reference_velocity: &Vec3, settings: &Settings) -> Vec3 {
         let margin = self.edges.first().map_or(0.0, |edge| edge.distance);
         let most = (ACCELERATION.0 * margin).max(ACCELERATION.1);
         let correction = capped(error * CORRECTION.0, CORRECTION.1.min((ACCELERATION.1 * error.norm()).sqrt()));
-        let wanted = capped(level([reference_velocity.x, reference_velocity.y]) + correction, settings.max_com_speed);
+        let wanted = capped(level([reference_velocity.x, reference_velocity.y]) + correction, self.top_speed(settings));
         self.pace + capped(wanted - self.pace, most * settings.period)
     }
 

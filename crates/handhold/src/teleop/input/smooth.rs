@@ -35,8 +35,8 @@ impl Follower {
         self.step(goal, settings.max_hand_speed, settings.max_hand_speed / HAND_RISE_TIME, settings);
     }
 
-    pub fn step_com(&mut self, goal: Vec3, settings: &Settings) {
-        self.step(goal, settings.max_com_speed, settings.max_com_speed / COM_RISE_TIME, settings);
+    pub fn step_com(&mut self, goal: Vec3, top_speed: f64, settings: &Settings) {
+        self.step(goal, top_speed, settings.max_com_speed / COM_RISE_TIME, settings);
     }
 
     fn step(&mut self, goal: Vec3, top_speed: f64, acceleration: f64, settings: &Settings) {
