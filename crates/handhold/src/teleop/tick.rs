@@ -139,7 +139,11 @@ impl Teleop {
         } else {
             let mut lead = self.com_goal - com;
             let height = std::mem::take(&mut lead.z).clamp(-0.3, 0.3);
-            self.com.step_com(com + capped(lead, 0.1) + Vec3::z() * height, &self.settings);
+            self.com.step_com(
+                com + capped(lead, 0.1) + Vec3::z() * height,
+                self.bound.top_speed(&self.settings),
+                &self.settings,
+            );
         }
     }
 
