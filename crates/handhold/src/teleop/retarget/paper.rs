@@ -12,6 +12,8 @@ use handhold_robot::{BASE, Kinematics, Model};
 const NEAR_LIMIT: f64 = 0.05;
 /// A sensitivity below this counts as zero.
 const NO_SENSITIVITY: f64 = 1e-6;
+/// A frozen posture moves again only at this many times the threshold, about which the sensitivity may hover.
+const THAW: f64 = 1.25;
 /// A mode lasts at least this long, in seconds.
 const DWELL: f64 = 0.3;
 /// The time constant with which the gradient is low-passed, in seconds. It jumps where two edges tie.
@@ -59,9 +61,10 @@ impl Paper {
             self.mode = Mode::Nominal;
             return self.motion.fill(0.0);
         };
+        let threshold = settings.sensitivity_threshold * if self.mode == Mode::Freeze { THAW } else { 1.0 };
         let mode = if sensitivity < NO_SENSITIVITY || settings.upper_margin.is_some_and(|upper| margin > upper) {
             Mode::Nominal
-        } else if sensitivity > settings.sensitivity_threshold {
+        } else if sensitivity > threshold {
             Mode::Retarget
         } else {
             Mode::Freeze
