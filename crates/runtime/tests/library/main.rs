@@ -5,6 +5,7 @@ mod baselines;
 mod bracing;
 mod fuzz;
 mod gradients;
+mod reserves;
 mod scenes;
 
 use handhold::{Input, Notice, State};

@@ -53,12 +53,12 @@ fn lean(change: impl FnOnce(&mut SceneFile)) -> (Physics, Vec3) {
 
 #[test]
 #[ignore = "needs MuJoCo"]
-fn mujoco_leans_on_a_triangle_that_is_4_mm_further_than_told() {
+fn mujoco_leans_on_a_triangle_that_is_15_mm_further_than_told() {
     let (physics, miss) = lean(|file| {
         let wall = file.surfaces.remove(0);
         let (normal, center) = (Vec3::from(wall.normal).normalize(), Vec3::from(wall.center));
         let (across, up) = (Vec3::y() * 0.15, normal.cross(&Vec3::y()) * 0.15);
-        let corners = [across - up, -across - up, up].map(|corner| (center - normal * 0.004 + corner).into());
+        let corners = [across - up, -across - up, up].map(|corner| (center - normal * 0.015 + corner).into());
         file.polygons.push(Polygon { corners: corners.into(), normal: wall.normal, friction: None });
     });
     assert!(!physics.fell() && miss.norm() < 0.01 && physics.slip() < 0.01, "{miss} {}", physics.slip());

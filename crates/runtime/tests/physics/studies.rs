@@ -57,8 +57,23 @@ fn mujoco_survives_about_the_capture_point_s_impulse() {
 #[test]
 #[ignore = "needs MuJoCo"]
 fn mujoco_holds_to_within_2_cm_of_the_edge() {
-    let lean = boundary::run(&Scene::open("g1-ceiling").unwrap(), 4).unwrap();
-    assert!(lean.end == boundary::End::Balance && lean.margin.abs() < 0.02, "{lean:?}");
+    // The second edge takes all of the feet's friction.
+    for (name, direction) in [("g1-ceiling", 4), ("g1-wall", 1)] {
+        let lean = boundary::run(&Scene::open(name).unwrap(), direction).unwrap();
+        assert!(lean.end == boundary::End::Balance && lean.margin.abs() < 0.02, "{lean:?}");
+    }
+}
+
+#[test]
+#[ignore = "needs MuJoCo"]
+fn mujoco_keeps_its_arm_in_line_through_a_push_under_the_ceiling() {
+    let scene = Scene::open("g1-ceiling").unwrap();
+    let state = still_at(&scene, 7.9);
+    let mut physics = Physics::new(&scene, &state, 1).unwrap();
+    (0..200).for_each(|_| physics.step(&state));
+    physics.push([0.0, 0.62 * scene.robot.mass(), 0.0], 0.05);
+    (0..2000).for_each(|_| physics.step(&state));
+    assert!(!physics.fell() && (physics.com() - Vec3::from(state.com)).norm() < 0.02);
 }
 
 #[test]
