@@ -76,8 +76,7 @@ impl Support {
                 contact.max_force = Some(0.0);
                 continue;
             }
-            let in_trunk = |body: &usize| model.chain(model.links[humanoid.chest.0].body).any(|other| other == *body);
-            for body in model.chain(model.links[hand.link.0].body).take_while(|body| !in_trunk(body)) {
+            for body in model.branch(model.links[hand.link.0].body, model.links[humanoid.chest.0].body) {
                 self.braced[model.bodies[body].joint] = true;
             }
         }

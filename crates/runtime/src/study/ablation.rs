@@ -85,8 +85,7 @@ pub fn run(scene: &Scene) -> Result<Run, Error> {
 /// The joints between the chest and a hand that have a torque limit, each with that limit.
 fn arm(scene: &Scene, side: Side) -> Result<Vec<(usize, f64)>, Error> {
     let (model, humanoid) = (scene.robot.model(), scene.robot.humanoid()?);
-    let trunk: Vec<usize> = model.chain(model.links[humanoid.chest.0].body).collect();
-    let chain = model.chain(model.links[humanoid.hands[side as usize].link.0].body);
-    let joints = chain.filter(|body| !trunk.contains(body)).map(|body| model.bodies[body].joint);
+    let [hand, chest] = [humanoid.hands[side as usize].link, humanoid.chest].map(|link| model.links[link.0].body);
+    let joints = model.branch(hand, chest).map(|body| model.bodies[body].joint);
     Ok(joints.map(|joint| (joint, model.joints[joint].torque_limit)).filter(|(_, limit)| limit.is_finite()).collect())
 }
