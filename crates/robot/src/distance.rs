@@ -1,4 +1,4 @@
-//! Nearest points between segments, and between a segment and a flat convex polygon.
+//! Nearest points between segments, and between a point and a flat convex polygon.
 
 use crate::spatial::Vec3;
 
@@ -38,11 +38,4 @@ pub fn nearest_on_polygon(corners: &[Vec3], normal: &Vec3, point: &Vec3) -> Vec3
         .map(|side| nearest_on_segment(&side, point))
         .min_by(|a, b| (a - point).norm_squared().total_cmp(&(b - point).norm_squared()))
         .unwrap_or_else(|| point - normal * corners.first().map_or(0.0, |corner| (point - corner).dot(normal)))
-}
-
-/// The nearest points of a segment and a polygon's rim.
-pub fn between_segment_and_rim(segment: &Segment, corners: &[Vec3]) -> Option<(Vec3, Vec3)> {
-    sides(corners)
-        .map(|side| between_segments(segment, &side))
-        .min_by(|a, b| (a.0 - a.1).norm_squared().total_cmp(&(b.0 - b.1).norm_squared()))
 }

@@ -10,6 +10,8 @@ use serde::Serialize;
 const CAPSULE_TICKS: u64 = 4;
 /// A capsule's axis is held against the surfaces at this many points.
 const AXIS_POINTS: usize = 9;
+/// A tip that touches a surface may lie this far behind it, in metres.
+const CONTACT_DEPTH: f64 = 1e-3;
 /// An acceleration counts toward chatter above this, in rad/s².
 const NOTICEABLE: f64 = 2.0;
 
@@ -28,7 +30,7 @@ pub struct Findings {
     pub past_speed: f64,
     /// The highest acceleration of a joint.
     pub acceleration: f64,
-    /// How deep a capsule went into another, or into a surface, in metres.
+    /// How deep a part of the body went into another or into a surface, or a hand's tip through a surface, in metres.
     pub penetration: f64,
     /// The most times in one second that a joint's acceleration noticeably changed sign.
     pub reversals: u32,
@@ -44,7 +46,7 @@ impl Findings {
             (self.least_margin > settings.min_margin - 0.005, "the margin fell 5 mm below its minimum"),
             (self.drift < 1e-3, "a contact drifted by 1 mm"),
             (self.past_position < 1e-9 && self.past_speed < 1e-9, "a joint passed a limit"),
-            (self.penetration <= 0.0, "a capsule went into another or into a surface"),
+            (self.penetration <= 0.0, "a part of the body went into another or into a surface"),
         ];
         promises.into_iter().filter(|(kept, _)| !kept).map(|(_, broken)| broken).collect()
     }
@@ -142,6 +144,16 @@ impl Audit {
         for surface in teleop.surfaces() {
             let (corners, normal): (Vec<Vec3>, Vec3) =
                 (surface.corners().map(Vec3::from).collect(), surface.normal().into());
+            for hand in &humanoid.hands {
+                let model = teleop.robot().model();
+                let wrist = self.kinematics.poses[model.links[hand.link.0].body].origin;
+                let tip = self.kinematics.link_point(model, hand.link, &hand.tip);
+                let [back, front] = [wrist, tip].map(|end| normal.dot(&(end - corners[0])));
+                let crossing = wrist.lerp(&tip, back / (back - front));
+                if back * front < 0.0 && (nearest_on_polygon(&corners, &normal, &crossing) - crossing).norm() < 1e-9 {
+                    *deepest = deepest.max(front.abs() - CONTACT_DEPTH);
+                }
+            }
             for (capsule, [start, end]) in capsules.iter().zip(&axes) {
                 let heights = [start, end].map(|end| normal.dot(&(end - corners[0])));
                 if heights[0].min(heights[1]) > capsule.radius {

@@ -4,9 +4,9 @@ use handhold_robot::distance::{nearest_on_polygon, sides};
 use handhold_robot::spatial::{Vec3, tangents};
 use handhold_robot::{Error, check};
 
-const MOST_CORNERS: usize = 32;
+pub(super) const MOST_CORNERS: usize = 32;
 /// The body keeps this much further from a patch's back and rim than from its front, in metres.
-const BULK: f64 = 0.025;
+pub(super) const BULK: f64 = 0.025;
 
 /// A flat convex patch, in the world. A hand can brace on its front, and the body avoids both its sides.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -101,16 +101,6 @@ impl Surface {
     /// thing that it is the face of.
     pub(super) fn bulk(&self, away: &Vec3) -> f64 {
         BULK * (1.0 - away.dot(&self.normal)).min(1.0)
-    }
-
-    /// A hand's tip, its way out from the rim, and the gap that is left. A tip that cut the corner could hook behind.
-    pub(super) fn around_rim(&self, tip: &Vec3) -> (Vec3, Vec3, f64) {
-        let offsets = sides(self.rim()).map(|[start, end]| {
-            let (side, offset) = (end - start, tip - start);
-            offset - side * (offset.dot(&side) / side.norm_squared()).clamp(0.0, 1.0)
-        });
-        let offset = offsets.min_by(|a, b| a.norm_squared().total_cmp(&b.norm_squared())).unwrap_or(self.normal);
-        (*tip, offset.try_normalize(1e-9).unwrap_or(self.normal), offset.norm() - BULK)
     }
 
     /// Whether a point is straight in front of the patch or behind it.

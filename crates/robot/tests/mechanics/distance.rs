@@ -1,6 +1,6 @@
 use crate::tree::random;
 use fastrand::Rng;
-use handhold_robot::distance::{Segment, between_segment_and_rim, between_segments, nearest_on_polygon, sides};
+use handhold_robot::distance::{Segment, between_segments, nearest_on_polygon, sides};
 use handhold_robot::spatial::{Transform, Vec3};
 
 /// The least of a convex function from 0 to 1, by ternary search.
@@ -49,14 +49,10 @@ fn polygons_are_as_far_away_as_a_search_finds() {
         let mut angles: Vec<f64> = (0..rng.usize(3..7)).map(|_| rng.f64() * std::f64::consts::TAU).collect();
         angles.sort_by(f64::total_cmp);
         let corners: Vec<Vec3> = angles.iter().map(|a| frame.point(&Vec3::new(a.cos(), a.sin(), 0.0))).collect();
-        let [point, other] = [(); 2].map(|()| frame.point(&random(rng).into()));
+        let point = frame.point(&random(rng).into());
 
         let fan = sides(&corners).map(|[a, b]| least(|along| to_point(&[corners[0], a.lerp(&b, along)], &point)));
         let nearest = nearest_on_polygon(&corners, &(frame.rotation * Vec3::z()), &point);
         assert!(((nearest - point).norm() - fan.fold(f64::INFINITY, f64::min)).abs() < 1e-6);
-
-        let rim = sides(&corners).map(|side| to_segment(&side, &[point, other])).fold(f64::INFINITY, f64::min);
-        let (on_segment, on_rim) = between_segment_and_rim(&[point, other], &corners).unwrap();
-        assert!(((on_segment - on_rim).norm() - rim).abs() < 1e-4);
     }
 }

@@ -1,9 +1,9 @@
 //! What the loop leaves in hand, so that a real robot can follow it.
 
 use crate::Trial;
-use handhold::{Input, Phase, Target};
+use handhold::{Input, Phase, Request, Surface, Target};
 use handhold_robot::GRAVITY;
-use handhold_robot::distance::{between_segment_and_rim, nearest_on_polygon};
+use handhold_robot::distance::{nearest_on_polygon, nearest_on_segment, sides};
 use handhold_robot::spatial::Vec3;
 use handhold_runtime::scene::Scene;
 use handhold_runtime::session::Session;
@@ -14,8 +14,7 @@ fn corners(scene: &Scene) -> Vec<Vec3> {
 }
 
 fn from_rim(corners: &[Vec3], point: Vec3) -> f64 {
-    let (_, nearest) = between_segment_and_rim(&[point; 2], corners).unwrap();
-    (nearest - point).norm()
+    sides(corners).map(|side| (nearest_on_segment(&side, &point) - point).norm()).fold(f64::INFINITY, f64::min)
 }
 
 #[test]
@@ -32,6 +31,40 @@ fn a_hand_that_is_aimed_beside_the_rim_is_loaded_inside_it() {
     assert_eq!(hand.phase, Phase::Loaded);
     assert!((nearest_on_polygon(&corners, &normal, &tip) - tip).norm() < 1e-3, "{tip}");
     assert!((from_rim(&corners, tip) - 0.03).abs() < 1e-3, "{tip}");
+}
+
+#[test]
+fn a_hand_that_is_loaded_while_it_heads_into_the_wall_stops_at_it() {
+    let mut trial = Trial::open("g1-wall");
+    let (corners, normal) = (corners(&trial.session.scene), Vec3::from(trial.session.scene.setup.surfaces[0].normal()));
+    let middle = corners.iter().sum::<Vec3>() / 4.0;
+    trial.until(3.0, |_| {});
+    // The other hand's target and the CoM drag the approaching one along.
+    let mut deepest = 0.0_f64;
+    for tick in 1..=1500 {
+        let state = trial.until(3.0 + 0.001 * f64::from(tick), |input| {
+            input.hands[1].request = (tick == 200).then_some(Request::Load);
+            let position = (middle + Vec3::y() * 0.001 * f64::from(tick.min(180))).into();
+            input.hands[1].target = Target::Pointing { position, direction: (-normal).into() };
+            input.com = [0.3, 0.0, 0.0];
+        });
+        deepest = deepest.max(normal.dot(&(middle - Vec3::from(state.hands[1].pose.position))));
+    }
+    assert_eq!(trial.state().hands[1].phase, Phase::Loaded);
+    assert!(deepest < 7e-4, "{deepest}");
+}
+
+#[test]
+fn a_tip_that_a_surface_has_passed_is_drawn_back_out() {
+    let mut trial = Trial::open("g1-wall");
+    let wall = trial.session.scene.setup.surfaces[0];
+    let normal = Vec3::from(wall.normal());
+    let tip = Vec3::from(trial.until(3.0, |_| {}).hands[1].pose.position);
+    let step = normal * (normal.dot(&(tip - corners(&trial.session.scene)[0])) + 0.03);
+    let moved: Vec<[f64; 3]> = wall.corners().map(|corner| (Vec3::from(corner) + step).into()).collect();
+    trial.session.teleop.set_surfaces(&[Surface::polygon(&moved, wall.normal(), wall.friction()).unwrap()]).unwrap();
+    let tip = Vec3::from(trial.until(4.0, |input| input.hands[1].request = None).hands[1].pose.position);
+    assert!(normal.dot(&(tip - Vec3::from(moved[0]))) > 0.0, "{tip}");
 }
 
 #[test]

@@ -106,10 +106,11 @@ fn a_hostile_operator_breaks_no_promise() {
     for (seed, name) in (1..).zip(["g1-wall", "talos-wall", "talos-behind"]) {
         let mut session = Session::new(&Scene::open(name).unwrap(), false).unwrap();
         let (mut hostile, mut audit) = (Hostile::new(&session.teleop, seed), Audit::new(&session.teleop));
-        for _ in 0..40_000 {
+        for _ in 0..80_000 {
             session.step(&hostile.input(&session.teleop));
             audit.add(&session.teleop);
         }
         assert_eq!(audit.findings.broken_promises(session.teleop.settings()), [""; 0], "{name}: {:?}", audit.findings);
+        assert!(audit.findings.reversals < 100, "{name}: {:?}", audit.findings);
     }
 }

@@ -5,8 +5,9 @@
 use super::key;
 use super::rows::Rows;
 use crate::teleop::brace::Hand;
+use crate::teleop::surface::{BULK, MOST_CORNERS};
 use crate::teleop::{Notice, Phase, Settings, Surface};
-use handhold_robot::distance::{Segment, between_segment_and_rim, between_segments};
+use handhold_robot::distance::{Segment, between_segments, sides};
 use handhold_robot::spatial::Vec3;
 use handhold_robot::{Capsule, Humanoid, Kinematics, Model};
 use handhold_solve::qp::Limit;
@@ -20,6 +21,10 @@ const GAIN: f64 = 10.0;
 /// Capsules that overlap part at this speed, in m/s.
 const PARTING_SPEED: f64 = 0.05;
 const WEIGHT: f64 = 1e6;
+/// An approaching tip would come to rest this far past its surface, so that it gets there soon, in metres.
+const APPROACH_DEPTH: f64 = 7e-4;
+/// The gaps of one pair: to a surface, there is one for each end of the axis and each side of the rim.
+const PARTS: usize = 2 + MOST_CORNERS;
 
 /// A narrow gap.
 #[derive(Clone, Copy, Debug)]
@@ -37,7 +42,7 @@ struct Gap {
 
 #[derive(Debug)]
 pub(crate) struct Collisions {
-    /// The profile's, then each hand's tip.
+    /// The profile's, then each hand's finger: a line from its last joint to its tip.
     capsules: Vec<Capsule>,
     /// Each with the clearance that it keeps: the setting, or less for a pair that is nearer than that at rest.
     pairs: Vec<([usize; 2], f64)>,
@@ -52,11 +57,12 @@ pub(crate) struct Collisions {
 
 impl Collisions {
     pub fn new(model: &Model, humanoid: &Humanoid, kinematics: &Kinematics, settings: &Settings) -> Self {
-        let tips = humanoid.hands.map(|hand| {
+        let fingers = humanoid.hands.map(|hand| {
             let link = &model.links[hand.link.0];
-            Capsule { link: hand.link, body: link.body, ends: [link.placement.point(&hand.tip); 2], radius: 0.0 }
+            let ends = [link.placement.point(&hand.tip), Vec3::zeros()];
+            Capsule { link: hand.link, body: link.body, ends, radius: 0.0 }
         });
-        let capsules: Vec<Capsule> = humanoid.capsules.iter().copied().chain(tips).collect();
+        let capsules: Vec<Capsule> = humanoid.capsules.iter().copied().chain(fingers).collect();
         let standing = Kinematics::new(model, &humanoid.standing);
         let clearance = |[a, b]: [&Capsule; 2]| {
             let (on_a, on_b) = between_segments(&a.segment(&standing), &b.segment(&standing));
@@ -102,23 +108,31 @@ impl Collisions {
             let room = width - self.capsules[a].radius - self.capsules[b].radius - clearance;
             self.due[index] = travelled + room - INFLUENCE;
             let away = (point - other) / width.max(1e-12);
-            keep(&mut self.gaps, Gap { key: 3 * index, capsule: a, other: Some(b), point, away, room });
+            keep(&mut self.gaps, Gap { key: PARTS * index, capsule: a, other: Some(b), point, away, room });
         }
-        let (count, first_tip) = (self.capsules.len(), self.capsules.len() - 2);
+        let (count, first_finger) = (self.capsules.len(), self.capsules.len() - 2);
+        for (capsule, hand) in (first_finger..).zip(hands).filter(|(_, hand)| hand.phase == Phase::Approaching) {
+            // Its own surface may have moved since, so it keeps in front of the plane that it was sent to.
+            let (key, away) = (PARTS * (self.pairs.len() + capsule) + 1, hand.hold.normal);
+            let room = away.dot(&(hand.tip - hand.hold.point)) + APPROACH_DEPTH;
+            keep(&mut self.gaps, Gap { key, capsule, other: None, point: hand.tip, away, room });
+        }
         for (number, surface) in [floor].into_iter().chain(surfaces).enumerate() {
             for (capsule, &Capsule { body, radius, .. }) in self.capsules.iter().enumerate() {
                 let index = self.pairs.len() + number * count + capsule;
-                let hand = capsule.checked_sub(first_tip).map(|side| &hands[side]);
-                let exempt = self.feet.contains(&body) || hand.is_some_and(|hand| hand.phase != Phase::Free);
+                let hand = capsule.checked_sub(first_finger).map(|side| &hands[side]);
+                let exempt = self.feet.contains(&body) || hand.is_some_and(|hand| may_touch(hand, surface));
                 if self.travelled[capsule] < self.due[index] || exempt {
                     continue;
                 }
-                let (mut least, thickness) =
-                    (f64::INFINITY, hand.map_or(radius + settings.clearance, |hand| hand.tip_clearance));
-                for (part, (point, away, width)) in approaches(&self.segments[capsule], surface).enumerate() {
-                    let room = width - thickness;
+                let (segment, mut least) = (&self.segments[capsule], f64::INFINITY);
+                let mut found = |part: usize, point: Vec3, away: Vec3, room: f64| {
                     least = least.min(room);
-                    keep(&mut self.gaps, Gap { key: 3 * index + part, capsule, other: None, point, away, room });
+                    keep(&mut self.gaps, Gap { key: PARTS * index + part, capsule, other: None, point, away, room });
+                };
+                match hand {
+                    Some(hand) => finger_gaps(segment, hand.tip_clearance, surface, &mut found),
+                    None => capsule_gaps(segment, radius + settings.clearance, surface, &mut found),
                 }
                 self.due[index] = self.travelled[capsule] + least - INFLUENCE;
             }
@@ -156,18 +170,50 @@ fn keep(gaps: &mut Vec<Gap>, gap: Gap) {
     }
 }
 
-/// Where each end of a segment is nearest to a surface, and its middle to the rim: the point, the way out, the width.
-fn approaches(segment: &Segment, surface: &Surface) -> impl Iterator<Item = (Vec3, Vec3, f64)> {
-    let is_tip = segment[0] == segment[1];
-    let ends = if is_tip { &segment[..1] } else { &segment[..] };
-    let rim = between_segment_and_rim(segment, surface.rim())
-        .filter(|(point, _)| ends.iter().all(|end| (end - point).norm_squared() > 1e-12));
-    let around = is_tip.then(|| surface.around_rim(&segment[0]));
-    let faces = ends.iter().map(|end| (*end, surface.nearest(end))).chain(rim).map(|(point, nearest)| {
-        let width = (point - nearest).norm();
-        // A tip that has just been unloaded lies in its surface, and must leave by the front.
-        let away = if width > 1e-3 { (point - nearest) / width } else { surface.normal };
-        (point, away, width - surface.bulk(&away))
-    });
-    faces.chain(around)
+/// Whether a hand's finger is excused from keeping clear of a surface.
+fn may_touch(hand: &Hand, surface: &Surface) -> bool {
+    let is_its_own = || (surface.nearest(&hand.hold.point) - hand.hold.point).norm() < 2.0 * BULK;
+    hand.phase.touches() || hand.phase == Phase::Approaching && is_its_own()
+}
+
+/// Takes a gap's number within its pair, its point, the way out and the room.
+trait Found: FnMut(usize, Vec3, Vec3, f64) {}
+impl<F: FnMut(usize, Vec3, Vec3, f64)> Found for F {}
+
+/// The way out from a surface's point, and the width of the gap.
+fn way_out(point: &Vec3, nearest: &Vec3, surface: &Surface) -> (Vec3, f64) {
+    let width = (point - nearest).norm();
+    // A tip that has just been unloaded lies in its surface, and must leave by the front.
+    (if width > 1e-3 { (point - nearest) / width } else { surface.normal }, width)
+}
+
+/// Each side of the rim has its own gap, since a gap to the nearest side alone would flip about in a corner.
+fn capsule_gaps(axis: &Segment, thickness: f64, surface: &Surface, found: &mut impl Found) {
+    let mut gap = |part: usize, point: Vec3, nearest: Vec3| {
+        let (away, width) = way_out(&point, &nearest, surface);
+        found(part, point, away, width - surface.bulk(&away) - thickness);
+    };
+    axis.iter().enumerate().for_each(|(part, end)| gap(part, *end, surface.nearest(end)));
+    if axis.iter().all(|end| surface.covers(end)) {
+        return;
+    }
+    for (side, (point, nearest)) in sides(surface.rim()).map(|side| between_segments(axis, &side)).enumerate() {
+        if axis.iter().all(|end| (end - point).norm_squared() > 1e-12) {
+            gap(2 + side, point, nearest);
+        }
+    }
+}
+
+/// The tip keeps off the face, and the whole finger keeps wide of the rim. Otherwise the rim could slip in between the
+/// tip and the wrist, and the hand would be caught with the surface through it.
+fn finger_gaps(finger: &Segment, clearance: f64, surface: &Surface, found: &mut impl Found) {
+    let ([tip, wrist], [low, high]) = (finger, finger.map(|end| surface.height(&end)));
+    // A surface that has moved may have passed the tip, which must then be drawn back out.
+    let is_through = low < 0.0 && high > 0.0 && surface.covers(&tip.lerp(wrist, low / (low - high)));
+    let (away, width) = if is_through { (surface.normal, low) } else { way_out(tip, &surface.nearest(tip), surface) };
+    found(0, *tip, away, width - surface.bulk(&away) - clearance);
+    for (side, (point, nearest)) in sides(surface.rim()).map(|side| between_segments(finger, &side)).enumerate() {
+        let (away, width) = way_out(&point, &nearest, surface);
+        found(2 + side, point, away, width - BULK - clearance);
+    }
 }
