@@ -28,7 +28,7 @@ pub fn between_segments(first: &Segment, second: &Segment) -> (Vec3, Vec3) {
 /// Each side of a polygon, in order.
 #[inline]
 pub fn sides(corners: &[Vec3]) -> impl Iterator<Item = Segment> + '_ {
-    corners.iter().zip(corners.iter().cycle().skip(1)).map(|(&start, &end)| [start, end])
+    (0..corners.len()).map(|start| [corners[start], *corners.get(start + 1).unwrap_or(&corners[0])])
 }
 
 /// The point of a convex polygon nearest to a point. The corners run anticlockwise about the unit normal.

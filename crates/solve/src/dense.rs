@@ -75,9 +75,8 @@ impl Lines {
     /// Zeroes a line and returns its first `len` scalars.
     #[inline(always)]
     pub fn cleared(&mut self, index: usize, len: usize) -> &mut [f64] {
-        let line = self.line_mut(index);
-        line.fill(Block::default());
-        &mut flat_mut(line)[..len]
+        let [line] = self.all_cleared(index, len);
+        line
     }
 
     /// The same for several lines in a row.

@@ -35,12 +35,10 @@ impl NullSpace {
         self.count = 0;
     }
 
-    /// Adds a row, multiplied by `scale`.
-    pub fn push(&mut self, row: &[f64], scale: f64) {
-        for (entry, value) in flat_mut(self.rows.line_mut(self.count)).iter_mut().zip(row) {
-            *entry = value * scale;
-        }
-        self.count += 1;
+    /// Adds rows of zeros, for the caller to fill in.
+    pub fn rows<const N: usize>(&mut self) -> [&mut [f64]; N] {
+        self.count += N;
+        self.rows.all_cleared(self.count - N, self.len)
     }
 
     /// Prepares [`Self::project`]. False if a row is not finite.

@@ -73,6 +73,7 @@ pub(crate) trait Vector:
     fn if_above(self, other: Self, yes: Self, no: Self) -> Self;
     /// Lane by lane, `if self > other { self } else { other }`.
     fn max(self, other: Self) -> Self;
+    fn any_above(self, other: Self) -> bool;
     fn abs(self) -> Self;
     /// `self * factor + term`.
     fn mul_add(self, factor: Self, term: Self) -> Self;
@@ -118,6 +119,10 @@ impl Vector for Block {
     #[inline(always)]
     fn max(self, other: Self) -> Self {
         self.if_above(other, self, other)
+    }
+    #[inline(always)]
+    fn any_above(self, other: Self) -> bool {
+        (0..LANES).any(|i| self.0[i] > other.0[i])
     }
     #[inline(always)]
     fn abs(self) -> Self {
@@ -206,6 +211,11 @@ pub(crate) mod avx2 {
         #[inline(always)]
         fn max(self, other: Self) -> Self {
             Self(self.0, self.0.avx._mm256_max_pd(self.1, other.1))
+        }
+        #[inline(always)]
+        fn any_above(self, other: Self) -> bool {
+            let avx = self.0.avx;
+            avx._mm256_movemask_pd(avx._mm256_cmp_pd::<_CMP_GT_OQ>(self.1, other.1)) != 0
         }
         #[inline(always)]
         fn abs(self) -> Self {

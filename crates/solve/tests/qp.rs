@@ -130,7 +130,7 @@ fn the_projector_removes_the_row_space_and_keeps_the_rest() {
             rows[2] = rows[0].clone();
         }
         space.clear();
-        rows.iter().for_each(|row| space.push(row, 2.0));
+        rows.iter().for_each(|row| space.rows::<1>()[0].copy_from_slice(row));
         assert!(space.factor(1e-9));
         let given: Vec<f64> = (0..15).map(|_| rng.f64()).collect();
         let mut projected = given.clone();

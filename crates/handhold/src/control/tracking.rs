@@ -6,7 +6,8 @@ use super::goal::Goal;
 use super::grip::{Grip, SEEK_SPEED};
 use super::support::{Support, Threat};
 use crate::teleop::capped;
-use handhold_robot::spatial::{Spatial, Vec3, to_quat, turn_between};
+use crate::teleop::ik::rows::{AXES, Rows};
+use handhold_robot::spatial::{Vec3, to_quat, turn_between};
 use handhold_robot::{BASE, Configuration, Dynamics, GRAVITY, Humanoid, Kinematics, Model};
 use handhold_solve::qp::{Limit, Problem};
 
@@ -99,10 +100,7 @@ impl Tracking<'_> {
         let forward = capped(goal.kinematics.com_velocity(&goal.acceleration), COM_ACCELERATIONS.0);
         let feedback = (aim - kinematics.com_velocity(self.velocity) * lead) * COM.stiffness;
         let asked = capped(forward + feedback, COM_ACCELERATIONS.1) - bias;
-        for axis in 0..3 {
-            let row = self.problem.task(asked[axis], COM.weight);
-            row.iter_mut().zip(&kinematics.com_jacobian).for_each(|(entry, column)| *entry = column[axis]);
-        }
+        self.rows().move_com(&asked, [COM.weight; 3]);
     }
 
     /// Resists the retreat of the edge that the CoM is heading for. A push that bends a bracing arm out of line shrinks
@@ -168,9 +166,7 @@ impl Tracking<'_> {
         let (point, velocity, bias) = motion(self.kinematics, self.dynamics);
         let desired = motion(&self.goal.kinematics, &self.goal.dynamics);
         let asked = desired.2 + servo.ask(capped(desired.0 + shift - point, pull), desired.1 + drift - velocity) - bias;
-        for axis in 0..3 {
-            self.add(body, &self.kinematics.force_at(Vec3::ith(axis, 1.0), &point), asked[axis], servo.weight);
-        }
+        self.rows().move_point(body, &point, &asked, servo.weight);
     }
 
     fn turn(&mut self, body: usize, servo: Servo, pull: f64) {
@@ -178,13 +174,11 @@ impl Tracking<'_> {
         let rate_error = self.goal.dynamics.twists[body].angular - self.dynamics.twists[body].angular;
         let asked = servo.ask(capped(turn_between(&now, &desired), pull), rate_error)
             - self.dynamics.accelerations[body].angular;
-        for axis in 0..3 {
-            let moment = Spatial { linear: Vec3::zeros(), angular: Vec3::ith(axis, 1.0) };
-            self.add(body, &moment, asked[axis], servo.weight);
-        }
+        self.rows().turn(body, &AXES, &asked, servo.weight);
     }
 
-    fn add(&mut self, body: usize, direction: &Spatial, target: f64, weight: f64) {
-        self.kinematics.add_generalised_force(self.model, body, direction, self.problem.task(target, weight));
+    /// An acceleration has the rows of a velocity.
+    fn rows(&mut self) -> Rows<'_> {
+        Rows { model: self.model, kinematics: self.kinematics, problem: self.problem }
     }
 }

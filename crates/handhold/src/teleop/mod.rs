@@ -8,7 +8,7 @@
 
 mod brace;
 mod footing;
-mod ik;
+pub(crate) mod ik;
 mod input;
 mod notice;
 mod parts;

@@ -115,7 +115,7 @@ fn posture_change(
     let mut hold = |link: LinkId, wrench: Spatial| {
         let mut row = vec![0.0; model.dof()];
         kinematics.add_generalised_force(model, model.links[link.0].body, &wrench, &mut row);
-        space.push(&row, 1.0);
+        space.rows::<1>()[0].copy_from_slice(&row);
     };
     let hand = &humanoid.hands[bracing];
     for axis in [Vec3::x(), Vec3::y(), Vec3::z()] {
@@ -126,7 +126,7 @@ fn posture_change(
         }
     }
     for axis in 0..2 {
-        space.push(&kinematics.com_jacobian.iter().map(|column| column[axis]).collect::<Vec<_>>(), 1.0);
+        space.rows::<1>()[0].iter_mut().zip(&kinematics.com_jacobian).for_each(|(entry, column)| *entry = column[axis]);
     }
     let mut change: Vec<f64> = (0..model.dof()).map(|_| signed(random)).collect();
     if space.factor(1e-12) {

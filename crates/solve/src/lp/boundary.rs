@@ -27,9 +27,8 @@ pub struct Piece {
 pub struct Boundary {
     point: Option<[f64; 2]>,
     pieces: Vec<Piece>,
-    /// By corner: the basic weights, their values, and where those end.
-    basic: Vec<usize>,
-    values: Vec<f64>,
+    /// By corner: the basic weights with their values, and where those end.
+    basic: Vec<(usize, f64)>,
     ends: Vec<usize>,
     /// By piece: each tight row and its multiplier.
     multipliers: Vec<(usize, f64)>,
@@ -44,7 +43,6 @@ impl Boundary {
             point: None,
             pieces: Vec::with_capacity(pieces),
             basic: Vec::with_capacity((pieces + 1) * rows.min(columns)),
-            values: Vec::with_capacity((pieces + 1) * rows.min(columns)),
             ends: Vec::with_capacity(pieces + 2),
             multipliers: vec![(0, 0.0); (pieces + 1) * rows.min(columns)],
             pending: Piece::default(),
@@ -70,8 +68,7 @@ impl Boundary {
     /// Weights that reach a corner, as `(column, weight)`. The rest are zero.
     #[inline]
     pub fn weights(&self, corner: usize) -> impl Iterator<Item = (usize, f64)> + Clone + '_ {
-        let range = self.ends[corner]..self.ends[corner + 1];
-        self.basic[range.clone()].iter().copied().zip(self.values[range].iter().copied())
+        self.basic[self.ends[corner]..self.ends[corner + 1]].iter().copied()
     }
 
     /// As `(row, rate)`: how fast a piece moves along its normal as that row's bounds rise. The rest are zero.
@@ -93,7 +90,6 @@ impl Boundary {
         self.point = None;
         self.pieces.clear();
         self.basic.clear();
-        self.values.clear();
         self.ends.clear();
     }
 
@@ -107,8 +103,7 @@ impl Boundary {
     #[inline(always)]
     fn push_corner(&mut self, tableau: &Tableau) {
         self.point = Some(tableau.point);
-        self.basic.extend_from_slice(&tableau.basic);
-        self.values.extend_from_slice(tableau.weights());
+        self.basic.extend(tableau.basic.iter().zip(tableau.weights()).map(|(&column, &value)| (column, value)));
         self.ends.push(self.basic.len());
     }
 

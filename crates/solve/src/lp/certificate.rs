@@ -83,7 +83,7 @@ pub fn fault(program: &Program, solver: &mut Solver, boundary: &Boundary) -> f64
 fn fence(program: &Program, solver: &mut Solver, direction: [f64; 2], reach: f64) -> f64 {
     let mut least = f64::INFINITY;
     for (_, negligible) in ATTEMPTS {
-        if solver.restart(program, negligible).and_then(|()| solver.extreme(program, direction)).is_ok() {
+        if solver.find_feasible(program, None, negligible).and_then(|()| solver.extreme(program, direction)).is_ok() {
             let Proof { bound, residual, leverage } =
                 solver.scratch.dual_bound(program, direction, solver.tableau.multipliers(direction));
             least = least.min(residual.max((bound - reach).abs() / leverage));

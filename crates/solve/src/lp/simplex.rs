@@ -18,6 +18,8 @@ const SMALL_PIVOT: f64 = 1e-5;
 const WARM_PIVOT: f64 = 1e-3;
 /// After this many steps of no length, Bland's rule chooses the pivots until one moves.
 const STALL: usize = 24;
+/// The most steps of a walk that are remembered.
+const ROUTE: usize = 512;
 
 /// Why there is no polygon.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -59,6 +61,8 @@ pub struct Solver {
     pub(super) tableau: Tableau,
     /// Where the last walk began.
     pub(super) start: Basis,
+    /// Its first steps, each as the column that moved and the slot that blocked it.
+    pub(super) route: Vec<[usize; 2]>,
     rebuilt: Basis,
     cost: Packed,
     pub(super) pivots: usize,
@@ -77,6 +81,7 @@ impl Solver {
         Self {
             tableau: Tableau::with_capacity(rows, columns),
             start: Basis::with_capacity(rows),
+            route: vec![[usize::MAX; 2]; ROUTE],
             rebuilt: Basis::with_capacity(rows),
             cost: Packed::zeros(columns.max(1)),
             pivots: 0,
@@ -95,18 +100,18 @@ impl Solver {
 
     /// Finds a feasible basis, from a remembered one if that is given and fits.
     pub fn begin(&mut self, program: &Program, from: Option<&Basis>) -> Result<(), Failure> {
-        self.tableau.negligible = NEGLIGIBLE_RATE;
-        self.find_feasible(program, from)
+        self.find_feasible(program, from, NEGLIGIBLE_RATE)
     }
 
-    /// Finds a feasible basis from nothing, and from then on takes rates below `negligible` for rounding.
-    pub(super) fn restart(&mut self, program: &Program, negligible: f64) -> Result<(), Failure> {
-        self.tableau.negligible = negligible;
-        self.find_feasible(program, None)
-    }
-
+    /// The same, and from then on rates below `negligible` are taken for rounding.
     #[inline(never)]
-    pub(super) fn find_feasible(&mut self, program: &Program, from: Option<&Basis>) -> Result<(), Failure> {
+    pub(super) fn find_feasible(
+        &mut self,
+        program: &Program,
+        from: Option<&Basis>,
+        negligible: f64,
+    ) -> Result<(), Failure> {
+        self.tableau.negligible = negligible;
         dispatch!(|simd| self.begin_with(simd, program, from))
     }
 
@@ -195,11 +200,13 @@ impl Solver {
             self.cost.fill(0.0);
             self.refutation.clear();
             for slot in tableau.slots() {
+                if (tableau.lower[slot], tableau.upper[slot]) == (f64::NEG_INFINITY, f64::INFINITY) {
+                    continue;
+                }
                 let value = tableau.value[slot];
                 let (lower, upper) = tableau.bounds(program, tableau.variable(slot));
                 let wanted = f64::from(value < lower - FEASIBILITY) - f64::from(value > upper + FEASIBILITY);
-                if (tableau.lower[slot], tableau.upper[slot]) == (f64::NEG_INFINITY, f64::INFINITY) {
-                } else if wanted == 0.0 {
+                if wanted == 0.0 {
                     (tableau.lower[slot], tableau.upper[slot]) = (lower, upper);
                 } else {
                     feasible = false;
@@ -275,17 +282,26 @@ impl Solver {
     /// Moves `column` as far as it can go.
     #[inline(never)]
     pub(super) fn step(&mut self, program: &Program, column: usize) -> Result<(), Failure> {
-        dispatch!(|simd| self.step_with(simd, program, column))
+        dispatch!(|simd| self.step_with(simd, program, column, &mut { usize::MAX }))
     }
 
+    /// `likely` is the slot that is expected to block, and becomes the one that did.
     #[inline(always)]
-    pub(super) fn step_with<S: Simd>(&mut self, simd: S, program: &Program, column: usize) -> Result<(), Failure> {
+    pub(super) fn step_with<S: Simd>(
+        &mut self,
+        simd: S,
+        program: &Program,
+        column: usize,
+        likely: &mut usize,
+    ) -> Result<(), Failure> {
         self.pivots += 1;
         if self.pivots > self.pivot_limit {
             return Err(Failure::PivotLimit);
         }
         self.tableau.follow(simd, program, column);
-        let mut slot = self.tableau.blocking_slot(simd);
+        let mut slot =
+            if self.tableau.blocks_first(simd, *likely) { Some(*likely) } else { self.tableau.blocking_slot(simd) };
+        *likely = slot.unwrap_or(usize::MAX);
         if self.is_stalled() {
             slot = slot.map(|usual| self.first_slot(usual));
         }

@@ -199,16 +199,44 @@ impl Tableau {
     /// The slot that first meets a bound as the followed column moves. Near-ties go to the larger rate (Harris's rule).
     #[inline(always)]
     pub fn blocking_slot<S: Simd>(&self, simd: S) -> Option<usize> {
-        let (zero, slack, negligible) = (simd.splat(0.0), simd.splat(PRIMAL_TOLERANCE), simd.splat(self.negligible));
         let mut best = ArgMax::above(simd, 0.0);
+        self.for_each_race(
+            simd,
+            #[inline(always)]
+            |speed, room| best.push(speed / room),
+        );
+        best.finish().map(|(slot, _)| slot)
+    }
+
+    /// Whether [`Self::blocking_slot`] would give this slot, or one that ties with it.
+    #[inline(always)]
+    pub fn blocks_first<S: Simd>(&self, simd: S, slot: usize) -> bool {
+        if slot >= self.blocks() * LANES {
+            return false;
+        }
+        let (rate, value) = (self.rate[slot], self.value[slot]);
+        let room = if rate > 0.0 { self.upper[slot] - value } else { value - self.lower[slot] };
+        let score = rate.abs() / (room.max(0.0) + PRIMAL_TOLERANCE);
+        let (bar, mut worst) = (simd.splat(-score * (1.0 + 1e-14)), simd.splat(0.0));
+        self.for_each_race(
+            simd,
+            #[inline(always)]
+            |speed, room| worst = bar.mul_add(room, speed).max(worst),
+        );
+        rate.abs() > self.negligible && score > 0.0 && !worst.any_above(simd.splat(0.0))
+    }
+
+    /// Block by block: the slots' speeds toward their bounds, and the room that they have.
+    #[inline(always)]
+    fn for_each_race<S: Simd>(&self, simd: S, mut take: impl FnMut(S::Vector, S::Vector)) {
+        let (zero, slack, negligible) = (simd.splat(0.0), simd.splat(PRIMAL_TOLERANCE), simd.splat(self.negligible));
         let bounds = self.lower.0.iter().zip(&self.upper.0);
         for ((&rate, &value), (&lower, &upper)) in self.rate.0[..self.blocks()].iter().zip(&self.value.0).zip(bounds) {
             let (rate, value) = (simd.load(rate), simd.load(value));
             let room = rate.if_above(zero, simd.load(upper) - value, value - simd.load(lower));
             let speed = rate.abs();
-            best.push(speed.if_above(negligible, speed, zero) / (room.max(zero) + slack));
+            take(speed.if_above(negligible, speed, zero), room.max(zero) + slack);
         }
-        best.finish().map(|(slot, _)| slot)
     }
 
     /// How far the followed column can move before `slot` meets a bound.

@@ -3,6 +3,9 @@
 //! The objective turns once round, through four sectors. In each it is `axis + slope·across` with the slope running
 //! from -1 to 1, where `across` is `axis` turned a quarter anticlockwise. A column enters when the objective passes its
 //! normal, and the step that it takes is a piece of the boundary.
+//!
+//! A warm walk mostly takes the last one's steps again. So each is tried first, and checked by the rule that would have
+//! chosen it. The check needs no division or search, and the processor runs on into the pivot without waiting for it.
 
 use super::simplex::DUAL_TOLERANCE;
 use super::tableau::NEGLIGIBLE_RATE;
@@ -28,6 +31,8 @@ pub(super) const CERTIFIED: f64 = 5e-7;
 /// The tolerance lets the objective overshoot a normal, so the next may lie behind it. A step that lies further
 /// behind than this much slope only repairs the basis.
 const BACKLASH: f64 = 1e-9;
+/// A column that was expected to enter does, unless another improves the objective faster by this much.
+const TIE: f64 = 1e-14;
 /// A sound walk ends this close to where it began.
 const CLOSURE: f64 = 1e-7;
 
@@ -39,11 +44,10 @@ impl Solver {
         let mut start = std::mem::replace(&mut self.start, Basis::with_capacity(0));
         let mut outcome = Err(Failure::Numerical);
         let attempts = &ATTEMPTS[..if warm { WARM_ATTEMPTS } else { ATTEMPTS.len() }];
-        for (attempt, &(slope, negligible)) in attempts.iter().enumerate() {
+        for (attempt, &manner) in attempts.iter().enumerate() {
             let resumed = warm && attempt == 0 && start.size == program.size();
-            self.tableau.negligible = negligible;
             boundary.clear();
-            outcome = dispatch!(|simd| self.walk_with(simd, program, slope, resumed, &mut start, boundary));
+            outcome = dispatch!(|simd| self.walk_with(simd, program, manner, resumed, &mut start, boundary));
             if outcome.is_ok() || (outcome == Err(Failure::Infeasible) && !resumed) {
                 let trusted = warm || (attempt == 0 && !self.doubtful && !boundary.is_sharp());
                 if trusted || fault(program, self, boundary) < CERTIFIED {
@@ -65,27 +69,35 @@ impl Solver {
         &mut self,
         simd: S,
         program: &Program,
-        first_slope: f64,
+        (first_slope, negligible): (f64, f64),
         warm: bool,
         start: &mut Basis,
         boundary: &mut Boundary,
     ) -> Result<(), Failure> {
-        self.find_feasible(program, warm.then_some(start))?;
+        self.find_feasible(program, warm.then_some(start), negligible)?;
         self.extreme(program, [1.0, first_slope])?;
         start.save(&self.tableau);
         boundary.begin(&self.tableau);
-        let first = self.tableau.point;
+        let (first, mut taken) = (self.tableau.point, 0);
         for sector in 0..5 {
             let mut reached = if sector == 0 { first_slope } else { -1.0 };
             let last_slope = if sector == 4 { first_slope } else { 1.0 };
-            while let Some((column, [facing, passed_at])) = self.next_column(simd, sector, last_slope) {
+            loop {
+                let [likely, mut slot] = self.route.get(taken).filter(|_| warm).copied().unwrap_or([usize::MAX; 2]);
+                let Some((column, [facing, passed_at])) = self.next_column(simd, sector, last_slope, likely) else {
+                    break;
+                };
                 // The basis is optimal from the slope reached to the one at which the column enters. The piece's normal is
                 // kept between them, since a slow column's own heading could be mostly rounding.
                 let (slope, repair) = (facing.max(reached).min(passed_at).max(-2.0), passed_at < reached - BACKLASH);
                 reached = reached.max(slope);
                 let objective = [[1.0, slope], [-slope, 1.0], [-1.0, -slope], [slope, -1.0]][sector % 4];
                 boundary.prepare(&self.tableau, objective);
-                self.step_with(simd, program, column)?;
+                self.step_with(simd, program, column, &mut slot)?;
+                if let Some(step) = self.route.get_mut(taken) {
+                    *step = [column, slot];
+                }
+                taken += 1;
                 self.doubtful |= boundary.record(&self.tableau, repair)? && repair;
             }
         }
@@ -98,18 +110,43 @@ impl Solver {
     /// objective faces that normal and is past it by the tolerance. Near-ties go to the column that moves the point
     /// fastest, so that one whose heading is only rounding never enters.
     #[inline(always)]
-    fn next_column<S: Simd>(&self, simd: S, sector: usize, last_slope: f64) -> Option<(usize, [f64; 2])> {
+    fn next_column<S: Simd>(
+        &self,
+        simd: S,
+        sector: usize,
+        last_slope: f64,
+        likely: usize,
+    ) -> Option<(usize, [f64; 2])> {
         let tableau = &self.tableau;
         let (axis, across) = (tableau.heading(sector % 2), tableau.heading(1 - sector % 2));
         let (axis_sign, across_sign) = [(1.0, 1.0), (1.0, -1.0), (-1.0, -1.0), (-1.0, 1.0)][sector % 4];
         let (zero, never) = (simd.splat(0.0), simd.splat(f64::NEG_INFINITY));
-        let mut best = ArgMax::above(simd, -last_slope);
-        for ((&along, &sideways), &movable) in axis.iter().zip(across).zip(&tableau.movable.0) {
-            let along = simd.load(along).mul_add(simd.splat(axis_sign), simd.splat(-DUAL_TOLERANCE));
-            let sideways = simd.load(sideways) * (simd.load(movable) * simd.splat(across_sign));
-            best.push(sideways.if_above(zero, along / sideways, never));
-        }
-        let (column, score) = best.finish()?;
+        let blocks = || {
+            axis.iter().zip(across).zip(&tableau.movable.0).map(
+                #[inline(always)]
+                |((&along, &sideways), &movable)| {
+                    let along = simd.load(along).mul_add(simd.splat(axis_sign), simd.splat(-DUAL_TOLERANCE));
+                    (along, simd.load(sideways) * (simd.load(movable) * simd.splat(across_sign)))
+                },
+            )
+        };
+        let (column, score) = 'found: {
+            if likely < tableau.columns {
+                let sideways = flat(across)[likely] * across_sign * tableau.movable[likely];
+                let (score, mut worst) = ((flat(axis)[likely] * axis_sign - DUAL_TOLERANCE) / sideways, zero);
+                for (along, sideways) in blocks() {
+                    worst = sideways.if_above(zero, simd.splat(-score).mul_add(sideways, along), zero).max(worst);
+                }
+                if sideways > 0.0 && score > -last_slope && !worst.any_above(simd.splat(TIE)) {
+                    break 'found (likely, score);
+                }
+            }
+            let mut best = ArgMax::above(simd, -last_slope);
+            for (along, sideways) in blocks() {
+                best.push(sideways.if_above(zero, along / sideways, never));
+            }
+            best.finish()?
+        };
         let (axis, across) = (flat(axis), flat(across));
         let slopes = [-(axis[column] * axis_sign) / (across[column] * across_sign), -score];
         if !self.is_stalled() {

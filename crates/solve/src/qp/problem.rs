@@ -103,15 +103,14 @@ impl Problem {
     /// Adds the cost `weight·(row·x - target)²/2`.
     #[inline]
     pub fn task(&mut self, target: f64, weight: f64) -> &mut [f64] {
-        self.tasks.push((target, weight));
-        self.task_rows.cleared(self.tasks.len() - 1, self.capacity.unknowns)
+        let [row] = self.rows([target], weight);
+        row
     }
 
     /// Requires `row·x = target`.
     #[inline]
     pub fn equality(&mut self, target: f64) -> &mut [f64] {
-        self.equalities.push(target);
-        self.equality_rows.cleared(self.equalities.len() - 1, self.capacity.unknowns)
+        self.task(target, f64::INFINITY)
     }
 
     /// Adds a task for each target, or with an infinite weight an equality.

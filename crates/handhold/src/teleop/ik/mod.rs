@@ -6,7 +6,7 @@
 pub(super) mod collision;
 mod joints;
 pub(super) mod margin;
-pub(super) mod rows;
+pub(crate) mod rows;
 pub(super) mod strength;
 pub(super) mod tasks;
 
