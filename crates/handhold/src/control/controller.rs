@@ -1,6 +1,7 @@
 //! One control step, from the desired and the measured state to torques.
 
 use super::effort::Effort;
+use super::friction::Reserve;
 use super::goal::Goal;
 use super::grip::Grip;
 use super::support::Support;
@@ -58,6 +59,7 @@ pub struct Controller {
     period: f64,
     goal: Goal,
     support: Support,
+    reserve: Reserve,
     kinematics: Kinematics,
     dynamics: Dynamics,
     mass_matrix: Vec<f64>,
@@ -85,10 +87,12 @@ impl Controller {
             equalities: 6,
             limits: 2 * joints + 1 + Effort::limits(model, contacts, edges),
         };
+        let support = Support::new(model, humanoid, &goal);
         let mut controller = Self {
             robot: robot.clone(),
             period,
-            support: Support::new(model, humanoid, &goal),
+            reserve: Reserve::new(model, support.size),
+            support,
             kinematics: goal.kinematics.clone(),
             dynamics: Dynamics::new(model),
             mass_matrix: vec![0.0; dof * dof],
@@ -124,8 +128,9 @@ impl Controller {
         let com_bias = Vec3::from_column_slice(&effort.bias[..3]) / model.mass - Vec3::z() * GRAVITY;
         support.update(model, humanoid, kinematics, goal, self.period);
         let threat = support.threat(model, humanoid, kinematics, velocity);
-        let room = threat.map_or(0.0, |threat| threat.room);
-        friction::keep_reserve(model, humanoid, kinematics, dynamics, room, &mut support.stance.contacts);
+        let spare =
+            threat.map_or(0.0, |threat| self.reserve.of_feet(model, humanoid, kinematics, &support.stance, &threat));
+        friction::keep_reserve(model, humanoid, kinematics, dynamics, spare, &mut support.stance.contacts);
         effort.update(model, kinematics, mass_matrix, &support.stance);
 
         problem.clear();

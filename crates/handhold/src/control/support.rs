@@ -20,7 +20,8 @@ pub(super) struct Threat {
     pub normal: Vec3,
     /// From the CoM.
     pub distance: f64,
-    /// From the point over which it would come to rest.
+    /// The point over which it would come to rest, measured from the CoM, and the distance from there.
+    pub rest: [f64; 2],
     pub room: f64,
     spot: Spot,
 }
@@ -33,6 +34,8 @@ pub(super) struct Support {
     pub grips: [Grip; 2],
     /// By joint: whether it is in an arm that bears load.
     pub braced: Vec<bool>,
+    /// Of the largest program that it can have.
+    pub size: Size,
     engine: Engine,
     edges: Vec<Edge>,
     gradient: Gradient,
@@ -49,12 +52,13 @@ impl Support {
         stance.loads.reserve(Goal::MOST_LOADS);
         let size = Size::of(model, stance.support());
         let (rows, contacts) = (size.rows + goal.most_contacts, goal.most_contacts);
-        let engine = Engine::new(model, Size { rows, contacts, loads: Goal::MOST_LOADS, ..size });
+        let size = Size { rows, contacts, loads: Goal::MOST_LOADS, ..size };
         Self {
             stance,
             grips,
             braced: vec![false; model.joints.len()],
-            engine,
+            size,
+            engine: Engine::new(model, size),
             edges: Vec::with_capacity(EDGES),
             gradient: Gradient::new(model, contacts),
         }
@@ -97,7 +101,7 @@ impl Support {
         self.engine.nearest_edges([rest.x, rest.y], 1, &mut self.edges);
         let &Edge { normal: [x, y], distance: room, spot } = self.edges.first()?;
         let normal = Vec3::new(x, y, 0.0);
-        Some(Threat { normal, room, distance: room + normal.dot(&rest), spot })
+        Some(Threat { normal, rest: [rest.x, rest.y], room, distance: room + normal.dot(&rest), spot })
     }
 
     /// The gradient of the CoM's distance from that edge.
