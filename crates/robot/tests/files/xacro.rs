@@ -42,6 +42,37 @@ fn macros_blocks_arguments_packages_and_yaml_expand() {
 }
 
 #[test]
+fn a_yaml_path_of_any_form_starts_from_the_files_folder() {
+    for argument in ["'../mass.yaml'", "&quot;../mass.yaml&quot;", " '../' + name ", "(name and '../mass.yaml')"] {
+        let top = robot(&format!(
+            r#"<xacro:property name="name" value="mass.yaml"/>
+            <xacro:property name="y" value="${{xacro.load_yaml({argument})}}"/>
+            <link name="a"><inertial><mass value="${{y['mass']}}"/></inertial></link>"#
+        ));
+        let folder = folder(&[("urdf/top.xacro", top.as_bytes()), ("mass.yaml", b"mass: 2.5")]);
+        assert_eq!(Robot::from_urdf(folder.path().join("urdf/top.xacro")).unwrap().mass(), 2.5, "{argument}");
+    }
+}
+
+#[test]
+fn two_yaml_files_that_are_named_alike_stay_apart() {
+    let top = robot(
+        r#"<xacro:property name="f" value="one.yaml"/><xacro:property name="g" value="two.yaml"/>
+        <link name="a"><inertial><mass value="${load_yaml('' + f)['m'] + load_yaml('' + g)['m']}"/></inertial></link>"#,
+    );
+    let folder = folder(&[("top.xacro", top.as_bytes()), ("one.yaml", b"m: 1"), ("two.yaml", b"m: 20")]);
+    assert_eq!(Robot::from_urdf(folder.path().join("top.xacro")).unwrap().mass(), 21.0);
+}
+
+#[test]
+fn a_yaml_file_that_could_not_be_checked_first_is_refused() {
+    let top =
+        robot(r#"<xacro:macro name="m" params="y:=${load_yaml('a.yaml')}"><link name="a"/></xacro:macro><xacro:m/>"#);
+    let folder = folder(&[("top.xacro", top.as_bytes()), ("a.yaml", b"m: 1")]);
+    assert_refused(Robot::from_urdf(folder.path().join("top.xacro")), &["line 1", "load_yaml", "property"]);
+}
+
+#[test]
 fn a_yaml_path_in_a_parameter_starts_from_the_files_folder() {
     for path in ["../mass.yaml", "$(dirname)/../mass.yaml"] {
         let top = robot(&format!(
@@ -67,6 +98,30 @@ fn faults_are_named() {
         (r#"<xacro:if value="$(command 'true')"/>"#, "command"),
     ] {
         assert_refused(load(robot(inside)), &["robot.urdf", word]);
+    }
+}
+
+#[test]
+fn an_expression_with_no_bound_on_its_work_is_refused() {
+    let named =
+        |code: &str| load(robot(&format!(r#"<xacro:property name="forearm" value="a/b"/><link name="${{{code}}}"/>"#)));
+    for (code, word) in [
+        ("[[x for x in y] for y in z]", "comprehension"),
+        ("[1forx in y]", "comprehension"),
+        ("lambdag :g(g)", "lambda"),
+        ("'}' + 'a'.zfill(9e9)", "zfill"),
+        ("'a'.replace('a', 'aa')", "replace"),
+        (&("1+".repeat(300_000) + "1"), "8000 characters"),
+    ] {
+        assert_refused(named(code), &["line 1", word]);
+    }
+    assert_refused(load(robot(r#"<xacro:property name="f" value="lambda g: g(g)"/><a b="${f(f)}"/>"#)), &["lambda"]);
+    for (code, name) in [
+        ("forearm.replace('/', '_')", "a_b"),
+        ("'yes' if forearm in ['a/b'] else 'no'", "yes"),
+        (&("1+".repeat(3990) + "1"), "3991"),
+    ] {
+        assert!(named(code).unwrap().link(name).is_ok(), "{name}");
     }
 }
 

@@ -1,9 +1,11 @@
 //! Adds calls to a xacro file, so that the expander reports its work and asks for each include.
 
+use super::expression;
 use super::meter::{Meter, is_identifier};
 use crate::Error;
 use crate::files::xml;
 use roxmltree::Node;
+use std::ops::Range;
 
 pub(super) fn is_xacro(node: Node) -> bool {
     let namespace = node.tag_name().namespace();
@@ -18,11 +20,25 @@ pub(super) fn mark(text: &str, file: usize, meter: &mut Meter) -> Result<String,
     let call = |words: String| format!("<xacro:if value=\"$(handhold-{words})\"/>");
     let mut insertions: Vec<(usize, String)> = Vec::new();
     let root = document.root_element();
-    check_brackets(text)?;
-    for node in root.descendants().filter(|&node| node != root && !node.has_tag_name("macro")) {
-        let texts = node.attributes().map(|attribute| attribute.value()).chain(node.text().filter(|_| node.is_text()));
-        let checks = texts.flat_map(|text| yaml_checks(text, file));
-        insertions.extend(checks.map(|check| (node.range().start, check)));
+    root.descendants().try_for_each(check_expressions)?;
+    let mut replacements: Vec<(Range<usize>, String)> = Vec::new();
+    for node in root.descendants() {
+        let values = node.attributes().map(|attribute| attribute.range_value());
+        for range in values.chain(node.is_text().then(|| node.range())) {
+            for argument in yaml_arguments(text, range) {
+                // A default is evaluated at each call, and the root before anything, so no check can come first.
+                if node == root || is_xacro(node) && node.has_tag_name("macro") {
+                    let line = format!("line {}", document.text_pos_at(argument.start).row);
+                    return Err(Error::at(line, "load_yaml cannot be called here; load the file into a property"));
+                }
+                // The check sets a property to the file's full path, which then stands in for the argument.
+                let (property, path) = (format!("handhold_path_{file}_{}", argument.start), &text[argument.clone()]);
+                let path = path.replace('"', "&quot;");
+                let check = format!("<xacro:include filename=\"$$(handhold-yaml {file} {property} ${{{path}}})\"/>");
+                insertions.push((node.range().start, check));
+                replacements.push((argument, property));
+            }
+        }
     }
     for node in document.descendants().filter(|&node| is_xacro(node)) {
         let range = node.range();
@@ -62,47 +78,25 @@ pub(super) fn mark(text: &str, file: usize, meter: &mut Meter) -> Result<String,
         insertions.extend(inside.map(|at| (at, call(format!("text {}", text.len())))));
     }
     meter.check_properties()?;
-    insertions.sort_by_key(|(at, _)| *at);
+    let mut edits: Vec<_> = insertions.into_iter().map(|(at, text)| (at..at, text)).chain(replacements).collect();
+    edits.sort_by_key(|(range, _)| range.start);
     let (mut marked, mut done) = (String::new(), 0);
-    for (at, insertion) in insertions {
-        marked.extend([&text[done..at], &insertion]);
-        done = at;
+    for (range, new) in edits {
+        marked.extend([&text[done..range.start.max(done)], &new]);
+        done = range.end.max(done);
     }
-    let marked = anchor_yaml(&(marked + &text[done..]));
-    Ok(marked.replace("$(dirname)", &format!("$(handhold-folder {file})")))
+    Ok((marked + &text[done..]).replace("$(dirname)", &format!("$(handhold-folder {file})")))
 }
 
-/// A YAML file's path starts from the xacro file's folder, but the expander would start from the current one. So a
-/// literal gets that folder before it, and a name gives way to the [`stand_in`] that its check defines.
-fn anchor_yaml(text: &str) -> String {
-    const CALL: &str = "load_yaml(";
-    let is_relative = |path: &&str| !path.starts_with(['/', '$']) && path.get(1..2) != Some(":");
-    let anchored = text.split(CALL).enumerate().map(|(index, rest)| {
-        if let Some((name, rest)) = rest.split_once(')').filter(|(name, _)| index > 0 && is_identifier(name)) {
-            format!("{}){rest}", stand_in(name))
-        } else if let Some(path) = rest.strip_prefix('\'').filter(|path| index > 0 && is_relative(path)) {
-            format!("'$(dirname)/{path}")
-        } else {
-            rest.to_owned()
-        }
-    });
-    anchored.collect::<Vec<_>>().join(CALL)
-}
-
-fn stand_in(argument: &str) -> String {
-    format!("handhold_path_{}", if is_identifier(argument) { argument } else { "" })
-}
-
-/// For each `load_yaml` in a text, an include that has the file checked first.
-fn yaml_checks(text: &str, file: usize) -> impl Iterator<Item = String> + '_ {
-    text.split("load_yaml").skip(1).filter_map(move |rest| {
-        let (rest, mut depth) = (rest.trim_start().strip_prefix('(')?, 1);
-        let argument = &rest[..rest.find(|character| {
+/// Where the argument of each `load_yaml` is, within a part of a text.
+fn yaml_arguments(text: &str, within: Range<usize>) -> impl Iterator<Item = Range<usize>> {
+    text[within.clone()].match_indices("load_yaml").filter_map(move |(at, name)| {
+        let (rest, mut depth) = (text[within.start + at + name.len()..within.end].trim_start().strip_prefix('(')?, 1);
+        let length = rest.find(|character| {
             depth += i32::from(character == '(') - i32::from(character == ')');
             depth == 0
-        })?];
-        let (property, path) = (stand_in(argument), escape(argument));
-        Some(format!("<xacro:include filename=\"$$(handhold-yaml {file} {property} ${{{path}}})\"/>"))
+        })?;
+        Some(within.end - rest.len()..within.end - rest.len() + length)
     })
 }
 
@@ -111,21 +105,11 @@ pub(super) fn escape(text: &str) -> String {
     text.replace('&', "&amp;").replace('<', "&lt;").replace('"', "&quot;")
 }
 
-/// The expression parser recurses at each bracket.
-fn check_brackets(text: &str) -> Result<(), Error> {
-    const DEEPEST: usize = 50;
-    let (mut depth, mut line) = (0usize, 1);
-    for byte in text.bytes() {
-        match byte {
-            b'(' | b'[' | b'{' => depth += 1,
-            b')' | b']' | b'}' => depth = depth.saturating_sub(1),
-            b'<' => depth = 0,
-            b'\n' => line += 1,
-            _ => {}
-        }
-        if depth > DEEPEST {
-            return Err(Error::at(format_args!("line {line}"), format_args!("brackets nest more than {DEEPEST} deep")));
-        }
-    }
-    Ok(())
+/// A property's value and a macro's argument may be evaluated as they stand.
+fn check_expressions(node: Node) -> Result<(), Error> {
+    let values = node.attributes().map(|attribute| (attribute.value(), is_xacro(node)));
+    let mut texts = values.chain(node.text().filter(|_| node.is_text()).map(|text| (text, false)));
+    texts.find_map(|(text, whole)| expression::fault(text, whole)).map_or(Ok(()), |fault| {
+        Err(Error::at(format_args!("line {}", node.document().text_pos_at(node.range().start).row), fault))
+    })
 }

@@ -3,6 +3,7 @@
 //! That crate reads includes itself, as strict UTF-8, and bounds only the depth of recursion. So it is given copies of
 //! the user's files, tidied like any URDF and marked with calls back to a [`Meter`].
 
+mod expression;
 mod mark;
 mod meter;
 mod yaml;
