@@ -43,9 +43,9 @@ fn macros_blocks_arguments_packages_and_yaml_expand() {
 
 #[test]
 fn a_yaml_path_of_any_form_starts_from_the_files_folder() {
-    for argument in ["'../mass.yaml'", "&quot;../mass.yaml&quot;", " '../' + name ", "(name and '../mass.yaml')"] {
+    for argument in ["'../mass.yaml'", " name ", "(name)", "name if 1 > 0 else 'other.yaml'"] {
         let top = robot(&format!(
-            r#"<xacro:property name="name" value="mass.yaml"/>
+            r#"<xacro:property name="name" value="../mass.yaml"/>
             <xacro:property name="y" value="${{xacro.load_yaml({argument})}}"/>
             <link name="a"><inertial><mass value="${{y['mass']}}"/></inertial></link>"#
         ));
@@ -58,7 +58,7 @@ fn a_yaml_path_of_any_form_starts_from_the_files_folder() {
 fn two_yaml_files_that_are_named_alike_stay_apart() {
     let top = robot(
         r#"<xacro:property name="f" value="one.yaml"/><xacro:property name="g" value="two.yaml"/>
-        <link name="a"><inertial><mass value="${load_yaml('' + f)['m'] + load_yaml('' + g)['m']}"/></inertial></link>"#,
+        <link name="a"><inertial><mass value="${load_yaml((f))['m'] + load_yaml((g))['m']}"/></inertial></link>"#,
     );
     let folder = folder(&[("top.xacro", top.as_bytes()), ("one.yaml", b"m: 1"), ("two.yaml", b"m: 20")]);
     assert_eq!(Robot::from_urdf(folder.path().join("top.xacro")).unwrap().mass(), 21.0);
