@@ -22,7 +22,7 @@ Array = NDArray[np.float64]
 SCENES = ("g1-wall", "g1-ceiling", "g1-behind")
 STANCE_TIMES = (4.5, 5.5, 7.5)
 REPEATS = 5
-ROUNDS = 3
+ROUNDS = 8
 
 
 def ask(*command: object) -> Any:

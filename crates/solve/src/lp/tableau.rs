@@ -279,9 +279,9 @@ impl Tableau {
         let stride = self.lines.stride;
         let (inverse, own) = (1.0 / self.rate[slot], HEADINGS + index);
         let pivot = Pivot { column, own, scale: -inverse, own_rate: sign * inverse };
-        let lines = &mut self.lines.data[..(HEADINGS + count) * stride];
-        with_fixed_length!(stride, |N| pivot.eliminate::<S, N>(simd, lines, &mut self.line.0), {
-            pivot.eliminate_long(simd, lines, &mut self.line.0[..stride]);
+        let (lines, after) = self.lines.data.split_at_mut((HEADINGS + count) * stride);
+        with_fixed_length!(stride, |N| pivot.eliminate::<S, N>(simd, lines, &self.line.0, after), {
+            pivot.eliminate_long(simd, lines, &mut self.line.0[..stride], after);
         });
 
         self.resting[column] = Rest { variable: leaving, value: self.value[slot], sign };
@@ -305,7 +305,6 @@ impl Tableau {
         } else {
             self.tight.push(column);
             self.basic.push(entering.variable);
-            self.lines.line_mut(own).copy_from_slice(&self.line.0[..stride]);
         }
         (self.value[slot], self.lower[slot], self.upper[slot]) = (entering.value, 0.0, f64::INFINITY);
     }
@@ -314,9 +313,10 @@ impl Tableau {
     fn remove_weight(&mut self, index: usize) {
         self.basic.swap_remove(index);
         let (last, stride) = (self.basic.len(), self.lines.stride);
-        self.lines
-            .data
-            .copy_within((HEADINGS + last) * stride..(HEADINGS + last + 1) * stride, (HEADINGS + index) * stride);
+        if index != last {
+            let from = (HEADINGS + last) * stride;
+            self.lines.data.copy_within(from..from + stride, (HEADINGS + index) * stride);
+        }
         for by_slot in [&mut self.value, &mut self.lower, &mut self.upper] {
             by_slot[self.first_weight + index] = by_slot[self.first_weight + last];
         }
@@ -324,7 +324,7 @@ impl Tableau {
 }
 
 /// A rank-one update of the lines. The leaving variable's line is number `own`, or is given if there is no such line.
-/// It becomes the entering variable's.
+/// It becomes the entering variable's, which in that case is written `after` the others.
 #[derive(Clone, Copy)]
 struct Pivot {
     column: usize,
@@ -335,7 +335,7 @@ struct Pivot {
 
 impl Pivot {
     #[inline(always)]
-    fn eliminate<S: Simd, const N: usize>(self, simd: S, lines: &mut [Block], given: &mut [Block]) {
+    fn eliminate<S: Simd, const N: usize>(self, simd: S, lines: &mut [Block], given: &[Block], after: &mut [Block]) {
         let (lines, column) = (lines.as_chunks_mut::<N>().0, self.column.min(N * LANES - 1));
         let (entry, own_rate) = (Entry::at(simd, column), simd.splat(self.own_rate));
         let mut held = [simd.splat(0.0); N];
@@ -349,13 +349,13 @@ impl Pivot {
             }
             entry.set(line, factor * own_rate);
         }
-        let own = lines.get_mut(self.own).map_or(&mut given[..N], |line| line);
+        let own = lines.get_mut(self.own).map_or(&mut after[..N], |line| line);
         own.iter_mut().zip(held).for_each(|(block, held)| *block = held.block());
         entry.set(own, own_rate);
     }
 
     #[inline(always)]
-    fn eliminate_long<S: Simd>(self, simd: S, lines: &mut [Block], given: &mut [Block]) {
+    fn eliminate_long<S: Simd>(self, simd: S, lines: &mut [Block], given: &mut [Block], after: &mut [Block]) {
         let own = self.own * given.len()..(self.own + 1) * given.len();
         if let Some(line) = lines.get(own.clone()) {
             given.copy_from_slice(line);
@@ -367,8 +367,6 @@ impl Pivot {
             flat_mut(line)[self.column] = factor * self.own_rate;
         }
         flat_mut(given)[self.column] = self.own_rate;
-        if let Some(line) = lines.get_mut(own) {
-            line.copy_from_slice(given);
-        }
+        lines.get_mut(own).unwrap_or(&mut after[..given.len()]).copy_from_slice(given);
     }
 }

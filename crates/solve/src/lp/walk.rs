@@ -121,28 +121,25 @@ impl Solver {
         let (axis, across) = (tableau.heading(sector % 2), tableau.heading(1 - sector % 2));
         let (axis_sign, across_sign) = [(1.0, 1.0), (1.0, -1.0), (-1.0, -1.0), (-1.0, 1.0)][sector % 4];
         let (zero, never) = (simd.splat(0.0), simd.splat(f64::NEG_INFINITY));
-        let blocks = || {
-            axis.iter().zip(across).zip(&tableau.movable.0).map(
-                #[inline(always)]
-                |((&along, &sideways), &movable)| {
-                    let along = simd.load(along).mul_add(simd.splat(axis_sign), simd.splat(-DUAL_TOLERANCE));
-                    (along, simd.load(sideways) * (simd.load(movable) * simd.splat(across_sign)))
-                },
-            )
-        };
+        let blocks = || axis.iter().zip(across).zip(&tableau.movable.0);
         let (column, score) = 'found: {
             if likely < tableau.columns {
+                // It is next if no other column improves the objective at the slope where it does.
                 let sideways = flat(across)[likely] * across_sign * tableau.movable[likely];
                 let (score, mut worst) = ((flat(axis)[likely] * axis_sign - DUAL_TOLERANCE) / sideways, zero);
-                for (along, sideways) in blocks() {
-                    worst = sideways.if_above(zero, simd.splat(-score).mul_add(sideways, along), zero).max(worst);
+                let objective = (simd.splat(axis_sign), simd.splat(-score * across_sign));
+                for ((&along, &sideways), &movable) in blocks() {
+                    let rate = simd.load(sideways).mul_add(objective.1, simd.load(along) * objective.0);
+                    worst = (rate * simd.load(movable)).max(worst);
                 }
-                if sideways > 0.0 && score > -last_slope && !worst.any_above(simd.splat(TIE)) {
+                if sideways > 0.0 && score > -last_slope && !worst.any_above(simd.splat(DUAL_TOLERANCE + TIE)) {
                     break 'found (likely, score);
                 }
             }
             let mut best = ArgMax::above(simd, -last_slope);
-            for (along, sideways) in blocks() {
+            for ((&along, &sideways), &movable) in blocks() {
+                let along = simd.load(along).mul_add(simd.splat(axis_sign), simd.splat(-DUAL_TOLERANCE));
+                let sideways = simd.load(sideways) * (simd.load(movable) * simd.splat(across_sign));
                 best.push(sideways.if_above(zero, along / sideways, never));
             }
             best.finish()?
