@@ -73,8 +73,8 @@ fn mujoco_takes_names_that_look_like_markup() {
 #[test]
 #[ignore = "needs MuJoCo"]
 fn mujoco_gives_no_help_beyond_friction() {
-    // The tangent of 15° is 0.27.
-    for (friction, holds) in [(0.4, true), (0.2, false)] {
+    // The tangent of 15° is 0.27. At 0.33 the feet need the friction that the controller likes to keep back.
+    for (friction, holds) in [(0.4, true), (0.33, true), (0.2, false)] {
         let slope = "{ rpy_deg = [0, 15, 0] }";
         let scene =
             scene(&format!("robot = 'g1'\nfriction = {friction}\nfootholds = {{ left = {slope}, right = {slope} }}"));
