@@ -1,6 +1,7 @@
 """Batch labelling."""
 
 import _thread
+import signal
 import threading
 from dataclasses import replace
 from typing import Any
@@ -63,6 +64,8 @@ def test_python_runs_meanwhile_and_can_interrupt(
     # Were the GIL kept or the interrupt ignored, the call would go on for minutes and end at the bad last frame.
     many: dict[str, Any] = {key: np.repeat(rows, 250, axis=0) for key, rows in frames.items()}
     many["joints"][-1] = np.nan
+    # A shell's background job starts with the signal ignored.
+    signal.signal(signal.SIGINT, signal.default_int_handler)
     with pytest.raises(KeyboardInterrupt) as caught:
         threading.Timer(0.1, _thread.interrupt_main).start()
         hh.label(g1, contacts, cone_edges=64, threads=2, **many)

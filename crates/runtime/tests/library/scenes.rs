@@ -1,7 +1,7 @@
 //! What the built-in scenes, and scenes that the settings were not tuned on, must show.
 
 use crate::{Trial, assert_safe_and_smooth};
-use handhold::{Law, Retarget};
+use handhold::{Analyzer, Law, Retarget};
 use handhold_runtime::audit::Audit;
 use handhold_runtime::run::{Summary, run};
 use handhold_runtime::scene::file::HandKey;
@@ -106,9 +106,16 @@ fn a_hostile_operator_breaks_no_promise() {
     for (seed, name) in (1..).zip(["g1-wall", "talos-wall", "talos-behind"]) {
         let mut session = Session::new(&Scene::open(name).unwrap(), false).unwrap();
         let (mut hostile, mut audit) = (Hostile::new(&session.teleop, seed), Audit::new(&session.teleop));
-        for _ in 0..80_000 {
+        let mut analyzer = Analyzer::new(session.teleop.robot());
+        for tick in 0..80_000 {
             session.step(&hostile.input(&session.teleop));
             audit.add(&session.teleop);
+            // The loop's region reuses the last tick's steps, and an analyzer's starts from nothing.
+            if tick % 20 == 0 {
+                let (warm, cold) = (session.teleop.region(), analyzer.solve(&session.teleop.state().stance).unwrap());
+                let errors = [warm.margin().unwrap() - cold.margin().unwrap(), warm.area() - cold.area()];
+                assert!(errors.iter().all(|error| error.abs() < 1e-7), "{name} at {tick}: {errors:?}");
+            }
         }
         assert_eq!(audit.findings.broken_promises(session.teleop.settings()), [""; 0], "{name}: {:?}", audit.findings);
         assert!(audit.findings.reversals < 100, "{name}: {:?}", audit.findings);

@@ -5,7 +5,7 @@
 //! normal, and the step that it takes is a piece of the boundary.
 //!
 //! A warm walk mostly takes the last one's steps again. So each is tried first, and checked by the rule that would have
-//! chosen it. The check needs no division or search, and the processor runs on into the pivot without waiting for it.
+//! chosen it. The check needs no search, and the processor runs on into the pivot without waiting for it.
 
 use super::simplex::DUAL_TOLERANCE;
 use super::tableau::NEGLIGIBLE_RATE;
