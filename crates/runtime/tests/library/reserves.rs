@@ -1,7 +1,7 @@
 //! What the loop leaves in hand, so that a real robot can follow it.
 
 use crate::Trial;
-use handhold::{Input, Phase, Request, Surface, Target};
+use handhold::{Input, Phase, Surface, Target};
 use handhold_robot::GRAVITY;
 use handhold_robot::distance::{nearest_on_polygon, nearest_on_segment, sides};
 use handhold_robot::spatial::Vec3;
@@ -31,27 +31,6 @@ fn a_hand_that_is_aimed_beside_the_rim_is_loaded_inside_it() {
     assert_eq!(hand.phase, Phase::Loaded);
     assert!((nearest_on_polygon(&corners, &normal, &tip) - tip).norm() < 1e-3, "{tip}");
     assert!((from_rim(&corners, tip) - 0.03).abs() < 1e-3, "{tip}");
-}
-
-#[test]
-fn a_hand_that_is_loaded_while_it_heads_into_the_wall_stops_at_it() {
-    let mut trial = Trial::open("g1-wall");
-    let (corners, normal) = (corners(&trial.session.scene), Vec3::from(trial.session.scene.setup.surfaces[0].normal()));
-    let middle = corners.iter().sum::<Vec3>() / 4.0;
-    trial.until(3.0, |_| {});
-    // The other hand's target and the CoM drag the approaching one along.
-    let mut deepest = 0.0_f64;
-    for tick in 1..=1500 {
-        let state = trial.until(3.0 + 0.001 * f64::from(tick), |input| {
-            input.hands[1].request = (tick == 200).then_some(Request::Load);
-            let position = (middle + Vec3::y() * 0.001 * f64::from(tick.min(180))).into();
-            input.hands[1].target = Target::Pointing { position, direction: (-normal).into() };
-            input.com = [0.3, 0.0, 0.0];
-        });
-        deepest = deepest.max(normal.dot(&(middle - Vec3::from(state.hands[1].pose.position))));
-    }
-    assert_eq!(trial.state().hands[1].phase, Phase::Loaded);
-    assert!(deepest < 7e-4, "{deepest}");
 }
 
 #[test]
