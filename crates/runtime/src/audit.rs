@@ -30,7 +30,7 @@ pub struct Findings {
     pub past_speed: f64,
     /// The highest acceleration of a joint.
     pub acceleration: f64,
-    /// How deep a part of the body went into another or into a surface, or a hand's tip through a surface, in metres.
+    /// How deep a capsule went into another or into a surface, or a hand's tip through a surface, in metres.
     pub penetration: f64,
     /// The most times in one second that a joint's acceleration noticeably changed sign.
     pub reversals: u32,
@@ -148,10 +148,12 @@ impl Audit {
                 let model = teleop.robot().model();
                 let wrist = self.kinematics.poses[model.links[hand.link.0].body].origin;
                 let tip = self.kinematics.link_point(model, hand.link, &hand.tip);
-                let [back, front] = [wrist, tip].map(|end| normal.dot(&(end - corners[0])));
-                let crossing = wrist.lerp(&tip, back / (back - front));
-                if back * front < 0.0 && (nearest_on_polygon(&corners, &normal, &crossing) - crossing).norm() < 1e-9 {
-                    *deepest = deepest.max(front.abs() - CONTACT_DEPTH);
+                let [at_wrist, at_tip] = [wrist, tip].map(|end| normal.dot(&(end - corners[0])));
+                let crossing = wrist.lerp(&tip, at_wrist / (at_wrist - at_tip));
+                if at_wrist * at_tip < 0.0
+                    && (nearest_on_polygon(&corners, &normal, &crossing) - crossing).norm() < 1e-9
+                {
+                    *deepest = deepest.max(at_tip.abs() - CONTACT_DEPTH);
                 }
             }
             for (capsule, [start, end]) in capsules.iter().zip(&axes) {

@@ -4,6 +4,7 @@
 //! unit of the robot's mass. Torques and friction have a softer limit inside the firm one, so that a robot with room to
 //! spare uses it.
 
+use super::friction::is_foot;
 use crate::Stance;
 use crate::stability::statics::cone_axes;
 use handhold_robot::spatial::Vec3;
@@ -135,8 +136,7 @@ impl Effort {
             // With any friction, the pyramid already forbids pulling, and a second bound would be degenerate.
             problem.bound(first, if contact.friction > 1e-3 { f64::NEG_INFINITY } else { 0.0 }, cap.max(1e-4));
             limit(problem, first, [-1.0, 0.0, 0.0], -(PRELOAD.0 * GRAVITY).min(cap), PRELOAD.1);
-            let is_foot = feet.iter().any(|foot| foot.link == contact.link);
-            let (share, price) = if is_foot { FOOT_COMFORT } else { HAND_COMFORT };
+            let (share, price) = if is_foot(feet, contact) { FOOT_COMFORT } else { HAND_COMFORT };
             for (share, error, weight) in [(MOST_FRICTION, 0.0, FIRM), (share, (FORCE_ERROR * GRAVITY).min(cap), price)]
             {
                 let friction = share * contact.friction;

@@ -5,7 +5,7 @@ use crate::stability::Support;
 use crate::stability::engine::{Edge, Engine, Size};
 use crate::stability::stance::unit;
 use crate::{Contact, Stance};
-use handhold_robot::{Dynamics, Humanoid, Kinematics, Model};
+use handhold_robot::{Dynamics, Foot, Humanoid, Kinematics, Model};
 
 /// The feet keep this share of their friction in reserve, since a foot that has slid is never put back.
 const FOOT_RESERVE: f64 = 0.25;
@@ -24,8 +24,8 @@ pub(super) struct Reserve {
     edges: Vec<Edge>,
 }
 
-fn is_foot(humanoid: &Humanoid, contact: &Contact) -> bool {
-    humanoid.feet.iter().any(|foot| foot.link == contact.link)
+pub(super) fn is_foot(feet: &[Foot; 2], contact: &Contact) -> bool {
+    feet.iter().any(|foot| foot.link == contact.link)
 }
 
 impl Reserve {
@@ -44,7 +44,7 @@ impl Reserve {
         threat: &Threat,
     ) -> f64 {
         self.contacts.clone_from(&stance.contacts);
-        for contact in self.contacts.iter_mut().filter(|contact| is_foot(humanoid, contact)) {
+        for contact in self.contacts.iter_mut().filter(|contact| is_foot(&humanoid.feet, contact)) {
             contact.friction *= 1.0 - FOOT_RESERVE;
         }
         self.engine.solve(model, kinematics, Support { contacts: &self.contacts, ..stance.support() }, true);
@@ -65,7 +65,7 @@ pub(super) fn keep_reserve(
     contacts: &mut [Contact],
 ) {
     for contact in contacts {
-        let reserve = if is_foot(humanoid, contact) {
+        let reserve = if is_foot(&humanoid.feet, contact) {
             of_feet
         } else {
             let point = kinematics.link_point(model, contact.link, &contact.point.into());

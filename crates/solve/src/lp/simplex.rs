@@ -20,6 +20,8 @@ const WARM_PIVOT: f64 = 1e-3;
 const STALL: usize = 24;
 /// The most steps of a walk that are remembered.
 const ROUTE: usize = 512;
+/// Stands for a column or a slot where none is expected. It is past the end of both.
+pub(super) const UNKNOWN: usize = usize::MAX;
 
 /// Why there is no polygon.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -81,7 +83,7 @@ impl Solver {
         Self {
             tableau: Tableau::with_capacity(rows, columns),
             start: Basis::with_capacity(rows),
-            route: vec![[usize::MAX; 2]; ROUTE],
+            route: vec![[UNKNOWN; 2]; ROUTE],
             rebuilt: Basis::with_capacity(rows),
             cost: Packed::zeros(columns.max(1)),
             pivots: 0,
@@ -282,7 +284,7 @@ impl Solver {
     /// Moves `column` as far as it can go.
     #[inline(never)]
     pub(super) fn step(&mut self, program: &Program, column: usize) -> Result<(), Failure> {
-        dispatch!(|simd| self.step_with(simd, program, column, &mut { usize::MAX }))
+        dispatch!(|simd| self.step_with(simd, program, column, &mut { UNKNOWN }))
     }
 
     /// `likely` is the slot that is expected to block, and becomes the one that did.
@@ -301,7 +303,7 @@ impl Solver {
         self.tableau.follow(simd, program, column);
         let mut slot =
             if self.tableau.blocks_first(simd, *likely) { Some(*likely) } else { self.tableau.blocking_slot(simd) };
-        *likely = slot.unwrap_or(usize::MAX);
+        *likely = slot.unwrap_or(UNKNOWN);
         if self.is_stalled() {
             slot = slot.map(|usual| self.first_slot(usual));
         }

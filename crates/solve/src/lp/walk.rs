@@ -7,7 +7,7 @@
 //! A warm walk mostly takes the last one's steps again. So each is tried first, and checked by the rule that would have
 //! chosen it. The check needs no search, and the processor runs on into the pivot without waiting for it.
 
-use super::simplex::DUAL_TOLERANCE;
+use super::simplex::{DUAL_TOLERANCE, UNKNOWN};
 use super::tableau::NEGLIGIBLE_RATE;
 use super::{Basis, Boundary, Failure, Program, Solver, fault};
 use crate::dense::flat;
@@ -83,7 +83,7 @@ impl Solver {
             let mut reached = if sector == 0 { first_slope } else { -1.0 };
             let last_slope = if sector == 4 { first_slope } else { 1.0 };
             loop {
-                let [likely, mut slot] = self.route.get(taken).filter(|_| warm).copied().unwrap_or([usize::MAX; 2]);
+                let [likely, mut slot] = self.route.get(taken).filter(|_| warm).copied().unwrap_or([UNKNOWN; 2]);
                 let Some((column, [facing, passed_at])) = self.next_column(simd, sector, last_slope, likely) else {
                     break;
                 };

@@ -90,17 +90,19 @@ impl MarginBound {
         }
     }
 
+    fn margin(&self) -> f64 {
+        self.edges.first().map_or(0.0, |edge| edge.distance)
+    }
+
     /// The highest speed of the CoM: one from which it can stop in any direction, since the IK may have to.
     pub fn top_speed(&self, settings: &Settings) -> f64 {
-        let margin = self.edges.first().map_or(0.0, |edge| edge.distance);
-        (APPROACH_GAIN * margin).max(LEAST_TOP_SPEED).min(settings.max_com_speed)
+        (APPROACH_GAIN * self.margin()).max(LEAST_TOP_SPEED).min(settings.max_com_speed)
     }
 
     /// The horizontal velocity for a CoM that is `error` short of its reference. It changes no faster than the margin
     /// allows, since the contacts accelerate the CoM only by bearing it off centre.
     pub fn pursue(&self, error: Vec3, reference_velocity: &Vec3, settings: &Settings) -> Vec3 {
-        let margin = self.edges.first().map_or(0.0, |edge| edge.distance);
-        let most = (ACCELERATION.0 * margin).max(ACCELERATION.1);
+        let most = (ACCELERATION.0 * self.margin()).max(ACCELERATION.1);
         let correction = capped(error * CORRECTION.0, CORRECTION.1.min((ACCELERATION.1 * error.norm()).sqrt()));
         let wanted = capped(level([reference_velocity.x, reference_velocity.y]) + correction, self.top_speed(settings));
         self.pace + capped(wanted - self.pace, most * settings.period)
