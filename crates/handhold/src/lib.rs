@@ -7,17 +7,25 @@
 //! Units are SI, z is up, and a quaternion's order is in its field's name. Once a robot is loaded, nothing here does
 //! I/O, reads a clock or starts a thread.
 
-mod control;
+mod contact;
+mod face;
+mod math;
+mod rows;
+mod settings;
 mod stability;
 mod teleop;
+mod torque;
 
-pub use control::{ControlStatus, Controller, Estimator, Sensors};
+pub use contact::{LimbKind, Phase, Side, Surface};
+pub use face::Teleop;
 pub use handhold_robot::{Configuration, Error, Joint, LinkId, Pose, Robot};
+pub use settings::{Law, Retarget, Settings};
 pub use stability::{Analyzer, Balance, Baseline, Contact, Gradient, Limiter, Load, Method, Outcome, Region, Stance};
 pub use teleop::{
-    Foothold, HandInput, HandState, Input, Law, Mode, Notice, Phase, Posture, Refusal, Request, Retarget, Role,
-    Settings, Setup, Side, Stage, State, Surface, Target, Teleop,
+    Foothold, HandInput, HandState, Input, LimbState, Mode, Notice, Posture, Refusal, Request, Role, Setup, Stage,
+    State, Target,
 };
+pub use torque::{ControlStatus, Controller, Estimator, Sensors};
 
 /// Switches the solvers to their portable scalar kernels, or back to the fastest that this processor has.
 #[doc(hidden)]

@@ -37,6 +37,16 @@ impl Kinematics {
         kinematics
     }
 
+    /// Becomes the same as another of the same model, with no allocation.
+    pub fn copy_from(&mut self, Self { poses, com, screws, centres, carried_moments, com_jacobian }: &Self) {
+        self.com = *com;
+        self.poses.clone_from(poses);
+        self.screws.clone_from(screws);
+        self.centres.clone_from(centres);
+        self.carried_moments.clone_from(carried_moments);
+        self.com_jacobian.clone_from(com_jacobian);
+    }
+
     /// Moves to another configuration, which must have the model's number of joints.
     pub fn update(&mut self, model: &Model, configuration: &Configuration) {
         self.poses[0] = configuration.base.transform();

@@ -14,6 +14,8 @@ pub(crate) struct Cholesky {
     inverse_diagonal: Packed,
 }
 
+crate::copy_in_place!(pub Cholesky { deep: matrix, scaled, inverse_diagonal; });
+
 /// The four lines of a block row.
 #[inline(always)]
 fn four(data: &[Block], stride: usize) -> [&[Block]; LANES] {

@@ -26,6 +26,10 @@ impl Packed {
     pub fn zeros(len: usize) -> Self {
         Self(vec![Block::default(); blocks_for(len)])
     }
+
+    pub fn copy_from(&mut self, other: &Self) {
+        self.0.clone_from(&other.0);
+    }
 }
 
 impl Deref for Packed {
@@ -49,6 +53,8 @@ pub(crate) struct Lines {
     pub data: Vec<Block>,
     pub stride: usize,
 }
+
+crate::copy_in_place!(pub Lines { plain: data, stride; });
 
 impl Lines {
     pub fn zeros(lines: usize, len: usize) -> Self {

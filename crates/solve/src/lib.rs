@@ -4,6 +4,7 @@
 //! This crate is internal to Handhold and its interface may change. Depend on `handhold`.
 
 mod cholesky;
+mod copy;
 mod dense;
 pub mod lp;
 mod null_space;

@@ -16,6 +16,8 @@ pub struct NullSpace {
     long: Packed,
 }
 
+crate::copy_in_place!(pub NullSpace { plain: len, count; deep: rows, columns, factors; scratch: short, long; });
+
 impl NullSpace {
     /// Room for `rows` rows of `len` entries.
     pub fn with_capacity(rows: usize, len: usize) -> Self {

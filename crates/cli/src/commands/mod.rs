@@ -7,11 +7,13 @@ pub mod options;
 mod planes;
 mod region;
 mod replay;
+#[cfg(feature = "ros2")]
 mod ros2;
 mod run;
 mod soak;
 mod stress;
 mod study;
+#[cfg(feature = "console")]
 mod teleop;
 
 use crate::output::Failure;
@@ -21,6 +23,7 @@ pub enum Command {
     /// Run a scene with its scripted operator
     Run(run::Args),
     /// Drive the robot live, from a browser or a headset
+    #[cfg(feature = "console")]
     Teleop(teleop::Args),
     /// Play a recording again, with the same settings or others
     Replay(replay::Args),
@@ -35,6 +38,7 @@ pub enum Command {
     /// Draft a robot profile from a URDF
     Init(init::Args),
     /// Run as a ROS 2 node, over DDS
+    #[cfg(feature = "ros2")]
     Ros2(ros2::Args),
     /// Time the exact region beside the paper's methods, and the tick by stage
     Bench(bench::Args),
@@ -48,6 +52,7 @@ impl Command {
     pub fn run(self) -> Result<(), Failure> {
         match self {
             Self::Run(args) => run::run(args),
+            #[cfg(feature = "console")]
             Self::Teleop(args) => teleop::run(args),
             Self::Replay(args) => replay::run(args),
             Self::Study(args) => study::run(args),
@@ -55,6 +60,7 @@ impl Command {
             Self::Planes(args) => planes::run(args),
             Self::Info(args) => info::run(args),
             Self::Init(args) => init::run(args),
+            #[cfg(feature = "ros2")]
             Self::Ros2(args) => ros2::run(args),
             Self::Bench(args) => bench::run(args),
             Self::Stress(args) => stress::run(args),

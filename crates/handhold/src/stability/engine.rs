@@ -43,6 +43,8 @@ pub(crate) struct Engine {
     pub differentiator: Differentiator,
 }
 
+handhold_solve::copy_in_place!(pub Engine { deep: region, statics, boundary, solver; scratch: differentiator; });
+
 impl Engine {
     pub fn new(model: &Model, size: Size) -> Self {
         let boundary = Boundary::with_capacity(size.rows, size.columns());
@@ -142,7 +144,7 @@ impl Engine {
     /// The gradient of the share of a joint's limit that is left over with no contact force.
     pub fn reserve_gradient(&mut self, model: &Model, kinematics: &Kinematics, joint: usize, out: &mut Gradient) {
         out.reset(0);
-        let scale = self.statics.weight / model.joints[joint].torque_limit;
+        let scale = self.statics.weight / self.statics.limits[joint];
         self.differentiator.load_torque(joint, -scale.copysign(self.statics.free_torques[joint]));
         self.differentiator.add(model, kinematics, &self.statics, 1.0, out);
     }

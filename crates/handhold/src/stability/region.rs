@@ -35,6 +35,8 @@ pub struct Region {
     clipped: bool,
 }
 
+handhold_solve::copy_in_place!(pub(crate) Region { plain: outcome, vertices, area, margin, nearest, clipped; });
+
 impl Region {
     /// What it turned out to be.
     pub fn outcome(&self) -> Outcome {

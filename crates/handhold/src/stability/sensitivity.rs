@@ -13,6 +13,8 @@ pub(crate) struct PostureSpace {
     sound: bool,
 }
 
+handhold_solve::copy_in_place!(pub PostureSpace { plain: sound; deep: space; });
+
 impl PostureSpace {
     /// Room for this many held points and bodies together.
     pub fn new(model: &Model, holds: usize) -> Self {

@@ -84,6 +84,11 @@ pub struct Stance {
     pub actuation: bool,
 }
 
+handhold_solve::copy_in_place!(pub(crate) Stance {
+    plain: contacts, loads, cone_edges, actuation;
+    deep: configuration;
+});
+
 impl Stance {
     /// A stance with no loads, four cone edges and torque limits on.
     pub fn new(configuration: Configuration, contacts: Vec<Contact>) -> Self {

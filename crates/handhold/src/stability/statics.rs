@@ -80,6 +80,8 @@ pub(crate) struct Statics {
     pub overloaded: Vec<usize>,
     /// The robot's weight, in newtons.
     pub weight: f64,
+    /// By joint: the torque that is counted on. It starts as the model's limit.
+    pub limits: Vec<f64>,
     /// By joint: the weight over its limit, which scales its row. 0 if it has no row.
     pub scales: Vec<f64>,
     row_of: Vec<usize>,
@@ -88,6 +90,12 @@ pub(crate) struct Statics {
     /// By column: its entries in the balance rows.
     wrenches: Vec<[f64; BALANCE_ROWS]>,
 }
+
+handhold_solve::copy_in_place!(pub Statics {
+    plain: rows, contacts, loads, rays, free_torques, overloaded, weight, limits, scales;
+    deep: program;
+    scratch: row_of, circle, wrenches;
+});
 
 impl Statics {
     pub fn new(model: &Model, size: Size) -> Self {
@@ -101,6 +109,7 @@ impl Statics {
             free_torques: vec![0.0; joints],
             overloaded: Vec::with_capacity(joints),
             weight: model.mass * GRAVITY,
+            limits: model.joints.iter().map(|joint| joint.torque_limit).collect(),
             scales: vec![0.0; joints],
             row_of: vec![0; joints],
             circle: Vec::with_capacity(size.cone_edges),
@@ -141,8 +150,8 @@ impl Statics {
             .filter(|site| support.actuation && std::mem::replace(&mut last, site.body) != site.body)
         {
             for joint in model.chain(site.body).map(|body| model.bodies[body].joint) {
-                if self.scales[joint] == 0.0 && model.joints[joint].torque_limit.is_finite() {
-                    self.scales[joint] = self.weight / model.joints[joint].torque_limit;
+                if self.scales[joint] == 0.0 && self.limits[joint].is_finite() {
+                    self.scales[joint] = self.weight / self.limits[joint];
                     self.row_of[joint] = BALANCE_ROWS + self.rows.len();
                     self.rows.push(Row::Torque { joint });
                 }
@@ -170,7 +179,7 @@ impl Statics {
         }
         for (index, &row) in self.rows.iter().enumerate() {
             let (constant, lower, upper) = match row {
-                Row::Torque { joint } => (self.free_torques[joint] / model.joints[joint].torque_limit, -1.0, 1.0),
+                Row::Torque { joint } => (self.free_torques[joint] / self.limits[joint], -1.0, 1.0),
                 Row::Cap { contact } => {
                     (0.0, f64::NEG_INFINITY, support.contacts[contact].max_force.unwrap_or(0.0) / self.weight)
                 }
@@ -179,8 +188,7 @@ impl Statics {
         }
         self.overloaded.clear();
         let too_weak = |&joint: &usize| {
-            self.scales[joint] == 0.0
-                && self.free_torques[joint].abs() > model.joints[joint].torque_limit * (1.0 + 1e-9)
+            self.scales[joint] == 0.0 && self.free_torques[joint].abs() > self.limits[joint] * (1.0 + 1e-9)
         };
         self.overloaded.extend((0..model.joints.len()).filter(|_| support.actuation).filter(too_weak));
     }

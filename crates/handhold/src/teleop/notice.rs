@@ -1,7 +1,10 @@
 //! What limits the robot in a tick, and why a command was refused.
 
-use super::Side;
+use crate::contact::{LimbKind, Side};
 use handhold_robot::{LinkId, Robot};
+
+/// A state has room for this many.
+pub(crate) const MOST_NOTICES: usize = 32;
 
 /// Why a [`Request`](crate::Request) was refused.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -59,6 +62,8 @@ pub enum Notice {
     Avoiding(LinkId, Option<LinkId>),
     /// The IK found no motion within the acceleration limits, so the robot brakes harder than they allow.
     Braking,
+    /// A loaded limb has slipped, or its surface has given way. It has left the region, and feels for the surface anew.
+    ContactLost(LimbKind, Side),
 }
 
 impl Notice {
@@ -82,6 +87,7 @@ impl Notice {
             Self::OutsideJointLimit(_) => "outside_joint_limit",
             Self::Avoiding(..) => "avoiding",
             Self::Braking => "braking",
+            Self::ContactLost(..) => "contact_lost",
         }
     }
 
@@ -119,12 +125,13 @@ impl Notice {
                 )
             }
             Self::Braking => "No smooth motion keeps the contacts and limits, so the robot brakes.".into(),
+            Self::ContactLost(kind, side) => format!("The {side} {kind} has slipped or lost its surface."),
         }
     }
 }
 
 /// Adds a notice unless it is there already, or there is no room without allocating.
-pub(super) fn note(notices: &mut Vec<Notice>, notice: Notice) {
+pub(crate) fn note(notices: &mut Vec<Notice>, notice: Notice) {
     if notices.len() < notices.capacity() && !notices.contains(&notice) {
         notices.push(notice);
     }

@@ -1,6 +1,7 @@
 //! What a teleoperation starts from.
 
-use super::{Settings, Surface};
+use crate::contact::Surface;
+use crate::settings::Settings;
 use handhold_robot::Configuration;
 use serde::{Deserialize, Serialize};
 

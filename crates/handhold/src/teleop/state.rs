@@ -1,8 +1,9 @@
 //! What a tick yields.
 
-use super::Notice;
-use crate::Stance;
-use handhold_robot::Pose;
+use super::notice::Notice;
+use crate::contact::{Limb, LimbKind, Phase, Side};
+use crate::stability::Stance;
+use handhold_robot::{LinkId, Pose};
 use serde::{Deserialize, Serialize};
 
 /// What posture retargeting is doing.
@@ -17,31 +18,6 @@ pub enum Mode {
     Retarget,
     /// The `paper` law keeps its changes, since there is little more to gain.
     Freeze,
-}
-
-/// How far a hand is into bracing.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
-#[serde(rename_all = "snake_case")]
-#[non_exhaustive]
-pub enum Phase {
-    /// It follows the operator.
-    #[default]
-    Free,
-    /// It is closing the gap to its surface.
-    Approaching,
-    /// It touches, and its force cap is rising.
-    Loading,
-    /// It bears all that it can.
-    Loaded,
-    /// It touches, and its force cap is falling.
-    Unloading,
-}
-
-impl Phase {
-    /// Whether the hand is a contact.
-    pub fn touches(self) -> bool {
-        matches!(self, Self::Loading | Self::Loaded | Self::Unloading)
-    }
 }
 
 /// One hand.
@@ -62,6 +38,31 @@ pub struct HandState {
     pub closed: bool,
     /// While it is free: the index of the surface that it would brace on.
     pub surface: Option<usize>,
+}
+
+/// One row of the limb table: a foot or a hand.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct LimbState {
+    /// A foot or a hand.
+    pub kind: LimbKind,
+    /// Which of the two.
+    pub side: Side,
+    /// The link that touches.
+    pub link: LinkId,
+    /// The position of the hand's tip or of the sole's middle, and the link's orientation.
+    pub pose: Pose,
+    /// How far it is into bearing load.
+    pub phase: Phase,
+    /// How far its load has ramped, from 0 to 1.
+    pub load: f64,
+}
+
+impl LimbState {
+    pub(crate) fn of(limb: &Limb) -> Self {
+        let Limb { kind, side, link, phase, load, .. } = *limb;
+        Self { kind, side, link, pose: Pose::new(limb.tip, limb.orientation), phase, load }
+    }
 }
 
 /// The setpoints that posture retargeting may change, beside the bracing hand's orientation.
@@ -96,6 +97,8 @@ pub struct State {
     pub mode: Mode,
     /// Left, then right.
     pub hands: [HandState; 2],
+    /// The left and right foot, then the left and right hand.
+    pub limbs: [LimbState; 4],
     /// What the operator asks for.
     pub nominal: Posture,
     /// What retargeting makes of that.
@@ -103,3 +106,8 @@ pub struct State {
     /// What limits the robot, and what was refused. Refusals and bad input come first.
     pub notices: Vec<Notice>,
 }
+
+handhold_solve::copy_in_place!(pub(crate) State {
+    plain: time, velocity, com, margin, sensitivity, mode, hands, limbs, nominal, retargeted, notices;
+    deep: stance;
+});

@@ -35,6 +35,8 @@ pub struct Boundary {
     pending: Piece,
 }
 
+crate::copy_in_place!(pub Boundary { plain: point, pieces, basic, ends, multipliers, pending; });
+
 impl Boundary {
     /// Room for the boundary of a program of this size.
     pub fn with_capacity(rows: usize, columns: usize) -> Self {

@@ -19,6 +19,8 @@ pub struct Program {
     generators: Lines,
 }
 
+crate::copy_in_place!(pub Program { plain: rows, columns; deep: matrix, constant, lower, upper, generators; });
+
 impl Program {
     /// An empty program with room for this many rows, the plane's two included, and columns.
     pub fn with_capacity(rows: usize, columns: usize) -> Self {

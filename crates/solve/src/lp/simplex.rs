@@ -42,6 +42,8 @@ pub struct Basis {
     pub(super) tight: Vec<Rest>,
 }
 
+crate::copy_in_place!(Basis { plain: size, weights, tight; });
+
 impl Basis {
     /// An empty basis, with room for a program of this many rows.
     pub fn with_capacity(rows: usize) -> Self {
@@ -76,6 +78,12 @@ pub struct Solver {
     pub(super) refutation: Vec<(usize, f64)>,
     pub(super) scratch: Scratch,
 }
+
+crate::copy_in_place!(pub Solver {
+    plain: route, refutation;
+    deep: start;
+    scratch: tableau, rebuilt, cost, pivots, pivot_limit, stalled, doubtful, scratch;
+});
 
 impl Solver {
     /// Room for the programs of [`Program::with_capacity`] with the same arguments.

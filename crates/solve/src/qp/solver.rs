@@ -41,6 +41,11 @@ pub struct Solver {
     iterations: usize,
 }
 
+crate::copy_in_place!(pub Solver {
+    plain: remembered;
+    scratch: elimination, weighted, targets, hessian, set, unconstrained, reduced, direction, solution, iterations;
+});
+
 impl Solver {
     /// A solver for problems of this capacity.
     pub fn new(capacity: Capacity) -> Self {

@@ -1,7 +1,9 @@
 //! Keeps a hand's bad targets out: it holds the last good one, and re-anchors after a jump that lasts.
 
-use super::{Side, Target};
-use crate::teleop::{Notice, Settings};
+use super::asked::Target;
+use crate::contact::Side;
+use crate::settings::Settings;
+use crate::teleop::notice::Notice;
 use handhold_robot::spatial::{Quat, Vec3};
 
 /// No robot is asked to go this far from the origin, in metres.
@@ -10,6 +12,8 @@ const FURTHEST: f64 = 1e6;
 const STEADY_TIME: f64 = 0.25;
 /// Packets bunch up, so speed is judged over this long.
 const BURST_TIME: f64 = 0.02;
+/// Re-anchoring leaves alone a target that the robot has reached to within this, in metres.
+pub(crate) const REACHED: f64 = 0.015;
 
 /// How a hand should be turned.
 #[derive(Clone, Copy, Debug)]
@@ -30,22 +34,29 @@ pub(crate) fn sound_position(position: [f64; 3]) -> Option<Vec3> {
     position.iter().all(|value| value.abs() < FURTHEST).then(|| position.into())
 }
 
-#[derive(Debug)]
+#[derive(Clone, Copy, Debug)]
 pub(crate) struct Gate {
     pub goal: Goal,
-    home: Goal,
+    pub home: Goal,
     /// What is added to the operator's position since a jump.
     anchor: Vec3,
     /// How far the target may move now.
     allowance: f64,
     /// The last rejected position, and how long the rejected input has been steady.
     rejected: (Vec3, f64),
+    /// Whether the next position is taken to mean the present goal.
+    rebasing: bool,
 }
 
 impl Gate {
     pub fn new(home: Goal, start: Goal, settings: &Settings) -> Self {
         let (anchor, rejected) = Default::default();
-        Self { goal: start, home, anchor, allowance: settings.max_input_jump, rejected }
+        Self { goal: start, home, anchor, allowance: settings.max_input_jump, rejected, rebasing: false }
+    }
+
+    /// Moves the goal. The next target is taken to mean this place, and is followed from here.
+    pub fn reanchor(&mut self, goal: Goal) {
+        (self.goal, self.rejected.1, self.rebasing) = (goal, 0.0, true);
     }
 
     /// Makes the last good target the present one.
@@ -53,7 +64,7 @@ impl Gate {
         self.allowance = (self.allowance + settings.max_input_speed * settings.period).min(settings.max_input_jump);
         let asked = match *target {
             Target::Home => {
-                (self.goal, self.anchor, self.rejected.1) = (self.home, Vec3::zeros(), 0.0);
+                (self.goal, self.anchor, self.rejected.1, self.rebasing) = (self.home, Vec3::zeros(), 0.0, false);
                 return None;
             }
             Target::Pointing { position, direction } => {
@@ -65,6 +76,10 @@ impl Gate {
             }
         };
         let Some((position, aim)) = asked else { return Some(Notice::InvalidTarget(side)) };
+        if std::mem::take(&mut self.rebasing) {
+            let offset = self.goal.position - position;
+            self.anchor = if offset.norm() < REACHED { Vec3::zeros() } else { offset };
+        }
         let step = |anchor: Vec3| (position + anchor - self.goal.position).norm();
         if step(self.anchor) > settings.max_input_jump && step(Vec3::zeros()) <= settings.max_input_jump {
             self.anchor = Vec3::zeros();

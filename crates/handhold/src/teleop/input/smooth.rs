@@ -1,7 +1,8 @@
 //! Critically damped followers with bounded speed and acceleration, which turn any goal into a smooth reference.
 
 use super::gate::Aim;
-use crate::teleop::{Settings, capped};
+use crate::math::capped;
+use crate::settings::Settings;
 use handhold_robot::spatial::{Quat, Vec3, swing_between, turn_between};
 
 /// A hand's reference and the CoM's reach their top speed in no less than this, in seconds.

@@ -1,12 +1,19 @@
 //! The shift of a hand along its surface, before it is loaded.
 
-use crate::Gradient;
+use crate::contact::{Limb, Phase, Surface};
+use crate::math::{capped, low_pass};
+use crate::settings::{Law, Settings};
 use crate::stability::engine::{Edge, Engine};
-use crate::teleop::brace::Hand;
-use crate::teleop::{Settings, Surface, capped, low_pass};
+use crate::stability::{Gradient, Outcome};
+use crate::teleop::body::Body;
+use crate::teleop::hand::Hand;
+use crate::teleop::regions::Regions;
 use handhold_robot::spatial::Vec3;
-use handhold_robot::{Kinematics, Model};
 
+/// A preview that is only looked at, and steers nothing, is refreshed once in this many ticks.
+const IDLE_PREVIEW_TICKS: u64 = 16;
+/// A shift that the arm fails to reach is taken back at this rate, per second.
+const RETREAT_GAIN: f64 = 10.0;
 /// A shift waits while its hand is further than this from where it should be, in metres.
 const MOST_LAG: f64 = 0.004;
 
@@ -19,14 +26,57 @@ const AIM_SCALE: f64 = 5.0;
 /// The time constant over which the leans are averaged, in seconds.
 const AIM_TIME: f64 = 0.05;
 
+/// The stage that previews a brace, and shifts the hand that is about to make it.
+#[derive(Debug)]
+pub(crate) struct Shifter {
+    /// By hand: where its shift is heading.
+    aims: [Vec3; 2],
+    leans: Leans,
+}
+
+handhold_solve::copy_in_place!(pub Shifter { plain: aims; deep: leans; });
+
+impl Shifter {
+    pub fn new() -> Self {
+        Self { aims: [Vec3::zeros(); 2], leans: Leans { count: 0, edges: Vec::with_capacity(1) } }
+    }
+
+    pub fn update(&mut self, body: &Body, hands: &mut [Hand; 2], regions: &mut Regions) {
+        let Body { settings, surfaces, .. } = body;
+        let steers = |hand: &Hand| hand.engaged && settings.shifts_contact();
+        let distance = |hand: &&Hand| hand.candidate.map_or(f64::INFINITY, |(_, distance)| distance);
+        let nearest =
+            hands.iter().filter(|hand| hand.candidate.is_some()).min_by(|a, b| distance(a).total_cmp(&distance(b)));
+        // Two hands that both steer take turns.
+        let turn = (body.ticks % 2) as usize;
+        let chosen = [&hands[turn], &hands[1 - turn]].into_iter().find(|hand| steers(hand)).or(nearest);
+        if let Some((hand, (surface, _))) = chosen.and_then(|hand| Some((hand, hand.candidate?)))
+            && (steers(hand) || regions.previewing.is_none() || body.ticks.is_multiple_of(IDLE_PREVIEW_TICKS))
+        {
+            regions.solve_preview(body, body.limbs.hand(hand.side), &surfaces[surface]);
+            if steers(hand) {
+                let (aim, Regions { preview, gradient, .. }) = (&mut self.aims[hand.side as usize], &mut *regions);
+                *aim = match (preview.region.outcome(), settings.law) {
+                    (Outcome::Polygon, Law::Paper) => toward_area(preview, body, gradient),
+                    (Outcome::Polygon, Law::Maximin) => self.leans.aim(*aim, preview, gradient, settings),
+                    _ => Vec3::zeros(),
+                };
+            }
+        }
+        regions.previewing = regions.previewing.filter(|&side| hands[side as usize].candidate.is_some());
+        for ((hand, limb), &aim) in hands.iter_mut().zip(body.limbs.hands()).zip(&self.aims) {
+            match hand.candidate {
+                _ if body.held || limb.phase != Phase::Free => {}
+                Some((surface, _)) if steers(hand) => shift(hand, limb, aim, &surfaces[surface], settings),
+                _ => hand.shift -= capped(hand.shift, settings.shift_speed * settings.period),
+            }
+        }
+    }
+}
+
 /// The `paper` law's aim: the gradient of the preview's area in its last contact's position.
-pub(crate) fn toward_area(
-    preview: &mut Engine,
-    model: &Model,
-    kinematics: &Kinematics,
-    gradient: &mut Gradient,
-) -> Vec3 {
-    preview.area_gradient(model, kinematics, false, gradient);
+fn toward_area(preview: &mut Engine, body: &Body, gradient: &mut Gradient) -> Vec3 {
+    preview.area_gradient(body.model(), &body.kinematics, false, gradient);
     gradient.contacts().last().map_or(Vec3::zeros(), |&rates| rates.into())
 }
 
@@ -35,17 +85,15 @@ pub(crate) fn toward_area(
 /// Each tick takes one lean from an even sequence, and a low-pass filter averages them. The arm's Jacobian is held:
 /// counting its motion too draws the hand after wrist alignments that the posture law finds anyway.
 #[derive(Debug)]
-pub(crate) struct Leans {
+struct Leans {
     count: u32,
     edges: Vec<Edge>,
 }
 
-impl Leans {
-    pub fn new() -> Self {
-        Self { count: 0, edges: Vec::with_capacity(1) }
-    }
+handhold_solve::copy_in_place!(Leans { plain: count; scratch: edges; });
 
-    pub fn aim(&mut self, last: Vec3, preview: &mut Engine, gradient: &mut Gradient, settings: &Settings) -> Vec3 {
+impl Leans {
+    fn aim(&mut self, last: Vec3, preview: &mut Engine, gradient: &mut Gradient, settings: &Settings) -> Vec3 {
         self.count = self.count.wrapping_add(1);
         let [along, across] =
             [0.754_877_666_246_692_7, 0.569_840_290_998_053_2].map(|step| (f64::from(self.count) * step).fract());
@@ -67,13 +115,13 @@ impl Leans {
 }
 
 /// Moves an engaged hand's shift along the surface, within its limits.
-pub(crate) fn shift(hand: &mut Hand, aim: Vec3, surface: &Surface, settings: &Settings) {
+fn shift(hand: &mut Hand, limb: &Limb, aim: Vec3, surface: &Surface, settings: &Settings) {
     let along = |vector: Vec3| vector - surface.normal * surface.normal.dot(&vector);
     // What the arm fails to reach is taken back out of the shift.
-    let lag = hand.position.position - hand.tip;
+    let lag = hand.position.position - limb.tip;
     let failing = (lag.norm() / MOST_LAG - 1.0).clamp(0.0, 1.0);
     let wanted = capped(along(aim) * settings.contact_gain, settings.shift_speed);
-    let velocity = wanted.lerp(&capped(-hand.shift * 10.0, settings.shift_speed), failing);
+    let velocity = wanted.lerp(&capped(-hand.shift * RETREAT_GAIN, settings.shift_speed), failing);
     let mut shift = along(hand.shift + velocity * settings.period);
 
     // The shift may not take the hand nearer to the rim than the inset, or than the operator does.
@@ -84,9 +132,4 @@ pub(crate) fn shift(hand: &mut Hand, aim: Vec3, surface: &Surface, settings: &Se
     }
     let share = |(inward, room): (Vec3, f64)| (room + 1e-9) / (-inward.dot(&shift)).max(1e-12);
     hand.shift = capped(shift * sides().map(share).fold(1.0, f64::min), settings.max_shift);
-}
-
-/// Gives a shift back.
-pub(crate) fn unshift(hand: &mut Hand, settings: &Settings) {
-    hand.shift -= capped(hand.shift, settings.shift_speed * settings.period);
 }

@@ -4,8 +4,9 @@
 //! chatter between them. So an edge stays in the model after it has vanished, as in a bundle method. Cuts come into
 //! force gradually and leave only while they are idle, which keeps the velocity continuous.
 
+use crate::math::low_pass;
+use crate::settings::Settings;
 use crate::stability::engine::Edge;
-use crate::teleop::{Settings, low_pass};
 
 pub(crate) const CUTS: usize = 12;
 /// An edge that is not seen is doubted by this much for each square radian that the robot has moved, in metres.
@@ -38,6 +39,8 @@ pub(crate) struct Cut {
     unseen: f64,
 }
 
+handhold_solve::copy_in_place!(Cut { plain: gradient, projected, distance, normal, grace, idle, moved, unseen; });
+
 impl Cut {
     /// A cut that is nearer than the margin is wrong by that much, and counts as little as one that far beyond.
     fn slack(&self, margin: f64, settings: &Settings) -> f64 {
@@ -67,6 +70,11 @@ impl Cuts {
     pub fn new(dof: usize) -> Self {
         let free = Cut { gradient: vec![0.0; dof], projected: vec![0.0; dof], idle: f64::INFINITY, ..Cut::default() };
         Self { margin: 0.0, rate: 0.0, slots: vec![free; CUTS] }
+    }
+
+    pub fn copy_from(&mut self, Self { margin, rate, slots }: &Self) {
+        (self.margin, self.rate) = (*margin, *rate);
+        self.slots.iter_mut().zip(slots).for_each(|(own, other)| own.copy_from(other));
     }
 
     pub fn forget(&mut self) {

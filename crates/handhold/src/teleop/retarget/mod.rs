@@ -1,8 +1,7 @@
-//! Retargeting: `contact` shifts a hand before it is loaded, and `paper` or `maximin` changes the posture after.
+//! Retargeting: `contact` shifts a hand before it is loaded, and `posture` runs the `paper` or `maximin` law after.
 
 pub(super) mod contact;
 pub(super) mod cuts;
 pub(super) mod maximin;
 pub(super) mod paper;
-mod posture;
-pub(super) mod unwind;
+pub(super) mod posture;

@@ -1,13 +1,15 @@
 //! The posture law of McCrory et al.: the setpoints climb the margin's gradient, in one of three modes.
 
+use crate::math::{capped, low_pass};
+use crate::settings::Settings;
 use crate::stability::sensitivity::PostureSpace;
-use crate::teleop::brace::Hand;
-use crate::teleop::footing::Planted;
-use crate::teleop::ik::tasks::{Offset, POSTURE_GAIN};
-use crate::teleop::{Mode, Settings, capped, low_pass};
+use crate::teleop::body::Body;
+use crate::teleop::state::Mode;
 use handhold_robot::spatial::Vec3;
-use handhold_robot::{BASE, Kinematics, Model};
+use handhold_robot::{BASE, Model};
 
+/// The error gain of the posture, per second.
+pub(crate) const POSTURE_GAIN: f64 = 4.0;
 /// A joint this near a limit is not asked to go further, in radians.
 const NEAR_LIMIT: f64 = 0.05;
 /// A sensitivity below this counts as zero.
@@ -20,6 +22,14 @@ const DWELL: f64 = 0.3;
 const GRADIENT_TIME: f64 = 0.1;
 /// No setpoint turns faster than this, in rad/s.
 const TOP_SPEED: f64 = 1.0;
+
+/// What one posture task aims for.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Offset {
+    /// From the nominal setpoint, as a rotation vector or a displacement.
+    pub value: Vec3,
+    pub rate: Vec3,
+}
 
 /// The setpoints' offsets from nominal.
 #[derive(Clone, Copy, Debug, Default)]
@@ -38,6 +48,8 @@ pub(crate) struct Paper {
     /// `k_q N ∇m`, low-passed.
     motion: Vec<f64>,
 }
+
+handhold_solve::copy_in_place!(pub Paper { plain: offsets, mode, in_mode, motion; });
 
 /// Cancels the entries of a margin gradient that drive a joint into a limit, projects it, and returns `s_q`.
 pub(crate) fn sensitivity(model: &Model, positions: &[f64], space: &mut PostureSpace, gradient: &mut [f64]) -> f64 {
@@ -80,14 +92,8 @@ impl Paper {
     }
 
     /// Moves the offsets on by one tick.
-    pub fn step(
-        &mut self,
-        model: &Model,
-        kinematics: &Kinematics,
-        trunk: &[Planted; 2],
-        hands: &[Hand; 2],
-        settings: &Settings,
-    ) {
+    pub fn step(&mut self, body: &Body) {
+        let (model, Body { kinematics, settings, .. }, trunk) = (body.model(), body, &body.rest.trunk);
         let (nominal, period) = (self.mode == Mode::Nominal, settings.period);
         // Each setpoint slows as it nears its limit, or nominal.
         let advance = |offset: &mut Offset, rate: Vec3, confine: &dyn Fn(Vec3) -> Vec3| {
@@ -106,7 +112,7 @@ impl Paper {
             advance(offset, rate, &|value| capped(value, most_deg.to_radians()));
         };
         for side in 0..2 {
-            let hand = &hands[side];
+            let hand = &body.limbs.hands()[side];
             turn(&mut self.offsets.trunk[side], trunk[side].body, nominal, settings.max_trunk_turn_deg);
             turn(
                 &mut self.offsets.hands[side],

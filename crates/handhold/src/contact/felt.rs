@@ -1,0 +1,37 @@
+//! What a real robot tells the loop.
+
+use crate::stability::Load;
+use handhold_robot::spatial::Vec3;
+
+/// What a limb is felt to do.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) enum Touch {
+    /// It bears nothing.
+    #[default]
+    Clear,
+    /// It presses on something.
+    Bearing,
+    /// It bore load, and has slipped or gone through where its surface was.
+    Lost,
+}
+
+/// One limb, as it is measured.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Felt {
+    pub touch: Touch,
+    /// From where the loop has the limb to where it is.
+    pub shift: Vec3,
+    /// The same of a sole's orientation, as a rotation vector.
+    pub turn: Vec3,
+    /// What it carries beyond what the loop was told, in kilograms.
+    pub payload: f64,
+}
+
+/// All that is fed back in one cycle.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Feedback {
+    /// In the order of the limb table.
+    pub limbs: [Felt; 4],
+    /// Two weights on the trunk that make up the model's errors of mass and CoM.
+    pub bias: [Load; 2],
+}

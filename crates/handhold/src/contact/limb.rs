@@ -1,0 +1,224 @@
+//! A foot or a hand, and the one routine by which either is loaded and unloaded:
+//!
+//! ```text
+//! Free → Approaching → Loading ⇄ Loaded → Unloading → Free
+//! ```
+
+use super::anchor::Anchor;
+use super::felt::{Felt, Touch};
+use super::patch::Patch;
+use super::side::Side;
+use crate::math::{capped, toward};
+use crate::settings::Settings;
+use crate::stability::{Contact, Load};
+use handhold_robot::spatial::{Quat, Vec3, to_quat};
+use handhold_robot::{GRAVITY, Kinematics, LinkId, Model};
+use serde::{Deserialize, Serialize};
+use std::fmt;
+
+/// An approaching tip this near its anchor touches it, in metres.
+pub(crate) const TOUCH: f64 = 2e-4;
+/// An approach that makes no headway for this long has failed, in seconds.
+const APPROACH_TIME: f64 = 2.0;
+/// The force cap halfway through a ramp, as a share of the robot's weight.
+const HALFWAY_CAP: f64 = 0.25;
+/// While a limb feels for its surface, its anchor leads it by no more than this, in metres.
+const SEEK_LEAD: f64 = 0.015;
+/// An anchor follows a limb that is measured further from it than this, in metres and in radians.
+const SHIFT_SLACK: f64 = 0.01;
+const TURN_SLACK: f64 = 0.03;
+/// It closes the rest of the gap at this rate, per second, and at no more than this speed, in m/s or rad/s.
+const FOLLOW_GAIN: f64 = 3.0;
+const FOLLOW_SPEED: f64 = 0.05;
+/// A limb that regains a lost contact is loaded again from here, since the robot may be leaning on it.
+const REGAINED_LOAD: f64 = 0.5;
+
+/// A foot or a hand.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+#[non_exhaustive]
+pub enum LimbKind {
+    /// It stands on a sole.
+    Foot,
+    /// It pushes with its tip, or grips.
+    Hand,
+}
+
+impl fmt::Display for LimbKind {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(["foot", "hand"][*self as usize])
+    }
+}
+
+/// How far a limb is into bearing load.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+#[non_exhaustive]
+pub enum Phase {
+    /// It follows the operator.
+    #[default]
+    Free,
+    /// It is closing the gap to its surface.
+    Approaching,
+    /// It touches, and its force cap is rising.
+    Loading,
+    /// It bears all that it can.
+    Loaded,
+    /// It touches, and its force cap is falling.
+    Unloading,
+}
+
+impl Phase {
+    /// Whether the limb is a contact.
+    pub fn touches(self) -> bool {
+        matches!(self, Self::Loading | Self::Loaded | Self::Unloading)
+    }
+}
+
+/// What went wrong in a tick of the routine.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Mishap {
+    /// It could not reach its surface, or found none. It is free again.
+    GaveUp,
+    /// It has lost its contact, and feels for it anew.
+    Lost,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Limb {
+    pub kind: LimbKind,
+    pub side: Side,
+    pub link: LinkId,
+    pub body: usize,
+    pub patch: Patch,
+    /// Where the patch's middle is, and how the link is turned.
+    pub tip: Vec3,
+    pub orientation: Quat,
+    pub phase: Phase,
+    pub anchor: Anchor,
+    /// How far its force cap has ramped, from 0 to 1.
+    pub load: f64,
+    /// The mass that the loop is told it carries, in kilograms.
+    pub payload: f64,
+    /// Whether it approaches because it has lost its contact.
+    pub regaining: bool,
+    /// While it approaches: for how long it has made no headway, and how much further it may feel.
+    waited: f64,
+    depth_left: f64,
+}
+
+impl Limb {
+    /// A free limb. It must be located before it is used.
+    pub fn new(kind: LimbKind, side: Side, model: &Model, link: LinkId, patch: Patch) -> Self {
+        let (tip, orientation, phase, anchor, load, payload, regaining, waited, depth_left) = Default::default();
+        let body = model.links[link.0].body;
+        Self {
+            kind,
+            side,
+            link,
+            body,
+            patch,
+            tip,
+            orientation,
+            phase,
+            anchor,
+            load,
+            payload,
+            regaining,
+            waited,
+            depth_left,
+        }
+    }
+
+    pub fn locate(&mut self, model: &Model, kinematics: &Kinematics) {
+        let pose = kinematics.link_pose(model, self.link);
+        (self.tip, self.orientation) = (pose.point(&self.patch.middle), to_quat(&pose.rotation));
+    }
+
+    /// Sets out for an anchor. The surface may be nearer by `doubt`, so it feels its way from there.
+    pub fn approach(&mut self, anchor: Anchor, doubt: f64, settings: &Settings) {
+        (self.anchor, self.phase, self.regaining) = (anchor, Phase::Approaching, false);
+        (self.waited, self.depth_left) = (0.0, doubt + settings.seek_depth);
+        if doubt > 0.0 {
+            self.anchor.displace(&(anchor.normal * doubt), &Vec3::zeros());
+        }
+    }
+
+    /// Moves the routine on by one tick. With no robot to feel, a limb touches on reaching its anchor.
+    pub fn advance(&mut self, felt: Option<&Felt>, held: bool, settings: &Settings) -> Option<Mishap> {
+        let step = settings.period / settings.load_ramp;
+        if let Some(felt) = felt.filter(|_| self.phase.touches()) {
+            if felt.touch == Touch::Lost && self.phase != Phase::Unloading {
+                self.anchor.displace(&felt.shift, &felt.turn);
+                self.approach(self.anchor, 0.0, settings);
+                (self.load, self.regaining) = (0.0, true);
+                return Some(Mishap::Lost);
+            }
+            self.follow(felt, settings);
+        }
+        match (self.phase, felt) {
+            (Phase::Approaching, None) if (self.tip - self.anchor.point).norm() < TOUCH => self.phase = Phase::Loading,
+            (Phase::Approaching, Some(Felt { touch: Touch::Bearing, .. })) => {
+                self.anchor.displace(&(self.tip - self.anchor.point), &Vec3::zeros());
+                self.load = if std::mem::take(&mut self.regaining) { REGAINED_LOAD } else { 0.0 };
+                self.phase = Phase::Loading;
+            }
+            (Phase::Approaching, _) if !held => {
+                if felt.is_some() && (self.tip - self.anchor.point).norm() < SEEK_LEAD {
+                    let depth = settings.seek_speed * settings.period;
+                    self.anchor.displace(&(self.anchor.normal * -depth), &Vec3::zeros());
+                    self.depth_left -= depth;
+                } else {
+                    self.waited += settings.period;
+                }
+                if self.waited > APPROACH_TIME || self.depth_left < -SEEK_LEAD {
+                    (self.phase, self.regaining) = (Phase::Free, false);
+                    return Some(Mishap::GaveUp);
+                }
+            }
+            (Phase::Loading, _) => {
+                self.load = toward(self.load, 1.0, step);
+                self.phase = if self.load == 1.0 { Phase::Loaded } else { Phase::Loading };
+            }
+            (Phase::Unloading, _) => {
+                self.load = toward(self.load, 0.0, step);
+                self.phase = if self.load == 0.0 { Phase::Free } else { Phase::Unloading };
+            }
+            _ => {}
+        }
+        None
+    }
+
+    /// Draws the anchor after a limb that has crept from it.
+    fn follow(&mut self, felt: &Felt, settings: &Settings) {
+        let beyond =
+            |gap: Vec3, slack: f64| capped((gap - capped(gap, slack)) * FOLLOW_GAIN, FOLLOW_SPEED) * settings.period;
+        let (shift, turn) = (beyond(felt.shift, SHIFT_SLACK), beyond(felt.turn, TURN_SLACK));
+        if shift != Vec3::zeros() || turn != Vec3::zeros() {
+            self.anchor.displace(&shift, &turn);
+        }
+    }
+
+    /// The largest force along the normal, while it ramps.
+    pub fn force_cap(&self, weight: f64) -> Option<f64> {
+        (self.load < 1.0).then(|| HALFWAY_CAP * weight * self.load / (1.0 - self.load))
+    }
+
+    /// The contacts that it is, on its anchor and with this share of the friction there.
+    pub fn contacts(&self, weight: f64, friction_share: f64) -> impl Iterator<Item = Contact> + '_ {
+        let max_force = self.force_cap(weight).map(|cap| cap / self.patch.corners().len() as f64);
+        let contacts = self.contacts_on(self.anchor.normal, self.anchor.friction * friction_share);
+        contacts.map(move |contact| Contact { max_force, ..contact })
+    }
+
+    /// The contacts that it would be, where it is, on a surface with this normal and friction.
+    pub fn contacts_on(&self, normal: Vec3, friction: f64) -> impl Iterator<Item = Contact> + '_ {
+        self.patch.corners().iter().map(move |&corner| Contact::new(self.link, corner.into(), normal.into(), friction))
+    }
+
+    /// The weight of its payload, with `extra` kilograms more.
+    pub fn burden(&self, extra: f64) -> Option<Load> {
+        let mass = self.payload + extra;
+        (mass > 0.0).then(|| Load::new(self.link, self.patch.middle.into(), [0.0, 0.0, -mass * GRAVITY]))
+    }
+}

@@ -1,0 +1,171 @@
+//! Every setting of the loop, and of the cycle around it.
+
+use handhold_robot::{Error, check, files};
+use serde::{Deserialize, Serialize};
+
+/// What retargeting may change.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+#[non_exhaustive]
+pub enum Retarget {
+    /// Nothing.
+    None,
+    /// Where the bracing hand lands.
+    Contact,
+    /// The chest, pelvis, CoM height and bracing hand's orientation, while that hand is loaded.
+    Posture,
+    /// Both.
+    #[default]
+    Both,
+}
+
+/// How retargeting chooses its changes.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+#[non_exhaustive]
+pub enum Law {
+    /// The IK raises the least distance to the nearest edges.
+    #[default]
+    Maximin,
+    /// The law of McCrory et al.: gradient ascent on the setpoints.
+    Paper,
+}
+
+macro_rules! settings {
+    ($($(#[$doc:meta])* $name:ident = $default:literal in $lowest:literal..=$highest:literal,)*) => {
+        /// The settings. Start from the default and change what you need.
+        #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+        #[serde(default, deny_unknown_fields)]
+        #[non_exhaustive]
+        pub struct Settings {
+            /// What retargeting may change.
+            pub retarget: Retarget,
+            /// How it chooses its changes.
+            pub law: Law,
+            /// Above this margin the posture is given back to the operator, in metres. Off by default.
+            #[serde(skip_serializing_if = "Option::is_none")]
+            pub upper_margin: Option<f64>,
+            /// The share of each torque limit that the loop plans with. By default 1, and 0.9 on a robot.
+            #[serde(skip_serializing_if = "Option::is_none")]
+            pub torque_share: Option<f64>,
+            /// The share of each contact's friction that the loop plans with. By default 1, and 0.9 on a robot.
+            #[serde(skip_serializing_if = "Option::is_none")]
+            pub friction_share: Option<f64>,
+            /// The edges of the pyramid inside each friction cone.
+            #[serde(deserialize_with = "files::whole_number")]
+            pub cone_edges: usize,
+            /// Whether the CoM is held inside the region. Turn it off only to test where a robot really falls.
+            pub bound_margin: bool,
+            /// Whether capsules are kept clear of each other, the surfaces and the floor.
+            pub avoid_collisions: bool,
+            $($(#[$doc])* pub $name: f64,)*
+        }
+
+        impl Default for Settings {
+            fn default() -> Self {
+                Self {
+                    retarget: Retarget::default(),
+                    law: Law::default(),
+                    upper_margin: None,
+                    torque_share: None,
+                    friction_share: None,
+                    cone_edges: 4,
+                    bound_margin: true,
+                    avoid_collisions: true,
+                    $($name: $default,)*
+                }
+            }
+        }
+
+        impl Settings {
+            pub(crate) fn validate(&self) -> Result<(), Error> {
+                $(check::within(stringify!($name), self.$name, $lowest, $highest)?;)*
+                check::within("cone_edges", self.cone_edges as f64, 3.0, 64.0)?;
+                check::within("torque_share", self.torque_share.unwrap_or(1.0), 0.1, 1.0)?;
+                check::within("friction_share", self.friction_share.unwrap_or(1.0), 0.1, 1.0)?;
+                self.upper_margin.map_or(Ok(()), |upper| check::within("upper_margin", upper, self.min_margin, 10.0))
+            }
+        }
+    };
+}
+
+settings! {
+    /// The time that one tick covers, in seconds.
+    period = 0.001 in 1e-4..=0.01,
+    /// The margin that the CoM is held to, in metres.
+    min_margin = 0.04 in 0.0..=1.0,
+    /// The speed at which the CoM returns from below that margin, in m/s.
+    recovery_speed = 0.15 in 0.01..=1.0,
+    /// A hand previews the nearest surface within this distance, in metres.
+    preview_distance = 1.0 in 0.0..=5.0,
+    /// A hand whose target is this close to a surface counts as about to brace, in metres.
+    engage_distance = 0.05 in 0.0..=5.0,
+    /// A hand can be loaded from this far off its surface, in metres.
+    load_distance = 0.12 in 0.02..=1.0,
+    /// The gap between a surface and a hand that is not loaded, in metres.
+    standoff = 0.01 in 0.002..=0.1,
+    /// The time over which a hand's force, or a payload, ramps up or down, in seconds.
+    load_ramp = 0.5 in 0.01..=10.0,
+    /// The furthest that the bracing hand is shifted, in metres.
+    max_shift = 0.15 in 0.0..=1.0,
+    /// The shift stays this far inside a surface's rim, in metres.
+    rim_inset = 0.07 in 0.0..=1.0,
+    /// The highest speed of the shift, in m/s.
+    shift_speed = 0.2 in 0.001..=1.0,
+    /// `k_c`: the shift's speed for a unit of gradient.
+    contact_gain = 2.0 in 0.0..=1000.0,
+    /// `k_q`, of the `paper` law: the posture's speed for a unit of gradient.
+    posture_gain = 12.0 in 0.0..=1000.0,
+    /// `s_q⁺`, of the `paper` law: the posture is retargeted above this sensitivity.
+    sensitivity_threshold = 0.01 in 0.0..=10.0,
+    /// Of the `maximin` law: the chest or pelvis turns only for more margin than this, in metres per radian.
+    posture_price = 0.003 in 0.001..=1.0,
+    /// Of the `maximin` law: the fastest that it raises the margin, in m/s.
+    margin_speed = 0.12 in 0.001..=1.0,
+    /// Of the `maximin` law: an edge counts if it could become the nearest within this time, in seconds.
+    horizon = 0.3 in 0.02..=5.0,
+    /// The furthest that the chest and the pelvis are turned, in degrees.
+    max_trunk_turn_deg = 35.0 in 0.0..=90.0,
+    /// The furthest that the bracing hand is turned, in degrees.
+    max_hand_turn_deg = 70.0 in 0.0..=150.0,
+    /// The furthest that the CoM is lowered, in metres.
+    max_com_drop = 0.07 in 0.0..=1.0,
+    /// The furthest that the CoM is raised, in metres.
+    max_com_rise = 0.04 in 0.0..=1.0,
+    /// The speed at which the CoM's height is retargeted and given back, in m/s.
+    height_speed = 0.1 in 0.001..=1.0,
+    /// The speed at which orientations are given back, in degrees per second.
+    return_speed_deg = 15.0 in 1.0..=180.0,
+    /// A hand target that jumps further than this is rejected, in metres.
+    max_input_jump = 0.5 in 0.01..=1000.0,
+    /// A hand target that moves faster than this is rejected, in m/s.
+    max_input_speed = 6.0 in 0.1..=1e6,
+    /// The smoothed targets lag the operator's by this time, in seconds.
+    smoothing = 0.05 in 0.01..=1.0,
+    /// The highest speed of a smoothed hand target, in m/s.
+    max_hand_speed = 1.0 in 0.01..=10.0,
+    /// The highest speed of the smoothed CoM target, in m/s.
+    max_com_speed = 0.3 in 0.01..=2.0,
+    /// No joint moves faster than this or than its own limit, in rad/s.
+    max_joint_speed = 6.0 in 0.1..=100.0,
+    /// The highest acceleration of a joint, in rad/s².
+    max_joint_acceleration = 60.0 in 1.0..=10000.0,
+    /// The gap that capsules keep, in metres. From a surface's back and rim they keep 2.5 cm more.
+    clearance = 0.01 in 0.0..=0.2,
+    /// On a robot: how much nearer than it is said to be a surface may lie, in metres. A free hand keeps this far off.
+    surface_doubt = 0.025 in 0.0..=0.1,
+    /// On a robot: the speed at which a limb feels for its surface, in m/s.
+    seek_speed = 0.07 in 0.005..=0.3,
+    /// On a robot: a limb gives up this far behind where its surface was said to be, in metres.
+    seek_depth = 0.05 in 0.0..=0.3,
+}
+
+impl Settings {
+    pub(crate) fn shifts_contact(&self) -> bool {
+        matches!(self.retarget, Retarget::Contact | Retarget::Both)
+    }
+
+    pub(crate) fn posture_law(&self) -> Option<Law> {
+        matches!(self.retarget, Retarget::Posture | Retarget::Both).then_some(self.law)
+    }
+}

@@ -1,0 +1,162 @@
+//! What every stage of the tick reads: the robot, where it is, and what is around it.
+
+use super::notice::MOST_NOTICES;
+use super::rest::{Footing, Rest};
+use super::setup::Setup;
+use super::state::{LimbState, State};
+use crate::contact::surface::MOST_SURFACES;
+use crate::contact::{Feedback, Felt, Limb, Limbs, Phase, Surface};
+use crate::settings::Settings;
+use crate::stability::Stance;
+use handhold_robot::{Error, GRAVITY, Kinematics, Model, Robot};
+
+/// A surface is taken for the one that a limb bears on if their normals agree this well.
+const ALIGNED: f64 = 0.95;
+/// It is moved to where the limb finds it once that is this far off, in metres.
+const MISPLACED: f64 = 1e-3;
+
+#[derive(Debug)]
+pub(crate) struct Body {
+    pub robot: Robot,
+    pub settings: Settings,
+    /// As they were given, but moved to where the limbs have found them.
+    pub surfaces: Vec<Surface>,
+    /// Counts the changes to those.
+    pub surfaces_version: u64,
+    pub rest: Rest,
+    pub limbs: Limbs,
+    pub kinematics: Kinematics,
+    /// What the last tick returned.
+    pub state: State,
+    pub ticks: u64,
+    /// Whether this tick is a hold.
+    pub held: bool,
+    /// The last that a robot has told the loop.
+    pub feedback: Option<Feedback>,
+    /// Whether a limb must be felt to touch. A copy that looks ahead has no robot to feel.
+    pub feels: bool,
+}
+
+handhold_solve::copy_in_place!(pub Body {
+    plain: robot, settings, surfaces, surfaces_version, limbs, ticks, held, feedback, feels;
+    deep: rest, kinematics, state;
+});
+
+impl Body {
+    /// Stands the robot on its footholds. Its state has no contacts or margin yet.
+    pub fn new(robot: &Robot, setup: &Setup) -> Result<Self, Error> {
+        let (model, humanoid, settings) = (robot.model(), robot.humanoid()?, setup.settings);
+        settings.validate().map_err(|error| error.under("settings"))?;
+        let Footing { rest, start, footholds } = Footing::new(model, humanoid, setup)?;
+        let kinematics = Kinematics::new(model, &start);
+        let limbs = Limbs::new(model, humanoid, &kinematics, &footholds);
+        let size = limbs.size(model, settings.cone_edges);
+        let mut stance = Stance::new(start, Vec::with_capacity(size.contacts));
+        stance.contacts.extend(limbs.touching().flat_map(|limb| limb.contacts(0.0, 1.0)));
+        stance.cone_edges = settings.cone_edges;
+        stance.loads.reserve(size.loads);
+        stance.validate(model)?;
+        let (time, com, margin, sensitivity, mode, hands, nominal, retargeted) = Default::default();
+        let state = State {
+            time,
+            stance,
+            velocity: vec![0.0; model.dof()],
+            com,
+            margin,
+            sensitivity,
+            mode,
+            hands,
+            limbs: limbs.each_ref().map(LimbState::of),
+            nominal,
+            retargeted,
+            notices: Vec::with_capacity(MOST_NOTICES),
+        };
+        let mut body = Self {
+            robot: robot.clone(),
+            settings,
+            surfaces: Vec::with_capacity(MOST_SURFACES),
+            surfaces_version: 0,
+            rest,
+            limbs,
+            kinematics,
+            state,
+            ticks: 0,
+            held: false,
+            feedback: None,
+            feels: false,
+        };
+        body.set_surfaces(&setup.surfaces)?;
+        Ok(body)
+    }
+
+    #[inline]
+    pub fn model(&self) -> &Model {
+        self.robot.model()
+    }
+
+    /// In newtons.
+    pub fn weight(&self) -> f64 {
+        self.model().mass * GRAVITY
+    }
+
+    /// The joints' positions.
+    pub fn positions(&self) -> &[f64] {
+        &self.state.stance.configuration.joints
+    }
+
+    /// What the robot feels at a row of the limb table.
+    pub fn felt(&self, limb: usize) -> Option<Felt> {
+        self.feedback.as_ref().filter(|_| self.feels).map(|feedback| feedback.limbs[limb])
+    }
+
+    /// How much nearer than it is said to be a surface may lie.
+    pub fn doubt(&self) -> f64 {
+        if self.feels { self.settings.surface_doubt } else { 0.0 }
+    }
+
+    pub fn set_surfaces(&mut self, surfaces: &[Surface]) -> Result<(), Error> {
+        if surfaces.len() > MOST_SURFACES {
+            return Err(Error::at("surfaces", format_args!("there are more than {MOST_SURFACES}")));
+        }
+        self.surfaces.clear();
+        self.surfaces.extend(surfaces);
+        self.surfaces_version += 1;
+        Ok(())
+    }
+
+    /// Moves each surface to where a limb has found it, or back from where a limb has felt nothing.
+    pub fn place_surfaces(&mut self) {
+        let reach = self.settings.surface_doubt + 2.0 * self.settings.seek_depth;
+        for Limb { anchor, phase, .. } in self.limbs.iter().filter(|limb| self.feels && limb.phase != Phase::Free) {
+            let beneath =
+                |surface: &&mut Surface| surface.normal.dot(&anchor.normal) > ALIGNED && surface.covers(&anchor.point);
+            let heights =
+                self.surfaces.iter_mut().filter(beneath).map(|surface| (surface.height(&anchor.point), surface));
+            let Some((height, surface)) = heights.min_by(|a, b| a.0.abs().total_cmp(&b.0.abs())) else { continue };
+            if (MISPLACED..reach).contains(&height.abs()) && (phase.touches() || height < 0.0) {
+                surface.advance(height);
+                self.surfaces_version += 1;
+            }
+        }
+    }
+
+    /// Moves at the state's velocity for one period.
+    pub fn advance(&mut self) {
+        self.ticks += 1;
+        self.state.time = self.ticks as f64 * self.settings.period;
+        self.state.stance.configuration.integrate(&self.state.velocity, self.settings.period);
+        self.kinematics.update(self.robot.model(), &self.state.stance.configuration);
+        self.limbs.locate(self.robot.model(), &self.kinematics);
+    }
+
+    /// Brings the state's contacts and loads up to date with the limb table.
+    pub fn describe(&mut self) {
+        let (weight, share) = (self.weight(), self.settings.friction_share.unwrap_or(1.0));
+        let State { stance, com, limbs, .. } = &mut self.state;
+        stance.contacts.clear();
+        self.limbs.touching().for_each(|limb| stance.contacts.extend(limb.contacts(weight, share)));
+        stance.loads.clear();
+        stance.loads.extend(self.limbs.loads(self.feedback.as_ref()));
+        (*com, *limbs) = (self.kinematics.com.into(), self.limbs.each_ref().map(LimbState::of));
+    }
+}

@@ -1,0 +1,133 @@
+//! The minimum margin, as a bound on the speed at which the CoM nears each edge.
+
+use crate::math::{capped, level, low_pass};
+use crate::settings::Settings;
+use crate::stability::engine::{Edge, Engine};
+use handhold_robot::Kinematics;
+use handhold_robot::spatial::Vec3;
+use handhold_solve::qp::{Capacity, Limit, Problem, Solver};
+
+pub(crate) const EDGES: usize = 6;
+/// The price of passing an edge's speed, beside 1 for departing from the operator's velocity.
+const EDGE_WEIGHT: f64 = 2e3;
+/// The CoM closes on the bound at this rate. It is below a standing robot's `√(g / height)`, so the contacts can stop it.
+const APPROACH_GAIN: f64 = 2.5;
+/// However small the margin, it may move at this speed, in m/s.
+const LEAST_TOP_SPEED: f64 = 0.1;
+/// It returns from beyond the bound at this rate.
+const RETURN_GAIN: f64 = 40.0;
+/// The bound slows the CoM no harder than this, in m/s².
+const BRAKING: f64 = 6.0;
+/// The CoM accelerates by this much for each metre of margin, which is about half of what the contacts can give, and
+/// always by the second, in m/s².
+const ACCELERATION_PER_MARGIN: f64 = 6.0;
+const LEAST_ACCELERATION: f64 = 0.24;
+/// The CoM closes on its reference at this rate, per second, and at no more than this speed, in m/s.
+const CORRECTION_GAIN: f64 = 10.0;
+const MOST_CORRECTION: f64 = 0.2;
+/// The time constant of the estimate of the boundary's own motion, in seconds.
+const DRIFT_TIME: f64 = 0.02;
+
+#[derive(Debug)]
+pub(crate) struct MarginBound {
+    /// The nearest first.
+    pub edges: Vec<Edge>,
+    /// By edge: the highest speed toward it.
+    pub speeds: [f64; EDGES],
+    /// How fast the margin changes beyond what the CoM's own motion explains.
+    drift: f64,
+    /// The nearest edge's distance that the CoM's last motion would leave, if the boundary stood still.
+    expected: Option<f64>,
+    /// The last velocity that was admitted.
+    pace: Vec3,
+    problem: Problem,
+    solver: Solver,
+}
+
+handhold_solve::copy_in_place!(pub MarginBound {
+    plain: edges, speeds, drift, expected, pace;
+    deep: solver;
+    scratch: problem;
+});
+
+impl MarginBound {
+    pub fn new() -> Self {
+        let capacity = Capacity { unknowns: 2, tasks: 0, equalities: 0, limits: EDGES };
+        let (problem, solver) = (Problem::new(capacity), Solver::new(capacity));
+        Self {
+            edges: Vec::with_capacity(EDGES),
+            speeds: [0.0; EDGES],
+            drift: 0.0,
+            expected: None,
+            pace: Vec3::zeros(),
+            problem,
+            solver,
+        }
+    }
+
+    /// Forgets the last tick's region, because the next is of other contacts.
+    pub fn restart(&mut self) {
+        self.expected = None;
+    }
+
+    /// Takes the edges of the region that bounds the CoM.
+    pub fn update(&mut self, engine: &Engine, com_velocity: &Vec3, settings: &Settings) {
+        engine.nearest_edges([0.0; 2], EDGES, &mut self.edges);
+        let seen = self.edges.first().zip(self.expected).map_or(0.0, |(edge, expected)| edge.distance - expected);
+        self.drift += ((seen / settings.period).clamp(-1.0, 1.0) - self.drift) * low_pass(settings.period, DRIFT_TIME);
+        self.drift = if self.drift.abs() < 1e-12 { 0.0 } else { self.drift };
+        for (edge, speed) in self.edges.iter().zip(&mut self.speeds) {
+            let room = edge.distance - settings.min_margin;
+            let own = (room * if room > 0.0 { APPROACH_GAIN } else { RETURN_GAIN }).max(-settings.recovery_speed);
+            let gentlest = level(edge.normal).dot(com_velocity) - BRAKING * settings.period;
+            *speed = if settings.bound_margin { (own + self.drift.min(0.0)).max(gentlest) } else { 1e3 };
+        }
+    }
+
+    fn margin(&self) -> f64 {
+        self.edges.first().map_or(0.0, |edge| edge.distance)
+    }
+
+    /// The highest speed of the CoM: one from which it can stop in any direction, since the IK may have to.
+    pub fn top_speed(&self, settings: &Settings) -> f64 {
+        (APPROACH_GAIN * self.margin()).max(LEAST_TOP_SPEED).min(settings.max_com_speed)
+    }
+
+    /// The horizontal velocity for a CoM that is `error` short of its reference. It changes no faster than the margin
+    /// allows, since the contacts accelerate the CoM only by bearing it off centre.
+    pub fn pursue(&self, error: Vec3, reference_velocity: &Vec3, settings: &Settings) -> Vec3 {
+        let most = (ACCELERATION_PER_MARGIN * self.margin()).max(LEAST_ACCELERATION);
+        let correction =
+            capped(error * CORRECTION_GAIN, MOST_CORRECTION.min((LEAST_ACCELERATION * error.norm()).sqrt()));
+        let wanted = capped(level([reference_velocity.x, reference_velocity.y]) + correction, self.top_speed(settings));
+        self.pace + capped(wanted - self.pace, most * settings.period)
+    }
+
+    /// The velocity nearest to the one that the operator asks for that keeps the bound. Where the region is too narrow
+    /// for the margin, it heads for the middle, and the bound is eased to let it.
+    pub fn admit(&mut self, asked: Vec3) -> Vec3 {
+        let toward = |edge: &Edge, velocity: &Vec3| level(edge.normal).dot(velocity);
+        if self.edges.iter().zip(self.speeds).all(|(edge, speed)| toward(edge, &asked) <= speed) {
+            self.pace = asked;
+            return asked;
+        }
+        self.problem.clear();
+        (0..2).for_each(|axis| self.problem.prefer(axis, asked[axis], 1.0));
+        for (key, (edge, bound)) in self.edges.iter().zip(self.speeds).enumerate() {
+            self.problem.limit(Limit { key, bound, weight: EDGE_WEIGHT }).copy_from_slice(&edge.normal);
+        }
+        let admitted = self.solver.solve(&self.problem).map_or(Vec3::zeros(), |best| level([best[0], best[1]]));
+        self.edges.iter().zip(&mut self.speeds).for_each(|(edge, speed)| *speed = speed.max(toward(edge, &admitted)));
+        self.pace = admitted;
+        admitted
+    }
+
+    /// Notes the velocity that the IK chose.
+    pub fn record(&mut self, kinematics: &Kinematics, velocity: &[f64], settings: &Settings) -> Vec3 {
+        let com_velocity = kinematics.com_velocity(velocity);
+        let left =
+            self.edges.iter().map(|edge| edge.distance - level(edge.normal).dot(&com_velocity) * settings.period);
+        self.expected = left.reduce(f64::min);
+        com_velocity
+    }
+}

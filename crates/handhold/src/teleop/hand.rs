@@ -1,0 +1,196 @@
+//! One hand as the operator drives it: its references, its choice of surface, and the requests that it obeys.
+
+use super::body::Body;
+use super::input::asked::{HandInput, Request, Role};
+use super::input::gate::{Aim, Gate, Goal, REACHED};
+use super::input::smooth::{Follower, Turner};
+use super::notice::Refusal;
+use super::state::HandState;
+use crate::contact::{Anchor, Limb, Phase, Side, TOUCH};
+use crate::math::{capped, toward};
+use handhold_robot::Pose;
+use handhold_robot::spatial::Vec3;
+
+/// The chosen surface is kept until another is nearer by this much, in metres.
+const LOYALTY: f64 = 0.02;
+/// A hand is loaded at least this far inside a surface's rim, in metres, so that a small error or slip leaves it on.
+const RIM: f64 = 0.03;
+/// The time over which a hand's orientation passes between being the operator's and being posture, in seconds.
+const SLACK_TIME: f64 = 0.6;
+/// A reference that ran further ahead of the hand than this would be slow to come back, in metres.
+const MOST_LEAD: f64 = 0.4;
+/// A free tip keeps this share of the standoff from every surface.
+const TIP_CLEARANCE: f64 = 0.25;
+/// No payload is heavier, in kilograms.
+const HEAVIEST: f64 = 1e4;
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Hand {
+    pub side: Side,
+    pub gate: Gate,
+    pub position: Follower,
+    pub turner: Turner,
+    /// The nearest surface that it is in front of, with the distance.
+    pub candidate: Option<(usize, f64)>,
+    /// Whether it is free and about to brace.
+    pub engaged: bool,
+    pub shift: Vec3,
+    /// From 0, when its orientation has a grasp's priority, to 1, when it has a posture's.
+    pub slack: f64,
+    /// The gap that its tip keeps from the surfaces. It grows back gradually once the hand is free.
+    pub tip_clearance: f64,
+    pub closed: bool,
+    /// The mass at which its payload's ramp ends while it is closed.
+    full_payload: f64,
+}
+
+impl Hand {
+    pub fn new(side: Side, body: &Body) -> Self {
+        let (limb, settings) = (body.limbs.hand(side), &body.settings);
+        let goal = |pose: Pose| Goal {
+            position: pose.position.into(),
+            aim: Aim::Direction(pose.rotation() * limb.patch.axis),
+        };
+        let (home, start) = (body.rest.homes[side as usize], Pose::new(limb.tip, limb.orientation));
+        Self {
+            side,
+            gate: Gate::new(goal(home), goal(start), settings),
+            position: Follower::at(limb.tip),
+            turner: Turner::at(limb.orientation),
+            candidate: None,
+            engaged: false,
+            shift: Vec3::zeros(),
+            slack: 0.0,
+            tip_clearance: TIP_CLEARANCE * settings.standoff,
+            closed: false,
+            full_payload: 0.0,
+        }
+    }
+
+    /// False if the mass is not a sound one.
+    pub fn set_payload(&mut self, input: &HandInput) -> bool {
+        let sound = (0.0..HEAVIEST).contains(&input.payload);
+        if sound && self.closed {
+            self.full_payload = input.payload;
+        }
+        sound
+    }
+
+    pub fn choose_surface(&mut self, body: &Body, role: Role) {
+        let (Body { surfaces, settings, .. }, limb) = (body, body.limbs.hand(self.side));
+        let last = self.candidate.take().map(|(index, _)| index);
+        let was_engaged = std::mem::take(&mut self.engaged);
+        if limb.phase != Phase::Free || self.closed {
+            return;
+        }
+        let handicap =
+            |(index, distance): (usize, f64)| if Some(index) == last { distance - LOYALTY } else { distance };
+        let in_front = surfaces.iter().enumerate().filter(|(_, surface)| surface.height(&limb.tip) > -LOYALTY);
+        self.candidate = in_front
+            .map(|(index, surface)| (index, (surface.nearest(&limb.tip) - limb.tip).norm()))
+            .filter(|&(_, distance)| distance <= settings.preview_distance)
+            .min_by(|&a, &b| handicap(a).total_cmp(&handicap(b)));
+        let Some((index, _)) = self.candidate else { return };
+        let (surface, target) = (&surfaces[index], &self.gate.goal.position);
+        let reach = settings.engage_distance + if was_engaged { LOYALTY } else { 0.0 };
+        self.engaged = match role {
+            Role::Auto => surface.covers(target) && surface.height(target) <= reach,
+            Role::Brace => true,
+            Role::Grasp => false,
+        };
+    }
+
+    /// `can_spare` says whether the other contacts hold the robot without this hand.
+    pub fn obey(&mut self, request: Request, body: &mut Body, can_spare: bool) -> Result<(), Refusal> {
+        let doubt = body.doubt();
+        let (settings, limb) = (&body.settings, body.limbs.hand_mut(self.side));
+        match (request, limb.phase) {
+            (Request::Load, _) if self.closed => return Err(Refusal::Closed),
+            (Request::Load, Phase::Free) => {
+                let near = self.candidate.filter(|&(_, distance)| distance <= settings.load_distance + doubt);
+                let surface = &body.surfaces[near.ok_or(Refusal::NoSurface)?.0];
+                // From behind the surface, or from beside it and too low, the way in would lead through it.
+                if surface.height(&limb.tip) < if surface.covers(&limb.tip) { -TOUCH } else { 0.5 * RIM } {
+                    return Err(Refusal::NoSurface);
+                }
+                let (point, normal) = (surface.nearest_inside(&limb.tip, RIM), surface.normal);
+                limb.approach(Anchor { point, normal, friction: surface.friction, ..limb.anchor }, doubt, settings);
+                (self.candidate, self.engaged) = (None, false);
+            }
+            (Request::Load, Phase::Unloading) => limb.phase = Phase::Loading,
+            (Request::Unload, Phase::Approaching) => (limb.phase, limb.regaining) = (Phase::Free, false),
+            (Request::Unload, Phase::Loading | Phase::Loaded) if can_spare => limb.phase = Phase::Unloading,
+            (Request::Unload, Phase::Loading | Phase::Loaded) => return Err(Refusal::Needed),
+            (Request::Close, Phase::Free) => self.closed = true,
+            (Request::Close, _) => return Err(Refusal::Loaded),
+            (Request::Open, _) => self.closed = false,
+            (Request::Load | Request::Unload, _) => {}
+        }
+        Ok(())
+    }
+
+    /// Moves the ramps of its payload, its slack and its clearance on by one tick.
+    pub fn ramp(&mut self, body: &mut Body) {
+        let doubt = body.doubt();
+        let (settings, limb, full) = (&body.settings, body.limbs.hand_mut(self.side), self.full_payload);
+        let step = settings.period / settings.load_ramp * full.max(limb.payload);
+        limb.payload = toward(limb.payload, if self.closed { full } else { 0.0 }, step);
+        let braces = self.engaged || limb.phase != Phase::Free;
+        self.slack = toward(self.slack, f64::from(braces), settings.period / SLACK_TIME);
+        let wanted = TIP_CLEARANCE * settings.standoff + doubt;
+        let clearance = toward(self.tip_clearance, wanted, (settings.standoff + doubt) * settings.period);
+        self.tip_clearance = if limb.phase == Phase::Free { clearance } else { -TOUCH };
+    }
+
+    /// Moves the references on by one tick. While the robot is held, they wait at the hand.
+    pub fn follow(&mut self, body: &Body) {
+        let (Limb { tip, phase, anchor, patch, orientation, .. }, settings) =
+            (body.limbs.hand(self.side), &body.settings);
+        if body.held {
+            self.position = Follower::at(*tip);
+            self.turner.velocity = Vec3::zeros();
+            return;
+        }
+        let mut goal = if *phase == Phase::Free { self.gate.goal.position + self.shift } else { anchor.point };
+        if *phase == Phase::Approaching {
+            // It comes down from above its place, clear of the rim.
+            let aside = (tip - goal).cross(&anchor.normal).norm();
+            goal += anchor.normal * (aside - 0.25 * RIM).clamp(0.0, RIM);
+        }
+        if let Some(surface) = self.candidate.map(|(index, _)| &body.surfaces[index])
+            && surface.covers(&goal)
+            && (self.engaged || surface.height(&goal) < 0.0 && surface.covers(tip))
+        {
+            goal += surface.normal * (settings.standoff + body.doubt() - surface.height(&goal)).max(0.0);
+        }
+        self.position.step_hand(tip + capped(goal - tip, MOST_LEAD), settings);
+        self.turner.step(&self.gate.goal.aim, &patch.axis, orientation, settings);
+    }
+
+    /// Brings a goal that the hand has not reached to where the hand is.
+    pub fn reanchor(&mut self, limb: &Limb) {
+        let (Goal { position, aim }, here) = (self.gate.goal, limb.tip - self.shift);
+        let aim = match aim {
+            Aim::Direction(_) => Aim::Direction(self.turner.orientation * limb.patch.axis),
+            Aim::Orientation(_) => Aim::Orientation(self.turner.orientation),
+        };
+        self.gate.reanchor(Goal { position: if (position - here).norm() < REACHED { position } else { here }, aim });
+    }
+
+    /// The turn that takes the hand to its reference.
+    pub fn aim_error(&self, limb: &Limb) -> Vec3 {
+        self.turner.error(&limb.patch.axis, &limb.orientation)
+    }
+
+    pub fn state(&self, limb: &Limb) -> HandState {
+        HandState {
+            pose: Pose::new(limb.tip, limb.orientation),
+            nominal: Pose::new(self.gate.goal.position, self.turner.orientation),
+            shift: self.shift.into(),
+            phase: limb.phase,
+            load: limb.load,
+            closed: self.closed,
+            surface: self.candidate.map(|(index, _)| index),
+        }
+    }
+}

@@ -1,0 +1,204 @@
+//! Velocity dampers that keep capsules clear of each other, the surfaces and the floor.
+//!
+//! ```text
+//! -n·(J_a - J_b) v ≤ gain · room / (1 - room / influence)      [m/s]
+//! ```
+//!
+//! `n` is the way out of a gap, and `room` is its width less the clearance. A pair is measured again only once its
+//! capsules have travelled far enough to have come near.
+
+use super::gaps::{capsule_gaps, finger_gaps};
+use crate::contact::surface::{BULK, MOST_CORNERS, MOST_SURFACES};
+use crate::contact::{Limb, Phase, Surface};
+use crate::teleop::body::Body;
+use crate::teleop::hand::Hand;
+use crate::teleop::ik::task::{Need, Task, View, Writer};
+use crate::teleop::notice::Notice;
+use handhold_robot::distance::{Segment, between_segments};
+use handhold_robot::spatial::Vec3;
+use handhold_robot::{Capsule, Humanoid, Kinematics};
+
+const MOST_ROWS: usize = 48;
+/// A gap that is wider than the clearance by this much is free, in metres.
+const INFLUENCE: f64 = 0.06;
+/// A narrow gap closes at this rate, per second.
+const GAIN: f64 = 10.0;
+/// Capsules that overlap part at this speed, in m/s.
+const PARTING_SPEED: f64 = 0.05;
+const WEIGHT: f64 = 1e6;
+/// An approaching tip would come to rest this far past its surface, so that it gets there soon, in metres.
+const APPROACH_DEPTH: f64 = 7e-4;
+/// The gaps of one pair: to a surface, there is one for each end of the axis and each side of the rim.
+const PARTS: usize = 2 + MOST_CORNERS;
+
+/// A narrow gap.
+#[derive(Clone, Copy, Debug)]
+struct Gap {
+    key: usize,
+    capsule: usize,
+    other: Option<usize>,
+    /// The nearest point of the capsule's axis.
+    point: Vec3,
+    /// The direction in which that point should move.
+    away: Vec3,
+    /// The width, less the clearance.
+    room: f64,
+}
+
+#[derive(Debug)]
+pub(super) struct Collisions {
+    /// The profile's, then each hand's finger: a line from its last joint to its tip.
+    capsules: Vec<Capsule>,
+    /// Each with the clearance that it keeps: the setting, or less for a pair that is nearer than that at rest.
+    pairs: Vec<([usize; 2], f64)>,
+    segments: Vec<Segment>,
+    /// By capsule: no point of its axis has travelled further than this.
+    travelled: Vec<f64>,
+    /// By pair, then by surface and capsule: the travel at which it must be measured again.
+    due: Vec<f64>,
+    gaps: Vec<Gap>,
+    /// Of the surfaces that were last measured.
+    surfaces_version: u64,
+}
+
+handhold_solve::copy_in_place!(Collisions {
+    plain: segments, travelled, due, gaps, surfaces_version;
+    scratch: capsules, pairs;
+});
+
+impl Task for Collisions {
+    const NEED: Need = Need::limits(MOST_ROWS);
+
+    fn new(body: &Body, humanoid: &Humanoid) -> Self {
+        let (model, Body { kinematics, settings, .. }) = (body.model(), body);
+        let fingers = humanoid.hands.map(|hand| {
+            let link = &model.links[hand.link.0];
+            let ends = [link.placement.point(&hand.tip), Vec3::zeros()];
+            Capsule { link: hand.link, body: link.body, ends, radius: 0.0 }
+        });
+        let capsules: Vec<Capsule> = humanoid.capsules.iter().copied().chain(fingers).collect();
+        let standing = Kinematics::new(model, &humanoid.standing);
+        let clearance = |[a, b]: [&Capsule; 2]| {
+            let (on_a, on_b) = between_segments(&a.segment(&standing), &b.segment(&standing));
+            settings.clearance.min(0.5 * ((on_a - on_b).norm() - a.radius - b.radius))
+        };
+        Self {
+            pairs: humanoid.pairs.iter().map(|&pair| (pair, clearance(pair.map(|index| &capsules[index])))).collect(),
+            surfaces_version: body.surfaces_version,
+            segments: capsules.iter().map(|capsule| capsule.segment(kinematics)).collect(),
+            travelled: vec![0.0; capsules.len()],
+            due: vec![0.0; humanoid.pairs.len() + (MOST_SURFACES + 1) * capsules.len()],
+            gaps: Vec::with_capacity(MOST_ROWS),
+            capsules,
+        }
+    }
+
+    fn copy(&mut self, other: &Self) {
+        self.copy_from(other);
+    }
+
+    fn measure(&mut self, body: &Body, hands: &[Hand; 2]) {
+        if body.settings.avoid_collisions {
+            self.gaps.clear();
+            self.measure_pairs(&body.kinematics);
+            self.measure_surfaces(body, hands);
+        }
+    }
+
+    fn write(&mut self, _: &mut View, out: &mut Writer) {
+        for gap in &self.gaps {
+            // The bound grows without end toward the edge of the influence, so that it switches on unnoticed.
+            let bound = (GAIN * gap.room / (1.0 - gap.room.max(0.0) / INFLUENCE)).max(-PARTING_SPEED);
+            let (limit, rows) = (out.limit(gap.key, bound, WEIGHT), &mut out.rows);
+            let (row, push) = (rows.problem.limit(limit), rows.kinematics.force_at(gap.away, &gap.point));
+            rows.kinematics.add_generalised_force(rows.model, self.capsules[gap.capsule].body, &(push * -1.0), row);
+            if let Some(other) = gap.other {
+                rows.kinematics.add_generalised_force(rows.model, self.capsules[other].body, &push, row);
+            }
+        }
+    }
+
+    /// What is held apart, if its gap has all but closed.
+    fn binds(&self, _: &View, key: usize) -> Option<Notice> {
+        let gap = self.gaps.iter().find(|gap| gap.key == key && gap.room < 0.1 * INFLUENCE)?;
+        Some(Notice::Avoiding(self.capsules[gap.capsule].link, gap.other.map(|other| self.capsules[other].link)))
+    }
+}
+
+impl Collisions {
+    fn measure_pairs(&mut self, kinematics: &Kinematics) {
+        for ((capsule, segment), travelled) in self.capsules.iter().zip(&mut self.segments).zip(&mut self.travelled) {
+            let now = capsule.segment(kinematics);
+            *travelled += (now[0] - segment[0]).norm_squared().max((now[1] - segment[1]).norm_squared()).sqrt();
+            *segment = now;
+        }
+        for (index, &([a, b], clearance)) in self.pairs.iter().enumerate() {
+            let travelled = self.travelled[a] + self.travelled[b];
+            if travelled < self.due[index] {
+                continue;
+            }
+            let (point, other) = between_segments(&self.segments[a], &self.segments[b]);
+            let width = (point - other).norm();
+            let room = width - self.capsules[a].radius - self.capsules[b].radius - clearance;
+            self.due[index] = travelled + room - INFLUENCE;
+            let away = (point - other) / width.max(1e-12);
+            keep(&mut self.gaps, Gap { key: PARTS * index, capsule: a, other: Some(b), point, away, room });
+        }
+    }
+
+    fn measure_surfaces(
+        &mut self,
+        Body { rest, surfaces, surfaces_version, limbs, settings, .. }: &Body,
+        hands: &[Hand; 2],
+    ) {
+        if std::mem::replace(&mut self.surfaces_version, *surfaces_version) != *surfaces_version {
+            self.due[self.pairs.len()..].fill(0.0);
+        }
+        let (count, first_finger) = (self.capsules.len(), self.capsules.len() - 2);
+        for (capsule, hand) in (first_finger..).zip(limbs.hands()).filter(|(_, hand)| hand.phase == Phase::Approaching)
+        {
+            // Its own surface may have moved since, so it keeps in front of the plane that it was sent to.
+            let (key, away) = (PARTS * (self.pairs.len() + capsule) + 1, hand.anchor.normal);
+            let room = away.dot(&(hand.tip - hand.anchor.point)) + APPROACH_DEPTH;
+            keep(&mut self.gaps, Gap { key, capsule, other: None, point: hand.tip, away, room });
+        }
+        for (number, surface) in [&rest.floor].into_iter().chain(surfaces).enumerate() {
+            for (capsule, &Capsule { body, radius, .. }) in self.capsules.iter().enumerate() {
+                let index = self.pairs.len() + number * count + capsule;
+                let hand = capsule.checked_sub(first_finger).map(|side| (&hands[side], &limbs.hands()[side]));
+                let exempt = limbs.feet().iter().any(|foot| foot.body == body)
+                    || hand.is_some_and(|(_, limb)| may_touch(limb, surface));
+                if self.travelled[capsule] < self.due[index] || exempt {
+                    continue;
+                }
+                let (segment, mut least) = (&self.segments[capsule], f64::INFINITY);
+                let mut found = |part: usize, point: Vec3, away: Vec3, room: f64| {
+                    least = least.min(room);
+                    keep(&mut self.gaps, Gap { key: PARTS * index + part, capsule, other: None, point, away, room });
+                };
+                match hand {
+                    Some((hand, _)) => finger_gaps(segment, hand.tip_clearance, surface, &mut found),
+                    None => capsule_gaps(segment, radius + settings.clearance, surface, &mut found),
+                }
+                self.due[index] = self.travelled[capsule] + least - INFLUENCE;
+            }
+        }
+    }
+}
+
+/// Keeps the narrowest gaps.
+fn keep(gaps: &mut Vec<Gap>, gap: Gap) {
+    if gap.room >= 0.99 * INFLUENCE {
+    } else if gaps.len() < MOST_ROWS {
+        gaps.push(gap);
+    } else if let Some(widest) = gaps.iter_mut().max_by(|a, b| a.room.total_cmp(&b.room)).filter(|w| w.room > gap.room)
+    {
+        *widest = gap;
+    }
+}
+
+/// Whether a hand's finger is excused from keeping clear of a surface.
+fn may_touch(hand: &Limb, surface: &Surface) -> bool {
+    let is_its_own = || (surface.nearest(&hand.anchor.point) - hand.anchor.point).norm() < 2.0 * BULK;
+    hand.phase.touches() || hand.phase == Phase::Approaching && is_its_own()
+}

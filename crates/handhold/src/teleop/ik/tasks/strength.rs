@@ -1,0 +1,63 @@
+//! Keeps the arms and the trunk where their motors can hold them with no help from a contact.
+//!
+//! ```text
+//! ∇load_j · v ≤ gain · room / (1 - room / span),    load_j = |gravity torque_j| / limit_j      [1/s]
+//! ```
+//!
+//! Past that point a free limb would make the region vanish all at once, and a bracing one could not be unloaded.
+
+use crate::teleop::body::Body;
+use crate::teleop::ik::task::{Need, Task, View, Writer};
+use crate::teleop::notice::Notice;
+use handhold_robot::Humanoid;
+
+const MOST_ROWS: usize = 6;
+/// As shares of a motor's limit: the load at which its row starts, and the load that it may reach. The rest is
+/// for moving the limb.
+const WATCHED_FROM: f64 = 0.75;
+const HIGHEST: f64 = 0.85;
+/// The load closes on that at this rate, and is shed no faster than this, per second.
+const GAIN: f64 = 6.0;
+const SHEDDING: f64 = 0.5;
+const WEIGHT: f64 = 1e6;
+/// A motor this near to the highest load is reported.
+const NEAR: f64 = 0.02;
+
+#[derive(Debug)]
+pub(super) struct Strength {
+    /// The joints that are in neither leg.
+    joints: Vec<usize>,
+}
+
+fn load(view: &View, joint: usize) -> f64 {
+    view.region.statics.free_torques[joint].abs() / view.region.statics.limits[joint]
+}
+
+impl Task for Strength {
+    const NEED: Need = Need::limits(MOST_ROWS);
+
+    fn new(body: &Body, _: &Humanoid) -> Self {
+        let (model, feet) = (body.model(), body.limbs.feet());
+        let legs = || feet.iter().flat_map(|foot| model.chain(foot.body)).map(|body| model.bodies[body].joint);
+        Self { joints: (0..model.joints.len()).filter(|&joint| legs().all(|leg| leg != joint)).collect() }
+    }
+
+    fn write(&mut self, view: &mut View, out: &mut Writer) {
+        let mut count = 0;
+        for &joint in &self.joints {
+            let load = load(view, joint);
+            if load > WATCHED_FROM + 1e-3 && count < MOST_ROWS {
+                // The bound grows without end toward the lighter loads, so that it switches on unnoticed.
+                let room = HIGHEST - load;
+                let bound = (GAIN * room / (1.0 - room.max(0.0) / (HIGHEST - WATCHED_FROM))).max(-SHEDDING);
+                view.region.reserve_gradient(view.body.model(), &view.body.kinematics, joint, view.gradient);
+                out.rows.limit_fall(view.gradient.configuration(), out.limit(joint, bound, WEIGHT));
+                count += 1;
+            }
+        }
+    }
+
+    fn binds(&self, view: &View, joint: usize) -> Option<Notice> {
+        (load(view, joint) > HIGHEST - NEAR).then_some(Notice::AtTorqueLimit(joint))
+    }
+}

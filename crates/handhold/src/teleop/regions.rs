@@ -1,0 +1,88 @@
+//! The regions of one tick: the present one, and one for contacts that the robot is about to gain or lose.
+
+use super::body::Body;
+use crate::contact::{Limb, Phase, Side, Surface};
+use crate::stability::engine::Engine;
+use crate::stability::{Contact, Gradient, Support};
+
+#[derive(Debug)]
+pub(crate) struct Regions {
+    pub present: Engine,
+    /// With one hand more.
+    pub preview: Engine,
+    /// That hand, if there is a preview.
+    pub previewing: Option<Side>,
+    /// Without the limbs that are unloading.
+    pub remaining: Engine,
+    /// Whether any is.
+    unloading: bool,
+    /// Room for a gradient of any of them.
+    pub gradient: Gradient,
+    contacts: Vec<Contact>,
+}
+
+handhold_solve::copy_in_place!(pub Regions {
+    plain: previewing, unloading;
+    deep: present, preview, remaining;
+    scratch: gradient, contacts;
+});
+
+impl Regions {
+    pub fn new(body: &Body) -> Self {
+        let (model, size) = (body.model(), body.limbs.size(body.model(), body.settings.cone_edges));
+        let [present, preview, remaining] = [(); 3].map(|()| Engine::new(model, size));
+        let (gradient, contacts) = (Gradient::new(model, size.contacts), Vec::with_capacity(size.contacts));
+        let mut regions = Self { present, preview, previewing: None, remaining, unloading: false, gradient, contacts };
+        let share = body.settings.torque_share.unwrap_or(1.0);
+        model.joints.iter().enumerate().for_each(|(index, joint)| regions.set_limit(index, joint.torque_limit * share));
+        regions
+    }
+
+    /// Sets the torque of a joint that every region counts on.
+    pub fn set_limit(&mut self, joint: usize, torque: f64) {
+        for engine in [&mut self.present, &mut self.preview, &mut self.remaining] {
+            engine.statics.limits[joint] = torque;
+        }
+    }
+
+    /// The region that the CoM keeps to. While a limb unloads, that is already the one that will remain.
+    pub fn bounding(&mut self) -> (&mut Engine, &mut Gradient) {
+        (if self.unloading { &mut self.remaining } else { &mut self.present }, &mut self.gradient)
+    }
+
+    /// Brings that region up to date. True if it is now of other contacts than in the last tick.
+    pub fn solve_bounding(&mut self, body: &Body) -> bool {
+        let unloading = body.limbs.iter().any(|limb| limb.phase == Phase::Unloading);
+        if unloading {
+            self.solve_remaining(body, |_| true);
+        }
+        std::mem::replace(&mut self.unloading, unloading) != unloading
+    }
+
+    pub fn solve_present(&mut self, body: &Body) {
+        self.present.solve(body.model(), &body.kinematics, body.state.stance.support(), true);
+    }
+
+    /// The free limb, where it is now, gives the preview's last contacts.
+    pub fn solve_preview(&mut self, body: &Body, limb: &Limb, surface: &Surface) {
+        let (stance, share) = (&body.state.stance, body.settings.friction_share.unwrap_or(1.0));
+        self.contacts.clear();
+        self.contacts.extend(stance.contacts.iter().filter(|contact| contact.link != limb.link));
+        self.contacts.extend(limb.contacts_on(surface.normal, surface.friction * share));
+        let support = Support { contacts: &self.contacts, ..stance.support() };
+        self.preview.solve(body.model(), &body.kinematics, support, true);
+        self.previewing = Some(limb.side);
+    }
+
+    /// Returns the margin on those of the `kept` limbs that will go on bearing load.
+    pub fn solve_remaining(&mut self, body: &Body, kept: impl Fn(&Limb) -> bool) -> Option<f64> {
+        let share = body.settings.friction_share.unwrap_or(1.0);
+        self.contacts.clear();
+        for limb in body.limbs.touching().filter(|limb| limb.phase != Phase::Unloading && kept(limb)) {
+            self.contacts.extend(limb.contacts(body.weight(), share));
+        }
+        let support = Support { contacts: &self.contacts, ..body.state.stance.support() };
+        self.remaining.solve(body.model(), &body.kinematics, support, true);
+        self.remaining.region.margin()
+    }
+}
