@@ -35,6 +35,7 @@ class Contact:
     """A point contact. `point` is in the link's frame; `normal` is in world axes, out of the surface.
 
     `tangent` points toward the friction pyramid's first edge, and `max_force` caps the force along the normal.
+    Beside the cone's force, it can give up to `grip` newtons either way along the normal and each tangent.
     """
 
     link: str
@@ -44,6 +45,7 @@ class Contact:
     friction: float
     tangent: Vector | None = None
     max_force: float | None = None
+    grip: float | None = None
 
 
 @dataclass(eq=False)
@@ -57,7 +59,10 @@ class Load:
 
 @dataclass(eq=False)
 class Stance:
-    """A configuration, with what holds the robot up in it. Without `actuation`, torque limits do not count."""
+    """A configuration, with what holds the robot up in it. Without `actuation`, torque limits do not count.
+
+    The whole robot has the `acceleration`, in world axes, so it feels gravity less that.
+    """
 
     configuration: Configuration
     contacts: Sequence[Contact]
@@ -65,6 +70,7 @@ class Stance:
     loads: Sequence[Load] = ()
     cone_edges: int = 4
     actuation: bool = True
+    acceleration: Vector = (0.0, 0.0, 0.0)
 
 
 @dataclass(eq=False, kw_only=True)
@@ -101,7 +107,7 @@ class Gradient:
 
 @dataclass(frozen=True, kw_only=True)
 class Limiter:
-    """What gives way at the nearest edge: a joint's `torque`, or a contact's `slip`, `lift` or `force_cap`."""
+    """What gives way at the nearest edge: a joint's `torque`, or a contact's `slip`, `lift`, `force_cap` or `grip`."""
 
     kind: str
     joint: str | None

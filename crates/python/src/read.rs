@@ -25,6 +25,15 @@ pub fn attribute<T>(
     read(&value).map_err(|error| error.under(name))
 }
 
+/// An attribute that a caller's own class need not have.
+fn if_present<T: Default>(
+    object: &Object<'_>,
+    name: &Bound<'_, PyString>,
+    read: impl FnOnce(&Object<'_>) -> Result<T, Error>,
+) -> Result<T, Error> {
+    object.getattr(name).map_or_else(|_| Ok(T::default()), |value| read(&value).map_err(|error| error.under(name)))
+}
+
 pub fn expected(what: &str, found: &Object<'_>) -> Error {
     let shown: String = format!("{found:?}").chars().take(80).collect();
     Error::new(format_args!("expected {what}, not {shown}"))
@@ -103,6 +112,7 @@ pub fn contacts(robot: &Robot, value: &Object<'_>) -> Result<Vec<Contact>, Error
         let mut contact = Contact::new(link, point, normal, field!(value, "friction", number)?);
         contact.tangent = field!(value, "tangent", optional(vector))?;
         contact.max_force = field!(value, "max_force", optional(number))?;
+        contact.grip = if_present(value, pyo3::intern!(value.py(), "grip"), optional(number))?;
         Ok(contact)
     })
 }
@@ -120,5 +130,6 @@ pub fn stance(robot: &Robot, value: &Object<'_>) -> Result<Stance, Error> {
     let mut stance = Stance::new(field!(value, "configuration", configuration)?, contacts);
     stance.loads = loads(robot, &part("loads")?)?;
     (stance.cone_edges, stance.actuation) = (field!(value, "cone_edges", count)?, field!(value, "actuation", flag)?);
+    stance.acceleration = if_present(value, pyo3::intern!(value.py(), "acceleration"), vector)?;
     Ok(stance)
 }

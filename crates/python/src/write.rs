@@ -55,6 +55,7 @@ pub fn contact<'py>(py: Python<'py>, robot: &Robot, contact: &Contact) -> PyResu
             friction: contact.friction,
             tangent: contact.tangent.map(|tangent| array(py, &tangent)),
             max_force: contact.max_force,
+            grip: contact.grip,
         }
     )
 }
@@ -71,6 +72,7 @@ pub fn stance<'py>(py: Python<'py>, robot: &Robot, stance: &Stance) -> PyResult<
             loads: each(&stance.loads, load)?,
             cone_edges: stance.cone_edges,
             actuation: stance.actuation,
+            acceleration: array(py, &stance.acceleration),
         }
     )
 }
@@ -107,6 +109,7 @@ pub fn limiter<'py>(py: Python<'py>, robot: &Robot, limiter: Limiter) -> PyResul
         Limiter::Slip(contact) => ("slip", None, Some(contact)),
         Limiter::Lift(contact) => ("lift", None, Some(contact)),
         Limiter::ForceCap(contact) => ("force_cap", None, Some(contact)),
+        Limiter::Grip(contact) => ("grip", None, Some(contact)),
         _ => ("other", None, None),
     };
     object!(py, Limiter { kind: kind, joint: joint, contact: contact })

@@ -64,6 +64,21 @@ def test_on_a_level_floor_the_region_is_the_hull_of_the_contacts(stool: Path) ->
     assert hh.analyze(robot, loaded).region.area == pytest.approx(32.0)
 
 
+def test_a_grip_widens_the_region_and_an_acceleration_shifts_it(stool: Path) -> None:
+    robot = hh.Robot.from_urdf(stool)
+    corners = [(-1.0, -2.0), (1.0, -2.0), (1.0, 2.0), (-1.0, 2.0)]
+    contacts = [hh.Contact("seat", (x, y, -1), [0, 0, 1], friction=0.5) for x, y in corners]
+    stance = hh.Stance(robot.standing(), contacts, actuation=False)
+    pushed = hh.analyze(robot, replace(stance, acceleration=(0.981, 0, 0)))
+    assert pushed.region.vertices[:, 0].max() == pytest.approx(1 + 0.1 * (pushed.com[2] + 1))
+
+    # A pull of a tenth of the weight, 1 m behind the front edge, moves that edge out by 0.1 m.
+    handle = hh.Contact("seat", (0, 0, -1), [0, 0, 1], friction=0.5, grip=0.981 * robot.mass)
+    held = hh.analyze(robot, replace(stance, contacts=[*contacts, handle]))
+    assert held.region.vertices[:, 0].max() == pytest.approx(1.1)
+    assert hh.Limiter(kind="grip", joint=None, contact=4) in held.limited_by
+
+
 def test_an_empty_region_is_an_answer(g1: hh.Robot) -> None:
     analysis = hh.analyze(g1, hh.Stance(g1.standing(), []))
     assert (analysis.region.outcome, analysis.region.margin, analysis.margin_gradient) == ("empty", None, None)
@@ -116,6 +131,8 @@ def with_configuration(robot: hh.Robot, **changes: Any) -> hh.Analysis:
         (lambda g1: with_contact(g1, link="pelvs"), r"contacts\[0\].link.*`pelvis`"),
         (lambda g1: with_contact(g1, normal=np.zeros(3)), r"contacts\[0\].normal: is zero"),
         (lambda g1: with_contact(g1, point=np.zeros(2)), r"contacts\[0\].point: expected 3 numbers"),
+        (lambda g1: with_contact(g1, grip=-1.0), r"contacts\[0\].grip: must be at least 0"),
+        (lambda g1: hh.analyze(g1, hh.Stance(g1.standing(), [], acceleration=(0, np.nan, 0))), "acceleration: must"),
         (lambda g1: with_contact(g1, friction="high"), "friction: expected a number"),
         (lambda g1: with_configuration(g1, joints=np.zeros(3)), "3 positions are given"),
         (lambda g1: with_configuration(g1, joints=np.full(29, np.nan)), "not a finite number"),

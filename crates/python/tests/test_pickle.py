@@ -1,6 +1,7 @@
 """Pickles."""
 
 import pickle
+from dataclasses import replace
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -32,6 +33,16 @@ def test_a_humanoid_keeps_its_profile_and_limits(g1: hh.Robot, states: list[hh.S
     assert copied(after).region.vertices.tolist() == before.region.vertices.tolist()
     assert after.region.area < strong.region.area
     assert copied(weak).standing().joints.tolist() == g1.standing().joints.tolist()
+
+
+def test_a_stance_stored_without_grips_or_acceleration_opens(g1: hh.Robot) -> None:
+    stance = hh.Stance(g1.standing(), g1.foot_contacts())
+    margin = hh.analyze(g1, stance).region.margin
+    del vars(stance)["acceleration"]
+    for contact in stance.contacts:
+        del vars(contact)["grip"]
+    assert b"grip" not in pickle.dumps(stance)
+    assert hh.analyze(g1, replace(copied(stance))).region.margin == margin
 
 
 def test_a_state_keeps_every_attribute(states: list[hh.State]) -> None:

@@ -21,6 +21,8 @@ struct ContactSpec {
     tangent: Option<[f64; 3]>,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     max_force: Option<f64>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    grip: Option<f64>,
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -51,13 +53,27 @@ pub struct StanceFile {
     torque_limits: BTreeMap<String, f64>,
     #[serde(skip_serializing_if = "Vec::is_empty")]
     loads: Vec<LoadSpec>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    acceleration: Option<[f64; 3]>,
 }
 
 impl Default for StanceFile {
     fn default() -> Self {
-        let (urdf, robot, base, joints, contacts, torque_limits, loads) = Default::default();
+        let (urdf, robot, base, joints, contacts, torque_limits, loads, acceleration) = Default::default();
         let version = first_version();
-        Self { version, urdf, robot, base, joints, contacts, cone_edges: 4, actuation: true, torque_limits, loads }
+        Self {
+            version,
+            urdf,
+            robot,
+            base,
+            joints,
+            contacts,
+            cone_edges: 4,
+            actuation: true,
+            torque_limits,
+            loads,
+            acceleration,
+        }
     }
 }
 
@@ -82,13 +98,8 @@ pub fn open(path: &Path) -> Result<Opened, Error> {
 impl StanceFile {
     /// The file for a stance. `source` is the robot's built-in name or the path of its profile.
     pub fn new(source: &Path, robot: &Robot, stance: &Stance) -> Self {
-        let contact = |&Contact { link, point, normal, friction, tangent, max_force, .. }: &Contact| ContactSpec {
-            link: robot.link_name(link).to_owned(),
-            point,
-            normal,
-            friction,
-            tangent,
-            max_force,
+        let contact = |&Contact { link, point, normal, friction, tangent, max_force, grip, .. }: &Contact| {
+            ContactSpec { link: robot.link_name(link).to_owned(), point, normal, friction, tangent, max_force, grip }
         };
         let load =
             |&Load { link, point, force, .. }: &Load| LoadSpec { link: robot.link_name(link).into(), point, force };
@@ -101,6 +112,7 @@ impl StanceFile {
             cone_edges: stance.cone_edges,
             actuation: stance.actuation,
             loads: stance.loads.iter().map(load).collect(),
+            acceleration: Some(stance.acceleration).filter(|&acceleration| acceleration != [0.0; 3]),
             ..Self::default()
         }
     }
@@ -123,13 +135,14 @@ impl StanceFile {
         }
         let mut stance = Stance::new(Configuration::new(self.base, positions), Vec::new());
         (stance.cone_edges, stance.actuation) = (self.cone_edges, self.actuation);
+        stance.acceleration = self.acceleration.unwrap_or_default();
         let link = |list: &str, index: usize, name: &str| {
             robot.link(name).map_err(|error| error.under(format_args!("{list}[{index}].link")))
         };
         for (index, spec) in self.contacts.iter().enumerate() {
             let mut contact =
                 Contact::new(link("contacts", index, &spec.link)?, spec.point, spec.normal, spec.friction);
-            (contact.tangent, contact.max_force) = (spec.tangent, spec.max_force);
+            (contact.tangent, contact.max_force, contact.grip) = (spec.tangent, spec.max_force, spec.grip);
             stance.contacts.push(contact);
         }
         for (index, spec) in self.loads.iter().enumerate() {

@@ -2,8 +2,8 @@
 
 use fastrand::Rng;
 use handhold::{Analyzer, Contact, Error, Load, Outcome, Pose, Robot, Stance};
-use handhold_robot::Kinematics;
 use handhold_robot::spatial::{Quat, Vec3};
+use handhold_robot::{GRAVITY, Kinematics};
 use serde::Serialize;
 
 /// An answer whose certificate has a larger fault is wrong, in metres or shares of a limit.
@@ -58,7 +58,8 @@ impl Stress {
     pub fn check(&mut self, seed: u64) -> Result<f64, Error> {
         let mut random = Rng::with_seed(seed.wrapping_mul(0x9e37_79b9_7f4a_7c15));
         let (robot, analyzer) = &mut self.robots[random.usize(..2)];
-        let stance = stance(robot, &mut random)?;
+        let mut stance = stance(robot, &mut random)?;
+        grip_and_accelerate(&mut stance, &mut Rng::with_seed(seed));
         analyzer.solve(&stance)?;
         let mut weakened = None;
         if random.u32(..8) == 0 {
@@ -123,6 +124,19 @@ pub fn stance(robot: &Robot, random: &mut Rng) -> Result<Stance, Error> {
     let ((link, tip), force) = (pick(random, &hands), vector(random) * 30.0);
     stance.loads.extend((random.u32(..5) == 0).then(|| Load::new(link, tip.into(), force.into())));
     Ok(stance)
+}
+
+/// Gives one stance in five some grips, and one in five an acceleration, free fall among them.
+fn grip_and_accelerate(stance: &mut Stance, random: &mut Rng) {
+    if random.u32(..5) == 0 {
+        for contact in stance.contacts.iter_mut().rev().take(pick(random, &[1, 1, 2, 3])) {
+            contact.grip = Some(pick(random, &[0.0, 1e-6, 5.0, 60.0, 60.0, 500.0, 500.0]));
+        }
+    }
+    if random.u32(..5) == 0 {
+        let fall = Vec3::z() * -GRAVITY * pick(random, &[0.0, 0.0, 0.0, 0.0, 0.94, 0.96, 1.0, 2.0]);
+        stance.acceleration = (fall + vector(random) * pick(random, &[0.0, 1e-7, 0.5, 2.0, 2.0, 10.0])).into();
+    }
 }
 
 /// The robot with some limits at, or a hair from, the torques that hold this stance.

@@ -72,6 +72,7 @@ fn describe(robot: &Robot, stance: &Stance, limiter: Limiter) -> (Value, String)
         Limiter::Slip(contact) => ("slip", contact, "slips"),
         Limiter::Lift(contact) => ("lift", contact, "lifts"),
         Limiter::ForceCap(contact) => ("force_cap", contact, "reaches its force cap"),
+        Limiter::Grip(contact) => ("grip", contact, "reaches the strength of its grip"),
         other => return (json!({ "kind": "other" }), format!("{other:?}")),
     };
     let link = robot.link_name(stance.contacts[contact].link);

@@ -28,6 +28,7 @@ pub fn limit(robot: &Robot, stance: &Stance, limiters: &[Limiter]) -> String {
         (contacts.clone().filter(|&index| limiters.contains(&way(index))).count(), contacts.count())
     };
     let verb = |link: LinkId| match count(link, Limiter::Lift) {
+        _ if count(link, Limiter::Grip).0 > 0 => Some("be pulled off"),
         _ if count(link, Limiter::ForceCap).0 > 0 => Some("bear no more"),
         _ if count(link, Limiter::Slip).0 > 0 => Some("slip"),
         (0, _) => None,

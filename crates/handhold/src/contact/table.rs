@@ -91,7 +91,10 @@ impl Limbs {
         // Each limb has its caps while its load ramps.
         let contacts = self.iter().flat_map(|limb| limb.contacts_on(Vec3::z(), 1.0));
         let contacts: Vec<Contact> = contacts.map(|contact| Contact { max_force: Some(0.0), ..contact }).collect();
-        let size = Size::of(model, Support { contacts: &contacts, loads: &[], cone_edges, actuation: true });
+        let size = Size::of(
+            model,
+            Support { contacts: &contacts, loads: &[], cone_edges, actuation: true, acceleration: [0.0; 3] },
+        );
         Size { loads: MOST_LOADS, ..size }
     }
 }

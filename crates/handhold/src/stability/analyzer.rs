@@ -1,10 +1,13 @@
 //! Stability analysis of any stance.
 
-use super::balance::Balancer;
-use super::engine::{Engine, Size};
-use super::region::dot;
+use super::balance::{Balance, Balancer};
+use super::engine::Engine;
+use super::gradient::Gradient;
+use super::limiter::Limiter;
+use super::region::{Outcome, Region, dot};
 use super::sensitivity::PostureSpace;
-use super::{Balance, Gradient, Limiter, Outcome, Region, Stance};
+use super::size::{GRIP_ROWS, Size};
+use super::stance::Stance;
 use handhold_robot::{Error, Kinematics, LinkId, Robot};
 use handhold_solve::lp;
 
@@ -38,7 +41,7 @@ const MOST_BALANCED_RAYS: usize = 512;
 pub struct Analyzer {
     pub(super) robot: Robot,
     pub(super) kinematics: Kinematics,
-    pub(super) size: Size,
+    size: Size,
     pub(super) engine: Engine,
     pub(super) gradient: Gradient,
     balancer: Option<Balancer>,
@@ -73,14 +76,16 @@ impl Analyzer {
     pub fn pose(&mut self, stance: &Stance) -> Result<(), Error> {
         stance.validate(self.robot.model())?;
         let size = Size::of(self.robot.model(), stance.support());
-        if size.rows * size.columns() > MOST_ENTRIES {
-            let cause =
-                format_args!("contacts × cone edges × (joints + force caps) is over the limit of {MOST_ENTRIES}");
+        let too_large = |size: Size| (size.rows + size.grips * GRIP_ROWS) * size.rays() > MOST_ENTRIES;
+        if too_large(size) {
+            let cause = format_args!(
+                "contacts × cone edges × (joints + force caps + 3 × grips) is over the limit of {MOST_ENTRIES}"
+            );
             return Err(Error::at("contacts", cause));
         }
         let both = size.max(self.size);
         if both != self.size {
-            *self = Self::with_size(&self.robot, if both.rows * both.columns() > MOST_ENTRIES { size } else { both });
+            *self = Self::with_size(&self.robot, if too_large(both) { size } else { both });
         }
         self.kinematics.update(self.robot.model(), &stance.configuration);
         Ok(())
@@ -136,7 +141,7 @@ impl Analyzer {
         Some(space.project(&mut gradient))
     }
 
-    /// What bounds the nearest edge. For an empty region, the joints and force caps that make it so, if any do.
+    /// What bounds the nearest edge. For an empty region, the joints, force caps and grips that make it so, if any do.
     pub fn limited_by(&self) -> Vec<Limiter> {
         let mut limiters = Vec::new();
         self.engine.limiters(|limiter| limiters.push(limiter));
@@ -165,10 +170,12 @@ impl Analyzer {
     /// The least-effort forces and torques that hold the CoM where it is. None if it is outside the region, or the
     /// stance has more than 512 cone rays.
     pub fn balance(&mut self) -> Option<&Balance> {
-        if self.region().margin()? < 0.0 || self.size.columns() > MOST_BALANCED_RAYS {
+        if self.region().margin()? < 0.0 || self.engine.statics.rays.len() > MOST_BALANCED_RAYS {
             return None;
         }
-        let balancer = self.balancer.get_or_insert_with(|| Balancer::new(self.size));
+        let size = self.engine.statics.program.size();
+        self.balancer.take_if(|balancer| balancer.size != size);
+        let balancer = self.balancer.get_or_insert_with(|| Balancer::new(size));
         balancer.solve(self.robot.model(), &self.kinematics, &self.engine.statics)
     }
 }

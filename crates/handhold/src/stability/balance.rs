@@ -1,6 +1,7 @@
 //! The least-effort contact forces that hold the CoM where it is.
 
-use super::statics::{BALANCE_ROWS, Row, Size, Statics};
+use super::size::BALANCE_ROWS;
+use super::statics::{Row, Statics};
 use handhold_robot::spatial::{Spatial, Vec3};
 use handhold_robot::{Kinematics, Model};
 use handhold_solve::qp::{Capacity, Limit, Problem, Solver};
@@ -29,18 +30,17 @@ impl Balance {
 
 #[derive(Debug)]
 pub(crate) struct Balancer {
-    columns: usize,
+    /// The rows and columns of the programs that it solves.
+    pub size: (usize, usize),
     problem: Problem,
     solver: Solver,
     balance: Balance,
 }
 
 impl Balancer {
-    pub fn new(size: Size) -> Self {
-        let columns = size.columns();
-        let capacity =
-            Capacity { unknowns: columns, tasks: size.rows, equalities: BALANCE_ROWS, limits: 2 * size.rows };
-        Self { columns, problem: Problem::new(capacity), solver: Solver::new(capacity), balance: Balance::default() }
+    pub fn new(size @ (rows, columns): (usize, usize)) -> Self {
+        let capacity = Capacity { unknowns: columns, tasks: rows, equalities: BALANCE_ROWS + 2, limits: 2 * rows };
+        Self { size, problem: Problem::new(capacity), solver: Solver::new(capacity), balance: Balance::default() }
     }
 
     pub fn solve(&mut self, model: &Model, kinematics: &Kinematics, statics: &Statics) -> Option<&Balance> {
@@ -53,23 +53,22 @@ impl Balancer {
                 .for_each(|(column, entry)| *entry = sign * program.column(column)[row]);
         };
         problem.clear();
-        for column in 0..self.columns {
+        for column in 0..columns {
             problem.prefer(column, 0.0, FORCE_PRICE);
             problem.bound(column, 0.0, f64::INFINITY);
         }
         for row in 0..rows {
             let (constant, lower, upper) = program.row(row);
-            let Some(kind) = statics.row(row) else {
+            let Some(kind) = statics.row(row).filter(|kind| !matches!(kind, Row::Tilt { .. })) else {
                 fill(problem.equality(0.5 * (lower + upper) - constant), row, 1.0);
                 continue;
             };
-            fill(problem.limit(Limit { key: 2 * row, bound: upper - constant, weight: f64::INFINITY }), row, 1.0);
+            for (key, bound, sign) in [(2 * row, upper - constant, 1.0), (2 * row + 1, constant - lower, -1.0)] {
+                if bound.is_finite() {
+                    fill(problem.limit(Limit { key, bound, weight: f64::INFINITY }), row, sign);
+                }
+            }
             if matches!(kind, Row::Torque { .. }) {
-                fill(
-                    problem.limit(Limit { key: 2 * row + 1, bound: constant - lower, weight: f64::INFINITY }),
-                    row,
-                    -1.0,
-                );
                 fill(problem.task(-constant, 1.0), row, 1.0);
             }
         }

@@ -1,8 +1,9 @@
 //! The three ways to a region that McCrory et al. compare, and their gradient, on the same solver as the exact walk.
 
+use super::analyzer::Analyzer;
 use super::engine::failure_outcome;
-use super::region::dot;
-use super::{Analyzer, Region, Stance};
+use super::region::{Region, dot};
+use super::stance::Stance;
 use handhold_robot::{Error, Robot};
 use handhold_solve::lp::{Basis, Failure, FixedBasis};
 use std::f64::consts::TAU;

@@ -1,28 +1,13 @@
 //! One region, from the kinematics to the polygon, with what the gradients need kept.
 
 use super::gradient::{Differentiator, Gradient};
-use super::region::dot;
-pub(crate) use super::statics::Size;
+use super::region::{Outcome, Region, dot};
+pub(crate) use super::size::Size;
+pub(crate) use super::spot::Spot;
+use super::stance::Support;
 use super::statics::Statics;
-use super::{Outcome, Region, Support};
 use handhold_robot::{Kinematics, Model};
 use handhold_solve::lp::{Boundary, Failure, Piece, Solver};
-
-/// A point of the boundary with an outward direction there.
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct Spot {
-    pub piece: usize,
-    /// From 0 at the piece's start to 1 at its end.
-    pub along: f64,
-    /// The direction, as a blend of pieces' normals. At a vertex it takes two.
-    pub blend: [(usize, f64); 2],
-}
-
-impl Spot {
-    pub fn on(piece: usize, along: f64) -> Self {
-        Self { piece, along, blend: [(piece, 1.0), (piece, 0.0)] }
-    }
-}
 
 /// A whole side of the polygon, seen from a point.
 #[derive(Clone, Copy, Debug)]
@@ -47,12 +32,13 @@ handhold_solve::copy_in_place!(pub Engine { deep: region, statics, boundary, sol
 
 impl Engine {
     pub fn new(model: &Model, size: Size) -> Self {
-        let boundary = Boundary::with_capacity(size.rows, size.columns());
+        let (rows, columns) = size.program();
+        let boundary = Boundary::with_capacity(rows, columns);
         Self {
             region: Region::with_capacity(boundary.capacity()),
             statics: Statics::new(model, size),
             boundary,
-            solver: Solver::with_capacity(size.rows, size.columns()),
+            solver: Solver::with_capacity(rows, columns),
             differentiator: Differentiator::new(model, size),
         }
     }

@@ -5,8 +5,9 @@
 //! `-Σ f·ṗ`, where `ṗ` is the point's velocity when the joints move at their multipliers. One pass out over the tree
 //! finds those velocities, and one pass back gathers the sums.
 
-use super::engine::Spot;
-use super::statics::{Row, Size, Statics, YAW_ROW};
+use super::size::Size;
+use super::spot::Spot;
+use super::statics::{Row, Statics, YAW_ROW};
 use handhold_robot::spatial::{Spatial, Vec3};
 use handhold_robot::{BASE, Kinematics, Model};
 use handhold_solve::lp::{Boundary, Solver};
@@ -64,8 +65,9 @@ struct Gathered {
 pub(crate) struct Differentiator {
     /// By contact, in units of the robot's weight.
     forces: Vec<Vec3>,
-    /// The outward direction, less what the clipping square takes of it.
-    direction: Vec3,
+    /// Those of the two tilting rows and the yaw row. At rest the first two are the outward direction, less what the
+    /// clipping square takes of it.
+    row_multipliers: Vec3,
     moment_multipliers: Vec3,
     torque_multipliers: Vec<f64>,
     bodies: Vec<Gathered>,
@@ -75,7 +77,7 @@ impl Differentiator {
     pub fn new(model: &Model, size: Size) -> Self {
         Self {
             forces: Vec::with_capacity(size.contacts),
-            direction: Vec3::zeros(),
+            row_multipliers: Vec3::zeros(),
             moment_multipliers: Vec3::zeros(),
             torque_multipliers: vec![0.0; model.joints.len()],
             bodies: vec![Gathered::default(); model.bodies.len()],
@@ -109,7 +111,7 @@ impl Differentiator {
 
     fn clear_multipliers(&mut self) {
         self.torque_multipliers.fill(0.0);
-        (self.direction, self.moment_multipliers) = Default::default();
+        (self.row_multipliers, self.moment_multipliers) = Default::default();
     }
 
     #[inline]
@@ -120,21 +122,24 @@ impl Differentiator {
         rates: impl Iterator<Item = (usize, f64)>,
         share: f64,
     ) {
-        let (mut direction, mut yaw) = (self.direction + Vec3::new(x, y, 0.0) * share, self.moment_multipliers.z);
+        let falling = statics.felt.falling;
+        let mut rows = self.row_multipliers + Vec3::new(x, y, 0.0) * if falling { 0.0 } else { share };
         for (row, rate) in rates {
             match (row, statics.row(row)) {
-                (0 | 1, _) => direction[row] -= rate * share,
-                (YAW_ROW, _) => yaw -= rate * share,
+                (0 | 1, _) if !falling => rows[row] -= rate * share,
+                (YAW_ROW, _) => rows.z -= rate * share,
+                (_, Some(Row::Tilt { axis })) => rows[axis] -= rate * share,
                 (_, Some(Row::Torque { joint })) => {
                     self.torque_multipliers[joint] -= rate * share * statics.scales[joint]
                 }
                 _ => {}
             }
         }
-        (self.direction, self.moment_multipliers) = (direction, Vec3::new(direction.y, -direction.x, yaw));
+        (self.row_multipliers, self.moment_multipliers) = (rows, statics.felt.moment_multipliers(rows));
     }
 
     /// The paper's way: `-yᵀ Ȧ x`, evaluated once for each generalised velocity, with the gravity torques held.
+    /// Of the CoM's own motion it adds only that of its height, which counts under an acceleration.
     pub fn add_one_by_one(
         &self,
         model: &Model,
@@ -143,7 +148,9 @@ impl Differentiator {
         scale: f64,
         out: &mut [f64],
     ) {
+        let by_height = statics.felt.up.cross(&self.moment_multipliers).z * scale;
         for (index, rate) in out.iter_mut().enumerate() {
+            *rate -= by_height * kinematics.com_jacobian[index].z;
             let base = if index < BASE { kinematics.base_screw(index) } else { Spatial::default() };
             let own = |body: usize| kinematics.screws[body] * f64::from(BASE + model.bodies[body].joint == index);
             for (site, force) in statics.contacts.iter().zip(&self.forces).filter(|(_, f)| **f != Vec3::zeros()) {
@@ -172,7 +179,7 @@ impl Differentiator {
     /// Adds `scale` times the loaded spot's whole gradient.
     pub fn add(&mut self, model: &Model, kinematics: &Kinematics, statics: &Statics, scale: f64, out: &mut Gradient) {
         self.add_contacts(scale, out);
-        let (bodies, per_mass) = (&mut self.bodies[..], 1.0 / model.mass);
+        let (bodies, per_mass, up) = (&mut self.bodies[..], 1.0 / model.mass, statics.felt.up);
         bodies[0] = Gathered::default();
         for (index, body) in model.bodies.iter().enumerate().skip(1) {
             let (parent, rate) = (&bodies[body.parent], self.torque_multipliers[body.joint]);
@@ -180,7 +187,7 @@ impl Differentiator {
             if parent.moves || rate != 0.0 {
                 (own.twist, own.moves, own.touched) = (parent.twist + kinematics.screws[index] * rate, true, true);
                 let sway = own.twist.velocity_at(&kinematics.centres[index]) * (body.mass * per_mass);
-                own.pull.angular = Vec3::new(sway.y, -sway.x, 0.0);
+                own.pull.angular = sway.cross(&up);
             }
             bodies[index] = own;
         }
@@ -203,11 +210,8 @@ impl Differentiator {
             let (screw, parent) = (&kinematics.screws[index], &mut bodies[body.parent]);
             let mut rate = screw.dot(&pull);
             if parent.moves {
-                let moment = kinematics.carried_moments[index];
-                let gravity = Spatial {
-                    linear: Vec3::new(0.0, 0.0, -body.carried_mass),
-                    angular: Vec3::new(-moment.y, moment.x, 0.0),
-                };
+                let gravity =
+                    Spatial { linear: up * -body.carried_mass, angular: up.cross(&kinematics.carried_moments[index]) };
                 rate -= parent.twist.cross_twist(screw).dot(&(forces + gravity * per_mass));
                 parent.forces += forces;
             }
@@ -216,9 +220,9 @@ impl Differentiator {
             parent.touched = true;
         }
         kinematics.add_base_force(&(bodies[0].pull * scale), &mut out.configuration);
-        let direction = self.direction * scale;
+        let direction = up.cross(&self.moment_multipliers) * scale;
         for (rate, column) in out.configuration.iter_mut().zip(&kinematics.com_jacobian) {
-            *rate -= direction.x * column.x + direction.y * column.y;
+            *rate -= direction.dot(column);
         }
     }
 }
@@ -239,7 +243,8 @@ fn clear_forces(statics: &Statics, forces: &mut Vec<Vec3>) {
 #[inline]
 fn add_forces(statics: &Statics, weights: impl Iterator<Item = (usize, f64)>, share: f64, forces: &mut [Vec3]) {
     for (column, weight) in weights {
-        let (contact, ray) = &statics.rays[column];
-        forces[*contact] += ray * (weight * share);
+        if let Some((contact, ray)) = statics.rays.get(column) {
+            forces[*contact] += ray * (weight * share);
+        }
     }
 }

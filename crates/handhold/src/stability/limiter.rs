@@ -1,8 +1,7 @@
 //! What bounds the nearest edge, or makes the region empty.
 
-use super::Outcome;
 use super::engine::Engine;
-use super::region::dot;
+use super::region::{Outcome, dot};
 use super::statics::Row;
 
 /// A multiplier or weight below this is rounding.
@@ -20,31 +19,38 @@ pub enum Limiter {
     Lift(usize),
     /// A contact is at its force cap.
     ForceCap(usize),
+    /// A contact's grip is at its strength.
+    Grip(usize),
 }
 
 impl Engine {
-    /// Reports each limiter once: joints and caps first, then contacts.
+    /// Reports what these rows of the program bound. A grip has three rows, and is reported for the first of them.
+    fn report_rows(&self, rows: impl Iterator<Item = usize> + Clone, report: &mut impl FnMut(Limiter)) {
+        for row in rows.clone() {
+            match self.statics.row(row) {
+                Some(Row::Torque { joint }) => report(Limiter::Torque(joint)),
+                Some(Row::Cap { contact }) => report(Limiter::ForceCap(contact)),
+                Some(Row::Grip { contact, axis }) if !rows.clone().any(|other| (row - axis..row).contains(&other)) => {
+                    report(Limiter::Grip(contact))
+                }
+                _ => {}
+            }
+        }
+    }
+
+    /// Reports each limiter once: joints, caps and grips first, then contacts.
     pub fn limiters(&self, mut report: impl FnMut(Limiter)) {
         let (statics, boundary) = (&self.statics, &self.boundary);
-        let of_row = |row: usize| {
-            statics.row(row).map(|row| match row {
-                Row::Torque { joint } => Limiter::Torque(joint),
-                Row::Cap { contact } => Limiter::ForceCap(contact),
-            })
-        };
         if !statics.overloaded.is_empty() {
             return statics.overloaded.iter().for_each(|&joint| report(Limiter::Torque(joint)));
         }
         if self.region.outcome() == Outcome::Empty {
-            return self.solver.conflict().filter_map(of_row).for_each(report);
+            return self.report_rows(self.solver.conflict(), &mut report);
         }
         let Some(spot) = self.nearest() else { return };
         let (normal, multipliers) = (boundary.pieces()[spot.piece].normal, boundary.multipliers(spot.piece));
-        multipliers
-            .iter()
-            .filter(|(_, rate)| rate.abs() > NEGLIGIBLE)
-            .filter_map(|&(row, _)| of_row(row))
-            .for_each(&mut report);
+        let binding = multipliers.iter().filter(|(_, rate)| rate.abs() > NEGLIGIBLE);
+        self.report_rows(binding.map(|&(row, _)| row), &mut report);
 
         // A ray whose weight would pull the edge in belongs to a contact that moves in the failing motion.
         let costs = |column: usize| {
@@ -52,13 +58,16 @@ impl Engine {
             let price: f64 = multipliers.iter().map(|&(row, rate)| rate * column[row]).sum();
             price - dot(normal, [column[0], column[1]]) > NEGLIGIBLE
         };
-        let edges = statics.rays.len() / statics.contacts.len().max(1);
         for contact in 0..statics.contacts.len() {
-            let columns = contact * edges..(contact + 1) * edges;
+            let columns = statics.cone(contact);
             if columns.clone().any(costs) {
                 let mut weights = boundary.weights(spot.piece).chain(boundary.weights(spot.piece + 1));
                 let bears = weights.any(|(column, weight)| columns.contains(&column) && weight > NEGLIGIBLE);
-                report(if bears { Limiter::Slip(contact) } else { Limiter::Lift(contact) });
+                if bears {
+                    report(Limiter::Slip(contact));
+                } else if !statics.rows.contains(&Row::Grip { contact, axis: 0 }) {
+                    report(Limiter::Lift(contact));
+                }
             }
         }
     }

@@ -7,10 +7,13 @@ mod analyzer;
 mod balance;
 mod baseline;
 pub(crate) mod engine;
+mod felt;
 mod gradient;
 mod limiter;
 mod region;
 pub(crate) mod sensitivity;
+mod size;
+mod spot;
 pub(crate) mod stance;
 pub(crate) mod statics;
 

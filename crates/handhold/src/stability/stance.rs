@@ -5,6 +5,8 @@ use handhold_robot::{Configuration, Error, LinkId, Model, check};
 
 const MOST_CONTACTS: usize = 1_000;
 const MOST_CONE_EDGES: usize = 256;
+/// Along any axis, in m/s².
+const MOST_ACCELERATION: f64 = 1_000.0;
 
 /// A point contact with friction.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -22,12 +24,14 @@ pub struct Contact {
     pub tangent: Option<[f64; 3]>,
     /// The largest force along the normal, in newtons.
     pub max_force: Option<f64>,
+    /// The force that it can give beside its cone's, either way along the normal and each tangent, in newtons.
+    pub grip: Option<f64>,
 }
 
 impl Contact {
-    /// A contact with the default tangent and no force cap.
+    /// A contact with the default tangent, no force cap and no grip.
     pub fn new(link: LinkId, point: [f64; 3], normal: [f64; 3], friction: f64) -> Self {
-        Self { link, point, normal, friction, tangent: None, max_force: None }
+        Self { link, point, normal, friction, tangent: None, max_force: None, grip: None }
     }
 
     fn validate(&self, model: &Model) -> Result<(), Error> {
@@ -35,6 +39,7 @@ impl Contact {
         let normal = check::direction("normal", self.normal)?;
         check::within("friction", self.friction, 0.0, 100.0)?;
         check::within("max_force", self.max_force.unwrap_or(0.0), 0.0, f64::INFINITY)?;
+        check::within("grip", self.grip.unwrap_or(0.0), 0.0, f64::INFINITY)?;
         match self.tangent.map(|tangent| check::direction("tangent", tangent)).transpose()? {
             Some(tangent) if tangent.cross(&normal).norm() < 1e-9 => Err(Error::at("tangent", "lies along the normal")),
             _ => Ok(()),
@@ -82,21 +87,24 @@ pub struct Stance {
     pub cone_edges: usize,
     /// Whether torque limits count.
     pub actuation: bool,
+    /// Of the whole robot, in world axes, in m/s². It feels gravity less this. The loads stay as they are given.
+    pub acceleration: [f64; 3],
 }
 
 handhold_solve::copy_in_place!(pub(crate) Stance {
-    plain: contacts, loads, cone_edges, actuation;
+    plain: contacts, loads, cone_edges, actuation, acceleration;
     deep: configuration;
 });
 
 impl Stance {
-    /// A stance with no loads, four cone edges and torque limits on.
+    /// A stance at rest, with no loads, four cone edges and torque limits on.
     pub fn new(configuration: Configuration, contacts: Vec<Contact>) -> Self {
-        Self { configuration, contacts, loads: Vec::new(), cone_edges: 4, actuation: true }
+        Self { configuration, contacts, loads: Vec::new(), cone_edges: 4, actuation: true, acceleration: [0.0; 3] }
     }
 
     pub(crate) fn support(&self) -> Support<'_> {
-        Support { contacts: &self.contacts, loads: &self.loads, cone_edges: self.cone_edges, actuation: self.actuation }
+        let Self { cone_edges, actuation, acceleration, .. } = *self;
+        Support { contacts: &self.contacts, loads: &self.loads, cone_edges, actuation, acceleration }
     }
 
     pub(crate) fn validate(&self, model: &Model) -> Result<(), Error> {
@@ -105,6 +113,9 @@ impl Stance {
         }
         validate_configuration(model, &self.configuration)?;
         check::within("cone_edges", self.cone_edges as f64, 3.0, MOST_CONE_EDGES as f64)?;
+        for part in self.acceleration {
+            check::within("acceleration", part, -MOST_ACCELERATION, MOST_ACCELERATION)?;
+        }
         if self.contacts.len() > MOST_CONTACTS {
             return Err(Error::at("contacts", format_args!("there are more than {MOST_CONTACTS}")));
         }
@@ -139,6 +150,7 @@ pub(crate) struct Support<'a> {
     pub loads: &'a [Load],
     pub cone_edges: usize,
     pub actuation: bool,
+    pub acceleration: [f64; 3],
 }
 
 /// A vector of any length but zero, as a unit vector.

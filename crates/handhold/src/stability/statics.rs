@@ -1,62 +1,40 @@
 //! Static equilibrium as a linear program in the weights of the cones' rays.
 //!
 //! Forces are in units of the robot's weight and points are measured from its CoM. The rows are the CoM's x and y
-//! (which two of the moments define), the three forces, the yaw moment, the torques as fractions of their limits, and
-//! the force caps.
+//! (which two of the moments define), the three forces, the yaw moment, the torques as fractions of their limits, the
+//! force caps, and the grips' forces along their axes. `felt` says what an acceleration changes.
 
-use super::Support;
-use super::stance::unit;
+use super::felt::Felt;
+use super::size::{BALANCE_ROWS, GRIP_RAYS, GRIP_ROWS, Size};
+use super::stance::{Support, unit};
 use handhold_robot::spatial::{Spatial, Vec3, tangents};
-use handhold_robot::{GRAVITY, Kinematics, Model};
+use handhold_robot::{BASE, GRAVITY, Kinematics, Model};
 use handhold_solve::lp::Program;
+use std::ops::Range;
 
 /// The half-width of the square around the CoM to which every region is cut, in metres.
 pub(crate) const CLIP: f64 = 10.0;
+/// In free fall the CoM's columns are measured from here, so that their weights are positive all over that square.
+const FALL_ORIGIN: f64 = -1.25 * CLIP;
 pub(crate) const YAW_ROW: usize = 5;
-/// The rows before the torques.
-pub(crate) const BALANCE_ROWS: usize = 6;
-
-/// The largest program that a workspace holds.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub(crate) struct Size {
-    pub rows: usize,
-    pub contacts: usize,
-    pub cone_edges: usize,
-    pub loads: usize,
-}
-
-impl Size {
-    pub fn of(model: &Model, support: Support) -> Self {
-        let caps = support.contacts.iter().filter(|contact| contact.max_force.is_some()).count();
-        let Support { contacts, loads, cone_edges, .. } = support;
-        Self {
-            rows: BALANCE_ROWS + model.joints.len() + caps,
-            contacts: contacts.len(),
-            cone_edges,
-            loads: loads.len(),
-        }
-    }
-
-    pub fn columns(self) -> usize {
-        self.contacts * self.cone_edges
-    }
-
-    /// The smallest size that holds both.
-    pub fn max(self, other: Self) -> Self {
-        Self {
-            rows: self.rows.max(other.rows),
-            contacts: self.contacts.max(other.contacts),
-            cone_edges: self.cone_edges.max(other.cone_edges),
-            loads: self.loads.max(other.loads),
-        }
-    }
-}
 
 /// What a row after the balance rows bounds.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Row {
-    Torque { joint: usize },
-    Cap { contact: usize },
+    Torque {
+        joint: usize,
+    },
+    Cap {
+        contact: usize,
+    },
+    Grip {
+        contact: usize,
+        axis: usize,
+    },
+    /// In free fall: the moment that would otherwise define the CoM along this axis.
+    Tilt {
+        axis: usize,
+    },
 }
 
 /// Where a force acts.
@@ -72,7 +50,7 @@ pub(crate) struct Statics {
     pub rows: Vec<Row>,
     pub contacts: Vec<Site>,
     pub loads: Vec<(Site, Vec3)>,
-    /// By column: its contact and its ray.
+    /// By column: its contact and its ray. A grip's rays follow its cone's. In free fall two columns have none.
     pub rays: Vec<(usize, Vec3)>,
     /// By joint: its torque with no contact force, in newton-metres.
     pub free_torques: Vec<f64>,
@@ -82,6 +60,7 @@ pub(crate) struct Statics {
     pub weight: f64,
     /// By joint: the torque that is counted on. It starts as the model's limit.
     pub limits: Vec<f64>,
+    pub felt: Felt,
     /// By joint: the weight over its limit, which scales its row. 0 if it has no row.
     pub scales: Vec<f64>,
     row_of: Vec<usize>,
@@ -92,28 +71,29 @@ pub(crate) struct Statics {
 }
 
 handhold_solve::copy_in_place!(pub Statics {
-    plain: rows, contacts, loads, rays, free_torques, overloaded, weight, limits, scales;
+    plain: rows, contacts, loads, rays, free_torques, overloaded, weight, felt, limits, scales, circle;
     deep: program;
-    scratch: row_of, circle, wrenches;
+    scratch: row_of, wrenches;
 });
 
 impl Statics {
     pub fn new(model: &Model, size: Size) -> Self {
-        let joints = model.joints.len();
+        let (joints, (rows, columns)) = (model.joints.len(), size.program());
         Self {
-            program: Program::with_capacity(size.rows, size.columns()),
-            rows: Vec::with_capacity(size.rows),
+            program: Program::with_capacity(rows, columns),
+            rows: Vec::with_capacity(rows),
             contacts: Vec::with_capacity(size.contacts),
             loads: Vec::with_capacity(size.loads),
-            rays: Vec::with_capacity(size.columns()),
+            rays: Vec::with_capacity(size.rays()),
             free_torques: vec![0.0; joints],
             overloaded: Vec::with_capacity(joints),
             weight: model.mass * GRAVITY,
             limits: model.joints.iter().map(|joint| joint.torque_limit).collect(),
+            felt: Felt::new([0.0; 3]),
             scales: vec![0.0; joints],
             row_of: vec![0; joints],
             circle: Vec::with_capacity(size.cone_edges),
-            wrenches: Vec::with_capacity(size.columns()),
+            wrenches: Vec::with_capacity(size.rays()),
         }
     }
 
@@ -121,6 +101,19 @@ impl Statics {
     #[inline]
     pub fn row(&self, row: usize) -> Option<Row> {
         self.rows.get(row.wrapping_sub(BALANCE_ROWS)).copied()
+    }
+
+    /// The columns of a contact's cone.
+    pub fn cone(&self, contact: usize) -> Range<usize> {
+        let first = self.rays.partition_point(|&(owner, _)| owner < contact);
+        first..first + self.circle.len()
+    }
+
+    /// The rows of the two moments that tilt the robot.
+    #[inline]
+    pub fn tilt_rows(&self) -> [usize; 2] {
+        let first = if self.felt.falling { BALANCE_ROWS + self.rows.len() - 2 } else { 0 };
+        [first, first + 1]
     }
 
     pub fn build(&mut self, model: &Model, kinematics: &Kinematics, support: Support) {
@@ -134,10 +127,13 @@ impl Statics {
         let weight = self.weight;
         self.loads
             .extend(support.loads.iter().map(|load| (site(load.link, load.point), Vec3::from(load.force) / weight)));
+        self.felt = Felt::new(support.acceleration);
         self.choose_rows(model, support);
-        self.program.reset(BALANCE_ROWS + self.rows.len(), support.contacts.len() * support.cone_edges);
+        self.set_rays(support);
+        self.program.reset(BALANCE_ROWS + self.rows.len(), self.rays.len() + 2 * usize::from(self.felt.falling));
         self.set_bounds(model, kinematics, support);
-        self.set_columns(model, kinematics, support);
+        self.set_wrench_entries(model, kinematics);
+        self.set_other_entries();
     }
 
     fn choose_rows(&mut self, model: &Model, support: Support) {
@@ -157,13 +153,23 @@ impl Statics {
                 }
             }
         }
-        let capped = support.contacts.iter().enumerate().filter(|(_, contact)| contact.max_force.is_some());
-        self.rows.extend(capped.map(|(contact, _)| Row::Cap { contact }));
+        for (contact, given) in support.contacts.iter().enumerate() {
+            if given.max_force.is_some() {
+                self.rows.push(Row::Cap { contact });
+            }
+            if given.grip.is_some() {
+                self.rows.extend((0..GRIP_ROWS).map(|axis| Row::Grip { contact, axis }));
+            }
+        }
+        if self.felt.falling {
+            self.rows.extend([0, 1].map(|axis| Row::Tilt { axis }));
+        }
     }
 
     fn set_bounds(&mut self, model: &Model, kinematics: &Kinematics, support: Support) {
-        for (joint, torque) in self.free_torques.iter_mut().enumerate() {
-            *torque = kinematics.gravity_torque(model, joint);
+        let Felt { up, falling, lever, skew } = self.felt;
+        for (torque, rate) in self.free_torques.iter_mut().zip(&kinematics.com_jacobian[BASE..]) {
+            *torque = rate.dot(&up) * model.mass * GRAVITY;
         }
         let mut outside = Spatial::default();
         for (site, force) in &self.loads {
@@ -173,8 +179,17 @@ impl Statics {
                 self.free_torques[model.bodies[body].joint] -= kinematics.screws[body].dot(&wrench) * self.weight;
             }
         }
-        let bounds = [(-CLIP, CLIP), (-CLIP, CLIP), (0.0, 0.0), (0.0, 0.0), (1.0, 1.0), (0.0, 0.0)];
-        for (row, (constant, (lower, upper))) in balance(&outside).into_iter().zip(bounds).enumerate() {
+        let mut constants = balance(&outside);
+        let tilts = [constants[0], constants[1]];
+        constants[YAW_ROW] += skew[0] * tilts[0] + skew[1] * tilts[1];
+        constants[..2]
+            .iter_mut()
+            .for_each(|constant| *constant = if falling { FALL_ORIGIN } else { *constant * lever });
+        if falling {
+            constants[YAW_ROW] += (up.x - up.y) * FALL_ORIGIN;
+        }
+        let bounds = [(-CLIP, CLIP), (-CLIP, CLIP), (up.x, up.x), (up.y, up.y), (up.z, up.z), (0.0, 0.0)];
+        for (row, (constant, (lower, upper))) in constants.into_iter().zip(bounds).enumerate() {
             self.program.set_row(row, constant, lower, upper);
         }
         for (index, &row) in self.rows.iter().enumerate() {
@@ -183,6 +198,11 @@ impl Statics {
                 Row::Cap { contact } => {
                     (0.0, f64::NEG_INFINITY, support.contacts[contact].max_force.unwrap_or(0.0) / self.weight)
                 }
+                Row::Grip { contact, .. } => {
+                    let strength = support.contacts[contact].grip.unwrap_or(0.0) / self.weight;
+                    (0.0, -strength, strength)
+                }
+                Row::Tilt { axis } => (tilts[axis] - up.z * FALL_ORIGIN, 0.0, 0.0),
             };
             self.program.set_row(BALANCE_ROWS + index, constant, lower, upper);
         }
@@ -193,7 +213,7 @@ impl Statics {
         self.overloaded.extend((0..model.joints.len()).filter(|_| support.actuation).filter(too_weak));
     }
 
-    fn set_columns(&mut self, model: &Model, kinematics: &Kinematics, support: Support) {
+    fn set_rays(&mut self, support: Support) {
         let edges = support.cone_edges;
         if self.circle.len() != edges {
             self.circle.clear();
@@ -207,17 +227,28 @@ impl Statics {
             if given.replace((contact.normal, contact.tangent)) != Some((contact.normal, contact.tangent)) {
                 axes = cone_axes(contact.normal, contact.tangent);
             }
-            for &(sine, cosine) in &self.circle {
-                let ray = axes[0] + (axes[1] * cosine + axes[2] * sine) * contact.friction;
+            let mut add = |ray: Vec3| {
                 self.wrenches.push(balance(&Spatial::force_at(ray, &site.point)));
                 self.rays.push((index, ray));
+            };
+            for &(sine, cosine) in &self.circle {
+                add(axes[0] + (axes[1] * cosine + axes[2] * sine) * contact.friction);
+            }
+            if contact.grip.is_some() {
+                [axes[0], axes[1], axes[2], -(axes[0] + axes[1] + axes[2])].into_iter().for_each(add);
             }
         }
-        // On one body, every row but a cap's is the same linear function of the wrench.
-        let mut first = 0;
+    }
+
+    /// On one body, the balance and the torques are the same linear function of every ray's wrench.
+    fn set_wrench_entries(&mut self, model: &Model, kinematics: &Kinematics) {
+        let (tilt_rows, mut first, mut contacts) = (self.tilt_rows(), 0, 0);
         for sites in self.contacts.chunk_by(|a, b| a.body == b.body) {
             let mut generators = self.program.generators();
-            generators.iter_mut().enumerate().for_each(|(row, generator)| generator[row] = 1.0);
+            (2..BALANCE_ROWS).for_each(|row| generators[row][row] = 1.0);
+            for (axis, row) in tilt_rows.into_iter().enumerate() {
+                (generators[axis][row], generators[axis][YAW_ROW]) = (self.felt.lever, self.felt.skew[axis]);
+            }
             for body in model.chain(sites[0].body) {
                 let joint = model.bodies[body].joint;
                 if self.scales[joint] != 0.0 {
@@ -226,12 +257,29 @@ impl Statics {
                     }
                 }
             }
-            self.program.set_columns(first, &self.wrenches[first..first + sites.len() * edges]);
-            first += sites.len() * edges;
+            contacts += sites.len();
+            let end = self.rays.partition_point(|&(owner, _)| owner < contacts);
+            self.program.set_columns(first, &self.wrenches[first..end]);
+            first = end;
         }
-        for (index, &row) in self.rows.iter().enumerate() {
-            if let Row::Cap { contact } = row {
-                (0..edges).for_each(|edge| self.program.column_mut(contact * edges + edge)[BALANCE_ROWS + index] = 1.0);
+    }
+
+    fn set_other_entries(&mut self) {
+        for (row, &kind) in (BALANCE_ROWS..).zip(&self.rows) {
+            match kind {
+                Row::Torque { .. } => {}
+                Row::Cap { contact } => {
+                    self.cone(contact).for_each(|column| self.program.column_mut(column)[row] = 1.0)
+                }
+                Row::Grip { contact, axis } => {
+                    let first = self.cone(contact).end;
+                    self.program.column_mut(first + axis)[row] = 1.0;
+                    self.program.column_mut(first + GRIP_RAYS - 1)[row] = -1.0;
+                }
+                Row::Tilt { axis } => {
+                    let (up, column) = (self.felt.up, self.program.column_mut(self.rays.len() + axis));
+                    (column[axis], column[YAW_ROW], column[row]) = (1.0, [-up.y, up.x][axis], -up.z);
+                }
             }
         }
     }

@@ -1,20 +1,23 @@
 //! The paper's methods, against the exact walk.
 
 use crate::Trial;
-use crate::gradients::general_stance;
+use crate::gradients::{general_stance, lively_stance};
 use handhold::{Analyzer, Baseline, Method, Robot};
 
 #[test]
 fn projection_is_exact_and_fixed_directions_lie_inside() {
     let (robot, mut random) = (Robot::open("g1").unwrap(), fastrand::Rng::with_seed(3));
     let [mut projection, mut directions] = [Method::Projection, Method::Directions].map(|m| Baseline::new(&robot, m));
-    for _ in 0..100 {
-        let stance = general_stance(&robot, &mut random);
+    for index in 0..200 {
+        let stance = if index < 100 { general_stance(&robot, &mut random) } else { lively_stance(&robot, &mut random) };
         let exact = Analyzer::new(&robot).solve(&stance).unwrap().clone();
         let (projected, sampled) = (projection.solve(&stance).unwrap(), directions.solve(&stance).unwrap());
         assert!((projected.area() - exact.area()).abs() < 1e-7);
-        assert!((projected.margin().unwrap() - exact.margin().unwrap()).abs() < 1e-7);
-        assert!((0.85 * exact.area()..exact.area() + 1e-9).contains(&sampled.area()));
+        assert_eq!(projected.outcome(), exact.outcome());
+        assert!((projected.margin().unwrap_or(0.0) - exact.margin().unwrap_or(0.0)).abs() < 1e-7);
+        // A falling robot's region can be a long strip, which few directions miss much of.
+        let least = if stance.acceleration[2] < -9.0 { 0.0 } else { 0.85 };
+        assert!((least * exact.area()..exact.area() + 1e-9).contains(&sampled.area()));
     }
 }
 

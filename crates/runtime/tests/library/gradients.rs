@@ -23,6 +23,18 @@ pub fn general_stance(robot: &Robot, random: &mut fastrand::Rng) -> Stance {
     stance
 }
 
+/// The same, and some grip with the hand, or accelerate, or both. A few of those are all but in free fall.
+pub fn lively_stance(robot: &Robot, random: &mut fastrand::Rng) -> Stance {
+    let (mut stance, kind) = (general_stance(robot, random), random.u32(..8));
+    stance.contacts[8].grip = (kind % 2 == 1).then(|| 80.0 * random.f64());
+    stance.acceleration = match kind {
+        0..3 => [0.0; 3],
+        3..7 => (2.0 * vector(random)).into(),
+        _ => (0.45 * vector(random) - 9.81 * Vec3::z()).into(),
+    };
+    stance
+}
+
 /// Checks the rates of the margin and the area along a change, unless it crosses a kink. Returns how many it checked.
 fn check(analyzer: &mut Analyzer, stance: &Stance, rates: [f64; 2], change: impl Fn(&mut Stance, f64)) -> usize {
     let [before, here, after] = [-STEP, 0.0, STEP].map(|step| {
@@ -46,8 +58,8 @@ fn the_configuration_gradients_match_finite_differences() {
     let (mut random, mut checked, mut outside) = (fastrand::Rng::with_seed(1), 0, 0);
     for robot in ["g1", "talos"].map(|name| Robot::open(name).unwrap()) {
         let mut analyzer = Analyzer::new(&robot);
-        for _ in 0..100 {
-            let stance = general_stance(&robot, &mut random);
+        for _ in 0..400 {
+            let stance = lively_stance(&robot, &mut random);
             if analyzer.solve(&stance).unwrap().outcome() != Outcome::Polygon {
                 continue;
             }
@@ -60,16 +72,16 @@ fn the_configuration_gradients_match_finite_differences() {
                 check(&mut analyzer, &stance, rates, |stance, step| stance.configuration.integrate(&motion, step));
         }
     }
-    assert!(checked > 330 && outside > 10, "{checked} checked, {outside} outside");
+    assert!(checked > 1400 && outside > 40, "{checked} checked, {outside} outside");
 }
 
 #[test]
 fn the_contact_gradients_match_finite_differences() {
     let (robot, mut random, mut checked) = (Robot::open("g1").unwrap(), fastrand::Rng::with_seed(2), 0);
     let mut analyzer = Analyzer::new(&robot);
-    for _ in 0..100 {
+    for _ in 0..400 {
         // With no torque limits, holding the Jacobian makes no difference.
-        let mut stance = general_stance(&robot, &mut random);
+        let mut stance = lively_stance(&robot, &mut random);
         stance.actuation = false;
         analyzer.solve(&stance).unwrap();
         let (index, motion) = (random.usize(6..9), vector(&mut random));
@@ -82,7 +94,34 @@ fn the_contact_gradients_match_finite_differences() {
             *point = (Vec3::from(*point) + pose.rotation.transpose() * motion * step).into();
         });
     }
-    assert!(checked > 180, "{checked}");
+    assert!(checked > 720, "{checked}");
+}
+
+#[test]
+fn the_balance_holds_the_felt_weight_within_the_grip() {
+    let (robot, mut random, mut pulls) = (Robot::open("g1").unwrap(), fastrand::Rng::with_seed(5), 0);
+    let (model, mut analyzer) = (robot.model(), Analyzer::new(&robot));
+    for _ in 0..200 {
+        let mut stance = lively_stance(&robot, &mut random);
+        stance.loads.clear();
+        if analyzer.solve(&stance).unwrap().margin() < Some(1e-3) {
+            continue;
+        }
+        let (kinematics, forces) =
+            (Kinematics::new(model, &stance.configuration), analyzer.balance().unwrap().forces());
+        let (mut sum, mut moment) = (Vec3::zeros(), Vec3::zeros());
+        for (contact, &force) in stance.contacts.iter().zip(forces) {
+            sum += Vec3::from(force);
+            moment += (kinematics.link_point(model, contact.link, &contact.point.into()) - kinematics.com)
+                .cross(&Vec3::from(force));
+        }
+        let felt = (Vec3::from(stance.acceleration) + 9.81 * Vec3::z()) * robot.mass();
+        assert!((sum - felt).norm() < 1e-4 && moment.norm() < 1e-4, "{sum} {felt} {moment}");
+        let pull = -Vec3::from(forces[8]).dot(&Vec3::from(stance.contacts[8].normal).normalize());
+        assert!(pull < stance.contacts[8].grip.unwrap_or(0.0) + 1e-4, "{pull}");
+        pulls += usize::from(pull > 1.0);
+    }
+    assert!(pulls > 10, "{pulls}");
 }
 
 #[test]

@@ -14,6 +14,8 @@ pub(super) const DUAL_TOLERANCE: f64 = 1e-11;
 const LARGE_PIVOT: f64 = 1e5;
 /// A pivot this small magnifies the rounding in the tableau by as many digits.
 const SMALL_PIVOT: f64 = 1e-5;
+/// So does a step this long, in the values.
+const LONG_STEP: f64 = 1e4;
 /// A remembered basis is used only as far as its pivots are this large.
 const WARM_PIVOT: f64 = 1e-3;
 /// After this many steps of no length, Bland's rule chooses the pivots until one moves.
@@ -148,7 +150,7 @@ impl Solver {
     }
 
     /// After [`Failure::Infeasible`]: rows that cannot all be satisfied together.
-    pub fn conflict(&self) -> impl Iterator<Item = usize> + '_ {
+    pub fn conflict(&self) -> impl Iterator<Item = usize> + Clone + '_ {
         self.refutation.iter().filter(|(_, rate)| rate.abs() > FEASIBILITY).map(|&(row, _)| row)
     }
 
@@ -327,6 +329,7 @@ impl Solver {
             return Ok(());
         }
         self.stalled = if length > 1e-12 { 0 } else { self.stalled + 1 };
+        self.doubtful |= length > LONG_STEP;
         tableau.advance(simd, column, length);
         let Some(slot) = slot.filter(|_| room < span) else {
             tableau.turn_round(column);
