@@ -5,6 +5,12 @@ use nalgebra::Vector3;
 /// The most points a cloud may hold.
 pub const MAX_POINTS: usize = 1 << 23;
 
+/// Points farther than this from the sensor, in metres, are ignored: `f32` no longer resolves millimetres there.
+pub const MAX_RANGE: f32 = 1e4;
+
+/// A cloud that is mostly farther from its sensor than this, in metres, draws a warning.
+const SUSPECT_RANGE: f64 = 200.0;
+
 /// Points in metres, with optional colours. A point with a NaN or infinite coordinate stands for "no reading".
 #[derive(Clone, Debug, Default)]
 pub struct Cloud {
@@ -61,7 +67,7 @@ impl Cloud {
         Ok(Self { points, colors: None, height, sensor: Vector3::zeros() })
     }
 
-    /// The points of a depth image, in the optical frame. A depth of 0 is no reading.
+    /// The points of a depth image, in the optical frame. A depth of 0 or 65535 is no reading.
     pub fn from_depth(width: usize, height: usize, depth: &[u16], intrinsics: &Intrinsics) -> Result<Self, CloudError> {
         let Intrinsics { fx, fy, cx, cy, depth_scale } = *intrinsics;
         if !([fx, fy, cx, cy, depth_scale].iter().all(|v| v.is_finite()) && fx.min(fy).min(depth_scale) > 0.0) {
@@ -74,7 +80,7 @@ impl Cloud {
         for (row, line) in depth.chunks(width.max(1)).enumerate() {
             let down = (row as f64 - cy) / fy;
             points.extend(line.iter().enumerate().map(|(column, &units)| {
-                let z = if units == 0 { f64::NAN } else { f64::from(units) * depth_scale };
+                let z = if matches!(units, 0 | u16::MAX) { f64::NAN } else { f64::from(units) * depth_scale };
                 [((column as f64 - cx) / fx * z) as f32, (down * z) as f32, z as f32]
             }));
         }
@@ -112,5 +118,26 @@ impl Cloud {
     /// The sensor's position, in the cloud's axes.
     pub fn sensor(&self) -> Vector3<f64> {
         self.sensor
+    }
+
+    /// From the sensor to each point, or `None` where there is no reading.
+    pub fn rays(&self) -> impl Iterator<Item = Option<Vector3<f64>>> + Clone {
+        let rays = self.points.iter().map(|point| Vector3::from(point.map(f64::from)) - self.sensor);
+        rays.map(|ray| ray.norm_squared().is_normal().then_some(ray))
+    }
+
+    /// Says so if it is empty, or does not look to be in metres. `option` is how the user places the sensor.
+    pub fn warning(&self, option: &str) -> Option<String> {
+        let count =
+            |[all, far]: [usize; 2], ray: Vector3<f64>| [all + 1, far + usize::from(ray.norm() > SUSPECT_RANGE)];
+        match self.rays().flatten().fold([0; 2], count) {
+            [0, _] => Some("the cloud has no readings".into()),
+            [all, far] => (2 * far > all).then(|| {
+                format!(
+                    "most points are over {SUSPECT_RANGE} m from the sensor, and any beyond {MAX_RANGE} m are ignored. \
+                     Check that the cloud is in metres, or place the sensor with {option}"
+                )
+            }),
+        }
     }
 }

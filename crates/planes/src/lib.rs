@@ -33,8 +33,8 @@ mod track;
 
 pub use camera::{Camera, CameraSettings, Shape};
 pub use capsule::Capsule;
-pub use cloud::{Cloud, CloudError, Intrinsics, MAX_POINTS};
-pub use extract::{ExtractSettings, Extractor, MAX_RANGE, NO_PLANE, Noise, Plane};
+pub use cloud::{Cloud, CloudError, Intrinsics, MAX_POINTS, MAX_RANGE};
+pub use extract::{ExtractSettings, Extractor, NO_PLANE, Noise, Plane};
 pub use patch::MAX_VERTICES;
 pub use read::{MAX_FILE_BYTES, ReadError};
 pub use track::{MAX_SURFACES, Surface, TrackSettings, Tracker};

@@ -277,3 +277,29 @@ fn the_camera_keeps_to_its_view_range_and_noise() {
     assert!(seen.iter().all(|[x, y, z]| (vector![(x.abs() - 0.3).max(0.0), *y, z - 1.0].norm() - 0.1).abs() < 0.01));
     assert!(seen.iter().any(|p| p[0] > 0.38) && seen.iter().any(|p| p[0] < -0.38));
 }
+
+#[test]
+fn repeating_the_points_changes_no_region() {
+    let mut rng = Rng::with_seed(3);
+    let once: Vec<[f32; 3]> =
+        (0..900).map(|at| [(at % 30) as f32 * 0.02, (at / 30) as f32 * 0.02, 1.0 + 0.003 * rng.f32()]).collect();
+    let area = extract(&Cloud::unorganized(once.clone()).unwrap())[0].area;
+    assert!((0.3..0.37).contains(&area), "{area}");
+    for (times, share) in [(2, 1), (6, 1), (50, 1), (20, 3)] {
+        let mut points = once.clone();
+        points.extend(once[..900 / share].repeat(times - 1));
+        rng.shuffle(&mut points);
+        let planes = extract(&Cloud::unorganized(points.clone()).unwrap());
+        assert!(planes.len() == 1 && (planes[0].area - area).abs() < 0.01, "{times} times: {}", planes.len());
+        assert!(planes[0].points > points.len() * 9 / 10);
+    }
+}
+
+#[test]
+fn a_saturated_depth_is_no_reading() {
+    let intrinsics = handhold_planes::Intrinsics { fx: 150.0, fy: 150.0, cx: 80.0, cy: 60.0, depth_scale: 0.001 };
+    let depth: Vec<u16> = (0..160 * 120).map(|pixel| if pixel % 160 < 80 { 1500 } else { u16::MAX }).collect();
+    let cloud = Cloud::from_depth(160, 120, &depth, &intrinsics).unwrap();
+    let distances: Vec<f64> = extract(&cloud).iter().map(|plane| plane.center.z).collect();
+    assert!(cloud.rays().flatten().count() == 80 * 120 && distances.len() == 1 && (distances[0] - 1.5).abs() < 1e-3);
+}

@@ -4,13 +4,10 @@ mod plot;
 
 use crate::output::{self, Failure};
 use handhold::Error;
-use handhold_planes::{Cloud, ExtractSettings, Extractor, Intrinsics, MAX_RANGE, Plane};
+use handhold_planes::{Cloud, ExtractSettings, Extractor, Intrinsics, Plane};
 use nalgebra::Vector3;
 use serde_json::{Value, json};
 use std::path::PathBuf;
-
-/// A cloud that is mostly farther from its sensor than this, in metres, draws a warning.
-const SUSPECT_RANGE: f64 = 200.0;
 
 #[derive(clap::Args)]
 pub struct Args {
@@ -52,11 +49,10 @@ pub fn run(args: Args) -> Result<(), Failure> {
     settings.min_width = args.min_width;
     let mut extractor = Extractor::new(settings);
     let planes = extractor.extract(&cloud, &[]);
-    let ranges: Vec<f64> = rays(&cloud).flatten().map(|ray| ray.norm()).collect();
-    let warnings = Vec::from_iter(warning(&ranges));
+    let (readings, warnings) = (cloud.rays().flatten().count(), Vec::from_iter(cloud.warning("--sensor X,Y,Z")));
     output::warn(&warnings);
     let name = args.cloud.file_name().unwrap_or_default().to_string_lossy();
-    let title = format!("{name}: {} readings, {}", ranges.len(), count(planes.len(), "planar region"));
+    let title = format!("{name}: {readings} readings, {}", count(planes.len(), "planar region"));
     if let Some(path) = &args.plot {
         output::write(path, plot::draw(&title, &cloud, &planes, extractor.labels()))?;
     }
@@ -65,7 +61,7 @@ pub fn run(args: Args) -> Result<(), Failure> {
     }
     output::print_json(&json!({
         "planes": planes.iter().map(|plane| plane_json(&cloud, plane)).collect::<Vec<_>>(),
-        "readings": ranges.len(),
+        "readings": readings,
         "sensor": cloud.sensor().as_slice(),
         "noise": { "base": extractor.noise().base, "growth": extractor.noise().growth },
         "warnings": warnings,
@@ -81,24 +77,6 @@ fn open(args: &Args) -> Result<Cloud, Error> {
     })?;
     let sensor = args.sensor.map_or(cloud.sensor(), Vector3::from);
     Ok(cloud.with_sensor(sensor))
-}
-
-/// From the sensor to each point, or `None` where there is no reading.
-fn rays(cloud: &Cloud) -> impl Iterator<Item = Option<Vector3<f64>>> + Clone {
-    let rays = cloud.points().iter().map(|point| Vector3::from(point.map(f64::from)) - cloud.sensor());
-    rays.map(|ray| ray.norm_squared().is_normal().then_some(ray))
-}
-
-fn warning(ranges: &[f64]) -> Option<String> {
-    if ranges.is_empty() {
-        return Some("the cloud has no readings".into());
-    }
-    (2 * ranges.iter().filter(|range| **range > SUSPECT_RANGE).count() > ranges.len()).then(|| {
-        format!(
-            "most points are over {SUSPECT_RANGE} m from the sensor, and any beyond {MAX_RANGE} m are ignored. \
-             Check that the cloud is in metres, or place the sensor with --sensor X,Y,Z"
-        )
-    })
 }
 
 fn count(number: usize, noun: &str) -> String {

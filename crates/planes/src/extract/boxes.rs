@@ -15,6 +15,9 @@ const MIN_SIDE: f32 = 0.02;
 /// A surface needs about eight. More come only from a few stray points whose box spans the scene.
 const MAX_NEIGHBORS: usize = 32;
 
+/// Points within this many metres are taken for one.
+const SAME_SPOT: f32 = 5e-5;
+
 type Bounds = [Vector3<f32>; 2];
 
 /// Fills `cells` and returns the noise.
@@ -24,10 +27,12 @@ pub fn build(cells: &mut Cells, sieve: &Sieve, settings: &ExtractSettings) -> No
     cells.samples.reserve(len);
     sieve.take(0..len, &mut cells.samples);
     sieve.drop_body(&mut cells.samples, 0);
+    let mut blocks = blocks_of(&mut cells.samples);
+    if has_copies(&cells.samples, &blocks) {
+        drop_copies(cells);
+        blocks = blocks_of(&mut cells.samples);
+    }
     let len = cells.samples.len();
-
-    let mut blocks = Vec::new();
-    split(&mut cells.samples, 0..len, (len / 128).clamp(48, 1024), &Noise::default(), &mut blocks);
     let noise = settings.noise.unwrap_or_else(|| {
         let mut estimator = Estimator::default();
         for sample in (0..len).step_by(len / BLOCKS + 1) {
@@ -42,6 +47,35 @@ pub fn build(cells: &mut Cells, sieve: &Sieve, settings: &ExtractSettings) -> No
     }
     link(cells, &rough);
     noise
+}
+
+fn blocks_of(samples: &mut [Sample]) -> Vec<Range<usize>> {
+    let (len, mut blocks) = (samples.len(), Vec::new());
+    split(samples, 0..len, (len / 128).clamp(48, 1024), &Noise::default(), &mut blocks);
+    blocks
+}
+
+fn spot(sample: &Sample) -> [i32; 3] {
+    sample.point.map(|coordinate| (coordinate / SAME_SPOT).round() as i32).into()
+}
+
+/// Merged scans and meshes repeat points, which then seem closer together than they are. Copies share a block, so a
+/// few points are looked for in theirs.
+fn has_copies(samples: &[Sample], blocks: &[Range<usize>]) -> bool {
+    (0..samples.len()).step_by(samples.len() / BLOCKS + 1).any(|index| {
+        let block = &samples[blocks[blocks.partition_point(|block| block.end <= index)].clone()];
+        let is_near = |other: &&Sample| (other.point - samples[index].point).norm_squared() < SAME_SPOT * SAME_SPOT;
+        block.iter().take(4096).filter(is_near).count() > 1
+    })
+}
+
+fn drop_copies(Cells { samples, copies, .. }: &mut Cells) {
+    samples.sort_unstable_by_key(|sample| (spot(sample), sample.index));
+    samples.dedup_by(|copy, kept| {
+        let is_copy = spot(copy) == spot(kept);
+        copies.extend(is_copy.then_some([copy.index, kept.index]));
+        is_copy
+    });
 }
 
 /// Halves `span` across its longest side until its parts have at most `most` points, and appends those in order.

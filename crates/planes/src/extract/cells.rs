@@ -6,10 +6,7 @@ use nalgebra::Vector3;
 
 use super::{Noise, robust};
 use crate::moments::{Fit, Moments};
-use crate::{Capsule, Cloud};
-
-/// Points farther than this from the sensor, in metres, are ignored: `f32` no longer resolves millimetres there.
-pub const MAX_RANGE: f32 = 1e4;
+use crate::{Capsule, Cloud, MAX_RANGE};
 
 /// A usable point, and its place in the cloud.
 #[derive(Clone, Copy, Debug)]
@@ -96,6 +93,8 @@ pub struct Cells {
     pub summaries: Vec<Summary>,
     /// The side of a cell in pixels, if the cells tile an image.
     pub tile: Option<usize>,
+    /// The points that were left out as copies: the place in the cloud of each, and of the one that was kept.
+    pub copies: Vec<[u32; 2]>,
 }
 
 impl Cells {
@@ -104,6 +103,7 @@ impl Cells {
         self.spans.clear();
         self.links.clear();
         self.link_spans.clear();
+        self.copies.clear();
         self.tile = tile;
     }
 

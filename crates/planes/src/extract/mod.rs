@@ -17,7 +17,6 @@ use nalgebra::Vector3;
 use crate::patch::Patch;
 use crate::{Capsule, Cloud};
 use carve::Carver;
-pub use cells::MAX_RANGE;
 use cells::{Cells, Sieve};
 pub use noise::Noise;
 
@@ -92,7 +91,11 @@ impl Extractor {
         let regions = grow::regions(cells, &noise);
         labels.clear();
         labels.resize(cloud.points().len(), NO_PLANE);
-        let planes = carver.planes(cells, &regions, &noise, settings, labels);
+        let mut planes = carver.planes(cells, &regions, &noise, settings, labels);
+        for &[copy, kept] in &cells.copies {
+            labels[copy as usize] = labels[kept as usize];
+            planes.get_mut(labels[kept as usize] as usize).into_iter().for_each(|plane| plane.points += 1);
+        }
 
         let mut planes: Vec<_> = planes.into_iter().enumerate().collect();
         planes.sort_by_key(|(_, plane)| std::cmp::Reverse(plane.points));

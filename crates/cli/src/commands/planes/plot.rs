@@ -1,6 +1,5 @@
 //! A cloud and its regions as the sensor saw them, by azimuth and elevation, which also suits a scan all round.
 
-use super::rays;
 use crate::svg::{self, COLORS, Chart};
 use handhold_planes::{Cloud, NO_PLANE, Plane};
 use nalgebra::Vector3;
@@ -24,7 +23,7 @@ struct View {
 impl View {
     /// A narrow view along z is a camera's, with y down if it looks along +z. In any other cloud, z is up.
     fn new(cloud: &Cloud) -> Self {
-        let directions = rays(cloud).flatten().map(|ray| ray.normalize());
+        let directions = cloud.rays().flatten().map(|ray| ray.normalize());
         let mean = directions.clone().sum::<Vector3<f64>>() / directions.count().max(1) as f64;
         let (forward, up) = if mean.z.abs() > 0.7 {
             (Vector3::z() * mean.z.signum(), Vector3::y() * -mean.z.signum())
@@ -66,12 +65,11 @@ fn color(label: u32) -> String {
 
 pub fn draw(title: &str, cloud: &Cloud, planes: &[Plane], labels: &[u32]) -> String {
     let (view, sensor) = (View::new(cloud), cloud.sensor());
-    let seen = rays(cloud).zip(labels).filter_map(|(ray, &label)| Some((view.angles(&ray?), ray?.norm(), label)));
-    let seen: Vec<_> = seen.collect();
-    let ranges = [0, 1].map(|axis| svg::span(seen.iter().map(|(angles, ..)| angles[axis])));
+    let seen = cloud.rays().zip(labels).filter_map(|(ray, &label)| Some((view.angles(&ray?), ray?.norm(), label)));
+    let ranges = [0, 1].map(|axis| svg::span(seen.clone().map(|(angles, ..)| angles[axis])));
     let mut chart = Chart::new(SIZE, ranges).with_equal_scales();
     let bin = (0..2).map(|axis| (ranges[axis][1] - ranges[axis][0]) / BINS[axis]).fold(0.0, f64::max);
-    for (label, strokes) in strokes(&seen, bin).into_iter().rev() {
+    for (label, strokes) in strokes(seen, bin).into_iter().rev() {
         chart.line(strokes, &color(label), false);
     }
     for (plane, label) in planes.iter().zip(0..) {
@@ -85,9 +83,9 @@ pub fn draw(title: &str, cloud: &Cloud, planes: &[Plane], labels: &[u32]) -> Str
 }
 
 /// For each label, level strokes through the bins in which it has the nearest point.
-fn strokes(seen: &[([f64; 2], f64, u32)], bin: f64) -> BTreeMap<u32, Vec<[f64; 2]>> {
+fn strokes(seen: impl Iterator<Item = ([f64; 2], f64, u32)>, bin: f64) -> BTreeMap<u32, Vec<[f64; 2]>> {
     let mut nearest = BTreeMap::new();
-    for &([azimuth, elevation], range, label) in seen {
+    for ([azimuth, elevation], range, label) in seen {
         let kept =
             nearest.entry([elevation, azimuth].map(|angle| (angle / bin).round() as i32)).or_insert((range, label));
         if range < kept.0 {
