@@ -103,6 +103,25 @@ impl Chart {
         );
     }
 
+    /// The ranges of x and y, and their size in pixels.
+    pub fn window(&self) -> ([[f64; 2]; 2], [f64; 2]) {
+        (self.ranges, self.room())
+    }
+
+    /// Draws a line with round ends, as wide as this in the data's units.
+    pub fn band(&mut self, ends: [[f64; 2]; 2], width: f64, color: &str) {
+        let (path, width) = (self.path(ends), width * self.room()[0] / (self.ranges[0][1] - self.ranges[0][0]));
+        let style = format!(r#"stroke="{color}" stroke-opacity="0.3" stroke-width="{width:.1}""#);
+        let _ = write!(self.marks, r#"<path d="{path}" {style} stroke-linecap="round"/>"#);
+    }
+
+    /// Fills runs of pixels, each given as its row, its first column and its length.
+    pub fn pixels(&mut self, runs: impl IntoIterator<Item = [usize; 3]>, color: &str) {
+        let path: String = runs.into_iter().map(|[row, first, length]| format!("M{first} {row}h{length}")).collect();
+        let style = format!(r#"transform="translate({LEFT} {})" stroke="{color}" stroke-width="1.3""#, TOP + 0.5);
+        let _ = write!(self.marks, r#"<path d="{path}" {style}/>"#);
+    }
+
     /// The finished picture.
     pub fn finish(self, title: &str, [x_label, y_label]: [&str; 2]) -> String {
         let ([width, height], [wide, high]) = (self.size, self.room());

@@ -1,12 +1,18 @@
 //! A link's shapes as triangles.
 
-use crate::{Triangle, load_triangles, mesh_path};
 use handhold_robot::description::{Shape, Solid};
+use handhold_robot::files::{Triangle, find_mesh, load_triangles};
 use handhold_robot::spatial::{Transform, Vec3};
 use handhold_robot::{Error, Robot};
 use std::f64::consts::{FRAC_1_SQRT_2, PI, TAU};
+use std::path::PathBuf;
 
 const SIDES: usize = 24;
+
+/// The file that the name of one of this robot's meshes means, if there is one.
+pub fn mesh_path(robot: &Robot, name: &str) -> Option<PathBuf> {
+    find_mesh(robot.urdf_path()?, name)
+}
 
 /// One of a link's visual or collision shapes, scaled and placed in the link's frame. Only a mesh can fail.
 pub fn shape_triangles(robot: &Robot, shape: &Shape) -> Result<Vec<Triangle>, Error> {
@@ -14,10 +20,8 @@ pub fn shape_triangles(robot: &Robot, shape: &Shape) -> Result<Vec<Triangle>, Er
     let (mut triangles, scale) = match &shape.solid {
         Solid::Box(size) => (lathe(&drum(FRAC_1_SQRT_2), 4, 0.5), *size),
         &Solid::Cylinder([radius, length]) => (lathe(&drum(1.0), SIDES, 0.0), [radius, radius, length]),
-        &Solid::Sphere(radius) => {
-            let angles = (0..=SIDES / 2).map(|step| PI * step as f64 / (SIDES / 2) as f64);
-            (lathe(&angles.map(|angle| [angle.sin(), -angle.cos()]).collect::<Vec<_>>(), SIDES, 0.0), [radius; 3])
-        }
+        &Solid::Sphere(radius) => (ball(), [radius; 3]),
+        &Solid::Ellipsoid(radii) => (ball(), radii),
         Solid::Mesh(name, scale) => {
             let path = mesh_path(robot, name).ok_or_else(|| Error::new(format_args!("mesh `{name}` was not found")))?;
             (load_triangles(&path)?, *scale)
@@ -33,6 +37,11 @@ pub fn shape_triangles(robot: &Robot, shape: &Shape) -> Result<Vec<Triangle>, Er
         }
     }
     Ok(triangles)
+}
+
+fn ball() -> Vec<Triangle> {
+    let angles = (0..=SIDES / 2).map(|step| PI * step as f64 / (SIDES / 2) as f64);
+    lathe(&angles.map(|angle| [angle.sin(), -angle.cos()]).collect::<Vec<_>>(), SIDES, 0.0)
 }
 
 /// Turns an outline of radii and heights about z, starting `phase` of a side past x.

@@ -1,8 +1,8 @@
 //! A robot as its files give it: a list of links, each with the joint to its parent.
 //!
-//! A URDF is read into this form, and a profile may hold it inline, as the built-in robots and recordings do.
+//! A URDF or an MJCF file is read into this form, and a profile may hold it inline, as the built-in robots and recordings do.
 
-use crate::spatial::{Mat3, Transform};
+use crate::spatial::{Mat3, Transform, Vec3};
 use crate::{Error, check};
 use serde::{Deserialize, Serialize};
 
@@ -45,6 +45,8 @@ pub enum Solid {
     Cylinder([f64; 2]),
     /// Its radius.
     Sphere(f64),
+    /// Its radius along each axis.
+    Ellipsoid([f64; 3]),
     /// A file's name as the URDF gives it, and the scale along each axis.
     Mesh(String, [f64; 3]),
 }
@@ -64,6 +66,23 @@ pub struct Shape {
     /// Red, green and blue, from 0 to 1.
     #[serde(default, skip_serializing_if = "is_default")]
     pub color: Option<[f64; 3]>,
+}
+
+impl Shape {
+    /// A cylinder with a ball at each end, which makes it a capsule. Any other shape stays as it is.
+    pub(crate) fn capped(self) -> Vec<Self> {
+        let Solid::Cylinder([radius, length]) = self.solid else { return vec![self] };
+        let end = |side: f64| Transform::from_xyz_rpy(self.xyz, self.rpy).point(&(Vec3::z() * side * length)).into();
+        let ball = |side: f64| Self { solid: Solid::Sphere(radius), xyz: end(side), rpy: [0.0; 3], color: self.color };
+        vec![ball(-0.5), ball(0.5), self]
+    }
+}
+
+/// What a robot's file holds.
+pub(crate) struct Description {
+    pub name: String,
+    pub links: Vec<LinkSpec>,
+    pub warnings: Vec<String>,
 }
 
 /// A link and the joint to its parent. The fields mean what they do in URDF.
@@ -121,6 +140,10 @@ impl LinkSpec {
     pub fn inertia_matrix(&self) -> Mat3 {
         let [xx, xy, xz, yy, yz, zz] = self.inertia;
         Mat3::new(xx, xy, xz, xy, yy, yz, xz, yz, zz)
+    }
+
+    pub(crate) fn set_inertia(&mut self, matrix: &Mat3) {
+        self.inertia = [matrix.m11, matrix.m12, matrix.m13, matrix.m22, matrix.m23, matrix.m33];
     }
 
     /// Whether the joint moves.

@@ -55,6 +55,13 @@ impl Error {
     }
 }
 
+/// A warning about some named things, if there are any. It names the first three.
+pub fn listed(finding: &str, names: &[impl AsRef<str>]) -> Option<String> {
+    let more = if names.len() > 3 { format!(" and {} more", names.len() - 3) } else { String::new() };
+    let first: Vec<&str> = names.iter().take(3).map(AsRef::as_ref).collect();
+    (!names.is_empty()).then(|| format!("{finding}: `{}`{more}", first.join("`, `")))
+}
+
 impl fmt::Display for Error {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         if let Some(file) = &self.file {

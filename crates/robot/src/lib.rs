@@ -12,6 +12,7 @@ pub mod distance;
 mod dynamics;
 mod error;
 pub mod files;
+pub mod hull;
 mod humanoid;
 mod kinematics;
 mod model;
@@ -21,7 +22,7 @@ pub mod spatial;
 
 pub use configuration::{Configuration, Pose};
 pub use dynamics::Dynamics;
-pub use error::Error;
+pub use error::{Error, listed};
 pub use humanoid::{Capsule, Foot, Hand, Humanoid};
 pub use kinematics::Kinematics;
 pub use model::{BASE, Body, Joint, Link, LinkId, Model};

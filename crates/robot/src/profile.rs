@@ -1,6 +1,7 @@
 //! The robot profile file: what a URDF does not say about a humanoid.
 
 use crate::description::LinkSpec;
+use crate::files::Arguments;
 use serde::{Deserialize, Serialize};
 use std::collections::BTreeMap;
 use std::path::PathBuf;
@@ -74,9 +75,12 @@ pub struct Profile {
     /// The name to show.
     #[serde(default)]
     pub name: String,
-    /// The URDF, unless `links` is given.
+    /// The URDF, xacro or MJCF file, unless `links` is given.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub urdf: Option<PathBuf>,
+    /// Values for that file's arguments.
+    #[serde(default, skip_serializing_if = "Arguments::is_empty")]
+    pub xacro_arguments: Arguments,
     /// The pelvis link.
     pub pelvis: String,
     /// The chest link. Without a waist, it is the pelvis.

@@ -1,7 +1,7 @@
 //! A loaded robot: its model and, from a profile, the parts that make it a humanoid.
 
-use crate::description::LinkSpec;
-use crate::files::{self, urdf};
+use crate::description::{Description, LinkSpec};
+use crate::files::{self, Arguments, robot_file};
 use crate::profile::{self, Profile};
 use crate::{Configuration, Error, Humanoid, Joint, LinkId, Model, Pose, check};
 use std::collections::BTreeMap;
@@ -33,12 +33,18 @@ impl Robot {
         Self::open_beside(name_or_path.as_ref(), Path::new(""))
     }
 
-    /// Opens a URDF.
+    /// Opens a URDF, xacro or MJCF file. Its content tells which.
     pub fn from_urdf(path: impl AsRef<Path>) -> Result<Self, Error> {
-        let path = path.as_ref();
-        let urdf::Urdf { name, links, warnings } = urdf::read(path)?;
-        let robot = Self::from_links(name, links).map_err(|error| error.in_file(path))?;
-        Ok(robot.edited(|parts| (parts.urdf, parts.warnings) = (Some(path.to_owned()), warnings)))
+        Self::from_file(path.as_ref(), &Arguments::default())
+    }
+
+    /// Opens a xacro file, with names and values for its arguments.
+    pub fn from_xacro<'a>(
+        path: impl AsRef<Path>,
+        arguments: impl IntoIterator<Item = (&'a str, &'a str)>,
+    ) -> Result<Self, Error> {
+        let arguments = arguments.into_iter().map(|(name, value)| (name.to_owned(), value.to_owned()));
+        Self::from_file(path.as_ref(), &Arguments(arguments.collect()))
     }
 
     /// The name from its file.
@@ -115,12 +121,20 @@ impl Robot {
             None if !path.exists() => {
                 Err(Error::unknown("built-in robot", &name_or_path.to_string_lossy(), BUILT_IN.map(|(name, _)| name)))
             }
-            Some("urdf" | "xacro") => {
-                let remedy = "draft one with `handhold init URDF --out robot.toml`";
-                Err(Error::new(format_args!("is a URDF, but a robot profile is needed here; {remedy}")).in_file(&path))
+            _ if files::is_robot_file(&path) => {
+                let remedy = "draft one with `handhold init FILE --out robot.toml`";
+                let cause = format!("is a URDF or MJCF file, but a robot profile is needed here; {remedy}");
+                Err(Error::new(cause).in_file(&path))
             }
             _ => Self::from_profile(files::read(&path)?, files::folder_of(&path)).map_err(|error| error.in_file(&path)),
         }
+    }
+
+    /// [`Self::from_urdf`], with xacro's arguments.
+    pub fn from_file(path: &Path, arguments: &Arguments) -> Result<Self, Error> {
+        let Description { name, links, warnings } = robot_file::read(path, arguments)?;
+        let robot = Self::from_links(name, links).map_err(|error| error.in_file(path))?;
+        Ok(robot.edited(|parts| (parts.urdf, parts.warnings) = (Some(path.to_owned()), warnings)))
     }
 
     /// A robot with no profile.
@@ -132,12 +146,18 @@ impl Robot {
     /// A robot from a profile whose paths start at `folder`.
     pub fn from_profile(mut profile: Profile, folder: &Path) -> Result<Self, Error> {
         check::version(profile.version, profile::VERSION)?;
+        let arguments = std::mem::take(&mut profile.xacro_arguments);
         let bare = match (profile.urdf.take(), std::mem::take(&mut profile.links)) {
-            (Some(path), links) if links.is_empty() => Self::from_urdf(files::beside(folder, &path))?,
+            (Some(path), links) if links.is_empty() => Self::from_file(&files::beside(folder, &path), &arguments)?,
             (None, links) if !links.is_empty() => Self::from_links("robot".into(), links)?,
             _ => return Err(Error::new("a profile needs either `urdf` or `links`")),
         };
-        let mut parts = Arc::unwrap_or_clone(bare.0);
+        bare.with_profile(profile)
+    }
+
+    /// A robot that has no profile yet, with the parts that this one names.
+    pub fn with_profile(self, mut profile: Profile) -> Result<Self, Error> {
+        let mut parts = Arc::unwrap_or_clone(self.0);
         if profile.name.is_empty() {
             profile.name = parts.name;
         }
@@ -166,6 +186,12 @@ impl Robot {
         let standing = parts.model.joints.iter().map(|joint| standing[&joint.name]).collect();
         parts.humanoid = Some(Humanoid::new(&parts.model, profile, standing)?);
         Ok(Self(Arc::new(parts)))
+    }
+
+    /// The robot as its links alone give it: no joint is locked, and no limit is replaced.
+    pub fn without_profile(&self) -> Result<Self, Error> {
+        let model = Model::new(&self.0.links, &BTreeMap::new())?;
+        Ok(self.clone().edited(|parts| (parts.model, parts.humanoid) = (model, None)))
     }
 
     /// A profile that holds the whole robot, links included.
@@ -198,7 +224,7 @@ impl Robot {
         &self.0.links
     }
 
-    /// The URDF that it was read from, if any.
+    /// The URDF, xacro or MJCF file that it was read from, if any.
     pub fn urdf_path(&self) -> Option<&Path> {
         self.0.urdf.as_deref()
     }

@@ -2,6 +2,7 @@
 
 use crate::output::{self, Failure};
 use handhold::{Configuration, Error, Robot};
+use handhold_robot::files::Arguments;
 use handhold_robot::{Kinematics, check, files};
 use serde_json::{Value, json};
 use std::collections::BTreeMap;
@@ -9,8 +10,10 @@ use std::path::{Path, PathBuf};
 
 #[derive(clap::Args)]
 pub struct Args {
-    /// A URDF or xacro file, a robot profile, or a built-in robot's name
+    /// A URDF, xacro or MJCF file, a robot profile, or a built-in robot's name
     robot: PathBuf,
+    #[command(flatten)]
+    xacro: super::xacro::Xacro,
     /// Joint names and positions, in JSON or TOML, at which to find the CoM and gravity torques
     #[arg(long, value_name = "FILE")]
     joints: Option<PathBuf>,
@@ -20,8 +23,8 @@ pub struct Args {
 }
 
 pub fn run(args: Args) -> Result<(), Failure> {
-    let robot = open(&args.robot)?;
-    let (mut posture, mut warnings) = (robot.standing(), handhold_import::suspects(&robot));
+    let robot = open(&args.robot, args.xacro.arguments())?;
+    let (mut posture, mut warnings) = (robot.standing(), handhold_import::review(&robot));
     if let Some(path) = &args.joints {
         place(&robot, path, &mut posture, &mut warnings).map_err(|error| error.in_file(path))?;
     }
@@ -46,18 +49,20 @@ pub fn run(args: Args) -> Result<(), Failure> {
         "name": robot.name(),
         "mass": robot.mass(),
         "com": kinematics.com.as_slice(),
+        "inertia": inertia(&robot, &kinematics),
         "joints": joints.collect::<Vec<Value>>(),
         "warnings": warnings,
     }))
 }
 
-fn open(path: &Path) -> Result<Robot, Error> {
-    let extension = path.extension().map(|extension| extension.to_string_lossy().to_lowercase());
-    let is_urdf = match extension.as_deref() {
-        Some("urdf" | "xacro") => true,
-        _ => path.is_file() && files::read_text(path)?.trim_start().starts_with('<'),
-    };
-    if is_urdf { Robot::from_urdf(path) } else { Robot::open(path) }
+fn open(path: &Path, arguments: Arguments) -> Result<Robot, Error> {
+    if files::is_robot_file(path) {
+        Robot::from_file(path, &arguments)
+    } else if arguments.is_empty() {
+        Robot::open(path)
+    } else {
+        Err(Error::new("is no xacro file; a profile takes arguments under `xacro_arguments`").in_file(path))
+    }
 }
 
 fn place(robot: &Robot, path: &Path, posture: &mut Configuration, warnings: &mut Vec<String>) -> Result<(), Error> {
@@ -68,6 +73,15 @@ fn place(robot: &Robot, path: &Path, posture: &mut Configuration, warnings: &mut
         posture.joints[index] = position;
     }
     Ok(())
+}
+
+/// Of the whole robot, about its CoM.
+fn inertia(robot: &Robot, at: &Kinematics) -> [[f64; 3]; 3] {
+    let parts = robot.model().bodies.iter().zip(&at.poses).map(|(body, pose)| {
+        let lever = (pose.point(&body.com) - at.com).cross_matrix();
+        pose.rotation * body.inertia * pose.rotation.transpose() - lever * lever * body.mass
+    });
+    parts.sum::<nalgebra::Matrix3<f64>>().into()
 }
 
 fn table(robot: &Robot, posture: &Configuration, kinematics: &Kinematics) -> String {

@@ -1,5 +1,8 @@
 //! `handhold init`.
 
+mod plot;
+mod raster;
+
 use crate::output::{self, Failure};
 use handhold::{Error, Robot};
 use handhold_import::Hints;
@@ -8,14 +11,20 @@ use std::path::PathBuf;
 
 #[derive(clap::Args)]
 pub struct Args {
-    /// A URDF or xacro file
+    /// A URDF, xacro or MJCF file
+    #[arg(value_name = "FILE")]
     urdf: PathBuf,
+    #[command(flatten)]
+    xacro: super::xacro::Xacro,
     /// Where to write the profile [default: standard output]
     #[arg(long, value_name = "PROFILE")]
     out: Option<PathBuf>,
     /// Replace that file if it exists
     #[arg(long, requires = "out")]
     force: bool,
+    /// Draw the soles, tips and capsules over the robot's shapes
+    #[arg(long, value_name = "FILE.svg", value_parser = super::options::svg_path)]
+    plot: Option<PathBuf>,
     #[command(flatten)]
     overrides: Box<Overrides>,
 }
@@ -91,6 +100,7 @@ impl From<Overrides> for Hints {
             lock: flags.lock,
             unlock: flags.unlock,
             capsule_scale: flags.capsule_scale,
+            arguments: Default::default(),
         }
     }
 }
@@ -98,17 +108,23 @@ impl From<Overrides> for Hints {
 pub fn run(args: Args) -> Result<(), Failure> {
     if let Some(out) = args.out.as_ref().filter(|out| out.symlink_metadata().is_ok()) {
         if out.canonicalize().ok() == args.urdf.canonicalize().ok() {
-            return Err(Error::new("is the URDF itself; give --out another name").in_file(out).into());
+            return Err(Error::new("is the robot's file itself; give --out another name").in_file(out).into());
         } else if !args.force {
             return Err(Error::new("already exists; pass --force to replace it").in_file(out).into());
         }
     }
-    let robot = Robot::from_urdf(&args.urdf)?;
+    let hints = Hints { arguments: args.xacro.arguments(), ..Hints::from(*args.overrides) };
+    let robot = Robot::from_file(&args.urdf, &hints.arguments)?;
     let folder = args.out.as_deref().map_or("".as_ref(), files::folder_of);
-    let draft = handhold_import::draft(&robot, &Hints::from(*args.overrides), folder)?;
-    output::warn(&[handhold_import::suspects(&robot), draft.warnings].concat());
+    let draft = handhold_import::draft(&robot, &hints, folder);
+    let draft = draft.inspect_err(|_| output::warn(&handhold_import::review(&robot)))?;
+    output::warn(&[handhold_import::review(&draft.robot), draft.warnings].concat());
+    if let Some(path) = &args.plot {
+        output::write(path, plot::draw(&draft.robot)?)?;
+    }
     let Some(out) = &args.out else { return output::print(draft.text.trim_end()) };
     output::write(out, draft.text)?;
-    let next = "Check it against the real robot. `handhold init --help` lists the flags that replace each guess.";
+    let next = "Check it against the real robot; --plot draws it. `handhold init --help` lists the flags that replace \
+                each guess.";
     output::print(format_args!("{}\n\nWrote {}. {next}", draft.guesses.join("\n"), out.display()))
 }

@@ -15,6 +15,7 @@ mod stress;
 mod study;
 #[cfg(feature = "console")]
 mod teleop;
+mod xacro;
 
 use crate::output::Failure;
 
@@ -35,7 +36,7 @@ pub enum Command {
     Planes(planes::Args),
     /// Show a robot's mass, joints and limits, and anything suspect in its files
     Info(info::Args),
-    /// Draft a robot profile from a URDF
+    /// Draft a robot profile from a URDF, xacro or MJCF file
     Init(init::Args),
     /// Run as a ROS 2 node, over DDS
     #[cfg(feature = "ros2")]

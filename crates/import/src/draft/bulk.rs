@@ -17,6 +17,25 @@ pub(super) struct Bulk {
     measured: Vec<bool>,
 }
 
+/// A robot by its collision shapes and by its visual ones. Each takes the other kind for a link that lacks its own.
+pub(super) struct Bulks {
+    pub felt: Bulk,
+    /// Only of the feet and hands.
+    pub seen: Bulk,
+}
+
+impl Bulks {
+    /// Without `is_whole`, only the feet's and the hands' meshes are read.
+    pub fn new(skeleton: &Skeleton, is_whole: bool, warnings: &mut Vec<String>) -> Self {
+        let limbs = skeleton.legs.iter().chain(&skeleton.arms);
+        let ends: Vec<usize> = limbs.flat_map(|limb| skeleton.carried_by(limb.end())).collect();
+        Self {
+            felt: Bulk::new(skeleton, false, &|body| is_whole || ends.contains(&body), warnings),
+            seen: Bulk::new(skeleton, true, &|body| ends.contains(&body), &mut Vec::new()),
+        }
+    }
+}
+
 /// The lowest and highest corner of the box around some points.
 pub(super) fn bounds(points: impl IntoIterator<Item = Vec3>) -> [Vec3; 2] {
     let none = [Vec3::repeat(f64::INFINITY), Vec3::repeat(f64::NEG_INFINITY)];
@@ -24,11 +43,11 @@ pub(super) fn bounds(points: impl IntoIterator<Item = Vec3>) -> [Vec3; 2] {
 }
 
 impl Bulk {
-    pub fn new(skeleton: &Skeleton, warnings: &mut Vec<String>) -> Self {
+    fn new(skeleton: &Skeleton, is_seen: bool, is_wanted: &dyn Fn(usize) -> bool, warnings: &mut Vec<String>) -> Self {
         let (robot, model) = (skeleton.robot, skeleton.robot.model());
         let mut points = vec![Vec::new(); model.bodies.len()];
         let (mut faults, mut is_partial) = (BTreeSet::new(), vec![false; model.bodies.len()]);
-        for (spec, link) in robot.link_specs().iter().zip(&model.links) {
+        for (spec, link) in robot.link_specs().iter().zip(&model.links).filter(|(_, link)| is_wanted(link.body)) {
             let mut corners = |shapes: &[Shape]| -> Vec<Vec3> {
                 let mut cells = BTreeSet::new();
                 for shape in shapes {
@@ -52,8 +71,9 @@ impl Bulk {
                 faults.insert(format!("link `{}` is drawn far larger than the robot{hint}", spec.name));
                 Vec::new()
             };
-            let own = Some(corners(&spec.collisions)).filter(|own| !own.is_empty());
-            let own = own.unwrap_or_else(|| corners(&spec.visuals));
+            let [first, second] =
+                if is_seen { [&spec.visuals, &spec.collisions] } else { [&spec.collisions, &spec.visuals] };
+            let own = Some(corners(first)).filter(|own| !own.is_empty()).unwrap_or_else(|| corners(second));
             is_partial[link.body] |= own.is_empty()
                 && spec.visuals.len() + spec.collisions.len() > 0
                 && spec.mass > 0.1 * model.bodies[link.body].mass;

@@ -5,19 +5,23 @@
 
 mod bulk;
 mod capsules;
-mod extremities;
 mod limbs;
 mod posture;
 mod skeleton;
+mod soles;
 mod text;
+mod tips;
 
-use bulk::Bulk;
+use bulk::Bulks;
+use handhold_robot::files::Arguments;
 use handhold_robot::profile::{self, Pair, Profile};
 use handhold_robot::spatial::Vec3;
 use handhold_robot::{Error, Kinematics, Robot, check};
 use skeleton::Skeleton;
 use std::path::Path;
 
+/// The review looks for limbs in a robot of up to this many joints.
+const MOST_JOINTS: usize = 200;
 const SIDES: [&str; 2] = ["left", "right"];
 
 /// What the user says in place of a guess. Arrays of two are left, then right. Errors name `handhold init`'s flags.
@@ -45,6 +49,8 @@ pub struct Hints {
     pub unlock: Vec<String>,
     /// Multiplies the capsules' radii. At 0 there are no capsules.
     pub capsule_scale: Option<f64>,
+    /// The arguments that the robot's file was read with, for the profile to repeat.
+    pub arguments: Arguments,
 }
 
 /// A drafted profile, which is known to load.
@@ -52,6 +58,8 @@ pub struct Hints {
 pub struct Draft {
     /// The commented TOML.
     pub text: String,
+    /// The robot that it describes.
+    pub robot: Robot,
     /// One line for each part: what was chosen, and on what evidence.
     pub guesses: Vec<String>,
     /// What came out badly, and needs the user's attention.
@@ -60,12 +68,45 @@ pub struct Draft {
 
 /// Drafts a profile for a robot from [`Robot::from_urdf`], to be saved in `folder`.
 pub fn draft(robot: &Robot, hints: &Hints, folder: &Path) -> Result<Draft, Error> {
-    let urdf = robot.urdf_path().ok_or_else(|| Error::new("a profile is drafted from a URDF"))?;
+    let urdf = robot.urdf_path().ok_or_else(|| Error::new("a profile is drafted from a URDF or MJCF file"))?;
     let (mut profile, guesses, mut warnings) = guess(robot, hints).map_err(|error| error.in_file(urdf))?;
-    let loaded = Robot::from_profile(Profile { links: robot.link_specs().to_vec(), ..profile.clone() }, folder);
-    warnings.extend(stance_faults(&loaded.map_err(|error| error.in_file(urdf))?)?);
+    let robot = robot.clone().with_profile(profile.clone()).map_err(|error| error.in_file(urdf))?;
+    warnings.extend(stance_faults(&robot)?);
+    profile.xacro_arguments = hints.arguments.clone();
     profile.urdf = Some(text::path_from(folder, urdf)?);
-    Ok(Draft { text: text::write(&profile, &guesses, &warnings), guesses, warnings })
+    Ok(Draft { text: text::write(&profile, &guesses, &warnings), robot, guesses, warnings })
+}
+
+/// What the review needs to know of a robot's limbs. It is empty if they cannot be found.
+#[derive(Default)]
+pub(crate) struct Anatomy {
+    pub leg_joints: Vec<String>,
+    /// A warning for each sole or tip that the collision and the visual shapes put in different places.
+    pub disagreements: Vec<String>,
+}
+
+/// Takes the limbs that a robot's profile names, or else guesses them.
+pub(crate) fn anatomy(robot: &Robot) -> Anatomy {
+    let Some(bare) = robot.without_profile().ok().filter(|bare| bare.joints().len() <= MOST_JOINTS) else {
+        return Anatomy::default();
+    };
+    let name = |link| Some(robot.link_name(link).to_owned());
+    let hints = robot.humanoid().map_or_else(
+        |_| Hints::default(),
+        |humanoid| {
+            let (feet, hands) =
+                (humanoid.feet.each_ref().map(|foot| name(foot.link)), humanoid.hands.map(|hand| name(hand.link)));
+            Hints { feet, hands, ..Hints::default() }
+        },
+    );
+    let Ok(mut skeleton) = Skeleton::new(&bare, &hints, &mut Vec::new()) else { return Anatomy::default() };
+    let bulks = Bulks::new(&skeleton, false, &mut Vec::new());
+    soles::level(&mut skeleton, &bulks);
+    let checks = [soles::disagreement, tips::disagreement];
+    let disagreements = checks.iter().flat_map(|check| [0, 1].map(|side| check(&skeleton, &bulks, side))).flatten();
+    let legs = skeleton.legs.iter().flat_map(|leg| &leg.bodies);
+    let leg_joints = legs.map(|&body| bare.joints()[bare.model().bodies[body].joint].name.clone()).collect();
+    Anatomy { leg_joints, disagreements: disagreements.collect() }
 }
 
 fn guess(robot: &Robot, hints: &Hints) -> Result<(Profile, Vec<String>, Vec<String>), Error> {
@@ -75,10 +116,11 @@ fn guess(robot: &Robot, hints: &Hints) -> Result<(Profile, Vec<String>, Vec<Stri
     let capsule_scale = hints.capsule_scale.unwrap_or(1.0);
     check::within("--capsule-scale", capsule_scale, 0.0, 10.0)?;
     let (mut guesses, mut warnings) = (Vec::new(), Vec::new());
-    let skeleton = Skeleton::new(robot, hints, &mut guesses)?;
-    let bulk = Bulk::new(&skeleton, &mut warnings);
-    let feet = extremities::feet(&skeleton, &bulk, hints, &mut guesses)?;
-    let hands = extremities::hands(&skeleton, &bulk, hints, &mut guesses)?;
+    let mut skeleton = Skeleton::new(robot, hints, &mut guesses)?;
+    let bulks = Bulks::new(&skeleton, true, &mut warnings);
+    warnings.extend(soles::level(&mut skeleton, &bulks));
+    let feet = soles::feet(&skeleton, &bulks, hints, &mut guesses)?;
+    let (hands, bulk) = (tips::hands(&skeleton, &bulks, hints, &mut guesses)?, bulks.felt);
     let standing = posture::solve(&skeleton, &feet, &hands, hints)?;
     guesses.push("Standing: knees and elbows bent, soles flat, and the centre of mass over their middle.".into());
     let kinematics = Kinematics::new(robot.model(), &standing);
@@ -107,6 +149,7 @@ fn guess(robot: &Robot, hints: &Hints) -> Result<(Profile, Vec<String>, Vec<Stri
         version: profile::VERSION,
         name: robot.name().to_owned(),
         urdf: None,
+        xacro_arguments: Default::default(),
         pelvis: robot.link_name(skeleton.pelvis).to_owned(),
         chest: robot.link_name(skeleton.chest).to_owned(),
         feet: pair(feet),

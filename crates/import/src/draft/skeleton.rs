@@ -15,8 +15,9 @@ pub(super) struct Skeleton<'a> {
     /// By body: the link that stands for it.
     pub links: Vec<LinkId>,
     pub rpy_deg: [f64; 3],
-    /// Upright, with every joint at 0. The soles are taken to be flat there.
+    /// Upright, with every joint at 0.
     pub zero: Configuration,
+    /// The same, but the feet may since have been turned to lie flat.
     pub at_zero: Kinematics,
     /// From hip to knee to ankle. Guessed sizes are bounded by shares of it.
     pub leg_length: f64,

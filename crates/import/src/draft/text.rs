@@ -58,6 +58,11 @@ pub(super) fn write(profile: &Profile, guesses: &[String], warnings: &[String]) 
     }));
     let ignored = list(profile.ignore_collisions.iter().map(|[a, b]| format!("[{}, {}]", quoted(a), quoted(b))));
     let standing: String = profile.standing.iter().map(|(name, at)| format!("{} = {at:?}\n", key(name))).collect();
+    let arguments = profile.xacro_arguments.0.iter().map(|(name, value)| format!("{} = {}", key(name), quoted(value)));
+    let arguments = match arguments.collect::<Vec<_>>().join(", ") {
+        none if none.is_empty() => none,
+        pairs => format!("xacro_arguments = {{ {pairs} }}\n"),
+    };
     format!(
         "# A Handhold robot profile, drafted by `handhold init`. Check each guess against the real robot.
 #
@@ -66,7 +71,7 @@ pub(super) fn write(profile: &Profile, guesses: &[String], warnings: &[String]) 
 version = {version}
 name = {name}
 urdf = {urdf}
-
+{arguments}
 pelvis = {pelvis}
 chest = {chest}
 

@@ -1,8 +1,9 @@
 //! Drafts of random humanoids, whose right answers are known by construction.
 
 mod humanoid;
+mod shapes;
 
-use handhold_import::{Draft, Hints, draft, suspects};
+use handhold_import::{Draft, Hints, draft};
 use handhold_robot::spatial::Vec3;
 use handhold_robot::{Error, Kinematics, Robot};
 use humanoid::{Humanoid, SOLE};
@@ -120,11 +121,16 @@ fn faults_name_their_cause() {
 #[test]
 fn suspects_are_listed_and_a_sound_robot_has_none() {
     let sound = (0..).map(Humanoid::new).find(|made| made.has_shapes && !made.urdf.contains("world")).unwrap().urdf;
-    let review = |urdf: &str| suspects(&drafted(urdf, &Hints::default()).unwrap().0).join("\n");
+    let review = |urdf: &str| handhold_import::review(&drafted(urdf, &Hints::default()).unwrap().0).join("\n");
     assert_eq!(review(&sound), "");
     for (from, to, words) in [
         ("effort=\"100\"", "effort=\"0\"", "no torque limit"),
         ("lower=\"-2\" upper=\"2\"", "lower=\"-90\" upper=\"90\"", "degrees"),
+        ("lower=\"-2\" upper=\"2\"", "lower=\"0\" upper=\"15\"", "degrees"),
+        ("lower=\"-2\" upper=\"2\"", "lower=\"-0.03\" upper=\"0.03\"", "radians, read as degrees"),
+        ("effort=\"100\"", "effort=\"1e5\"", "absurdly high"),
+        ("effort=\"100\"", "effort=\"0.1\"", "absurdly low"),
+        ("<inertia ", "<unused ", "a mass, but no inertia"),
         ("ixx=\"", "ixx=\"9", "inertia"),
         ("<box ", "<mesh filename=\"gone.dae\" ", "`gone.dae`"),
     ] {

@@ -7,12 +7,13 @@ const DEEPEST: usize = 100;
 const MOST_ATTRIBUTES: usize = 500;
 
 /// Drops comments (which may hold `--`), declarations (which may come late) and a bare DOCTYPE, and declares the
-/// namespace prefixes that vendors' tags use undeclared. Line numbers stay as they were.
-pub fn tidy(text: &str) -> Result<String, Error> {
+/// namespace prefixes that vendors' tags use undeclared. A bare `&`, and a `<` in a value, stand for themselves.
+/// Line numbers stay as they were.
+pub(super) fn tidy(text: &str) -> Result<String, Error> {
     let (mut tidy, mut rest) = (String::with_capacity(text.len()), text);
     let (mut depth, mut root, mut prefixes) = (0usize, None, BTreeSet::new());
     while let Some(start) = rest.find('<') {
-        tidy.push_str(&rest[..start]);
+        escape(&rest[..start], &mut tidy);
         rest = &rest[start..];
         let fault = |cause: &str| Error::at(format_args!("line {}", 1 + tidy.matches('\n').count()), cause);
         let special = [("<!--", "-->"), ("<![CDATA[", "]]>"), ("<?", "?>"), ("<!", ">")];
@@ -37,7 +38,8 @@ pub fn tidy(text: &str) -> Result<String, Error> {
             let names = markup.split(['"', '\'']).step_by(2).flat_map(|part| part.split(['<', ' ', '\t', '\n']));
             prefixes.extend(names.filter_map(|name| Some(name.split_once(':')?.0)).take(8));
         }
-        tidy.push_str(markup);
+        tidy.push('<');
+        escape(&markup[1..], &mut tidy);
     }
     tidy.push_str(rest);
     if let Some((start, tag)) = root {
@@ -48,9 +50,24 @@ pub fn tidy(text: &str) -> Result<String, Error> {
         };
         let declare = |prefix| format!(" xmlns:{prefix}=\"urn:{prefix}\"");
         let declarations: String = prefixes.into_iter().take(100).filter(undeclared).map(declare).collect();
-        tidy.insert_str(start + tag.trim_end_matches(['>', '/']).len(), &declarations);
+        tidy.insert_str(start + tag.find([' ', '\t', '\n', '/', '>']).unwrap_or_default(), &declarations);
     }
     Ok(tidy)
+}
+
+fn escape(text: &str, tidy: &mut String) {
+    let is_reference = |rest: &str| {
+        let is_named = ["amp;", "lt;", "gt;", "quot;", "apos;"].iter().any(|name| rest.starts_with(name));
+        let digits = rest.strip_prefix('#').map(|code| code.strip_prefix('x').unwrap_or(code));
+        is_named || digits.is_some_and(|code| code.trim_start_matches(|c: char| c.is_ascii_hexdigit()).starts_with(';'))
+    };
+    let mut done = 0;
+    for (at, sign) in text.match_indices(['&', '<']).filter(|&(at, sign)| sign == "<" || !is_reference(&text[at + 1..]))
+    {
+        tidy.extend([&text[done..at], if sign == "<" { "&lt;" } else { "&amp;" }]);
+        done = at + 1;
+    }
+    tidy.push_str(&text[done..]);
 }
 
 /// Parses tidied text.
@@ -58,7 +75,7 @@ pub(super) fn parse(text: &str) -> Result<roxmltree::Document<'_>, Error> {
     roxmltree::Document::parse(text).map_err(|error| Error::new(format_args!("is not valid XML: {error}")))
 }
 
-pub(super) fn end_of_tag(text: &str) -> Option<usize> {
+fn end_of_tag(text: &str) -> Option<usize> {
     let mut quote = None;
     let ends = |&byte: &u8| {
         match (quote, byte) {

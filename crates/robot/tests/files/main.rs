@@ -1,6 +1,8 @@
 //! Reading URDFs, xacro files and profiles.
 
+mod mjcf;
 mod profile;
+mod python;
 mod urdf;
 mod xacro;
 

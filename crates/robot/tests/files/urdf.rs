@@ -56,6 +56,14 @@ fn the_quirks_of_real_files_change_nothing() {
 }
 
 #[test]
+fn a_bare_ampersand_stands_for_itself() {
+    let named = ARM.replacen("\"arm\"", "\"R&D <2> &amp; &#233; &nbsp; &#;\"", 1).replace("&#;", "&");
+    let robot = load(named.replace("</robot>", "<gazebo>a && b</gazebo></robot>")).unwrap();
+    assert_is_the_arm(&robot);
+    assert_eq!(robot.name(), "R&D <2> & é &nbsp; &");
+}
+
+#[test]
 fn encodings_change_nothing() {
     let utf16: Vec<u8> = format!("\u{feff}{ARM}").encode_utf16().flat_map(u16::to_le_bytes).collect();
     let latin1 = [b"<!-- caf\xe9 -->", ARM.as_bytes()].concat();
@@ -100,10 +108,12 @@ fn the_inertial_origin_turns_the_inertia() {
 
 #[test]
 fn faults_are_named_with_their_place() {
-    let cases: [(String, &[&str]); 16] = [
+    let cases: [(String, &[&str]); 18] = [
         (String::new(), &["is empty"]),
         ("name = 'g1'".into(), &["not a URDF"]),
-        ("<mujoco/>".into(), &["line 1", "<robot>"]),
+        ("<sdf/>".into(), &["line 1", "<robot>"]),
+        (ARM.replace("value=\"1", "value=\""), &["line 3", "<mass>", "`value` is empty"]),
+        (ARM.replace("lower=\"-1", "lower=\" "), &["line 6", "<limit>", "`lower` is empty"]),
         (ARM[..200].into(), &["line"]),
         (ARM.replace("child link=\"arm", "child link=\"arn"), &["line 4", "did you mean `arm`"]),
         (ARM.replace("revolute", "revolut"), &["line 4", "did you mean `revolute`"]),

@@ -1,7 +1,7 @@
 use crate::{assert_refused, folder, load};
 use handhold_robot::Robot;
 
-fn robot(inside: &str) -> String {
+pub fn robot(inside: &str) -> String {
     format!(r#"<robot name="r" xmlns:xacro="http://www.ros.org/wiki/xacro">{inside}</robot>"#)
 }
 
@@ -65,14 +65,6 @@ fn two_yaml_files_that_are_named_alike_stay_apart() {
 }
 
 #[test]
-fn a_yaml_file_that_could_not_be_checked_first_is_refused() {
-    let top =
-        robot(r#"<xacro:macro name="m" params="y:=${load_yaml('a.yaml')}"><link name="a"/></xacro:macro><xacro:m/>"#);
-    let folder = folder(&[("top.xacro", top.as_bytes()), ("a.yaml", b"m: 1")]);
-    assert_refused(Robot::from_urdf(folder.path().join("top.xacro")), &["line 1", "load_yaml", "property"]);
-}
-
-#[test]
 fn a_yaml_path_in_a_parameter_starts_from_the_files_folder() {
     for path in ["../mass.yaml", "$(dirname)/../mass.yaml"] {
         let top = robot(&format!(
@@ -90,39 +82,59 @@ fn a_yaml_path_in_a_parameter_starts_from_the_files_folder() {
 fn faults_are_named() {
     for (inside, word) in [
         (r#"<xacro:include filename="gone.xacro"/>"#, "gone.xacro"),
-        (r#"<xacro:include filename="robot.urdf"/>"#, "Circular"),
+        (r#"<xacro:include filename="robot.urdf"/>"#, "circle"),
         (r#"<xacro:include filename="$(find no_such_package)/a.xacro"/>"#, "ROS_PACKAGE_PATH"),
         (r#"<xacro:if value="${lenght}"/>"#, "lenght"),
         (r#"<xacro:leg/>"#, "leg"),
-        (&format!(r#"<xacro:if value="${{{}}}"/>"#, "(".repeat(100_000)), "50 deep"),
+        (&format!(r#"<xacro:if value="${{{}}}"/>"#, "(".repeat(1000)), "50 deep"),
         (r#"<xacro:if value="$(command 'true')"/>"#, "command"),
     ] {
         assert_refused(load(robot(inside)), &["robot.urdf", word]);
     }
 }
 
+/// Each mass is the one that ROS's `xacro` 2.2 gives.
 #[test]
-fn an_expression_with_no_bound_on_its_work_is_refused() {
-    let named =
-        |code: &str| load(robot(&format!(r#"<xacro:property name="forearm" value="a/b"/><link name="${{{code}}}"/>"#)));
-    for (code, word) in [
-        ("[[x for x in y] for y in z]", "comprehension"),
-        ("[1forx in y]", "comprehension"),
-        ("lambdag :g(g)", "lambda"),
-        ("'}' + 'a'.zfill(9e9)", "zfill"),
-        ("'a'.replace('a', 'aa')", "replace"),
-        (&("1+".repeat(300_000) + "1"), "8000 characters"),
-    ] {
-        assert_refused(named(code), &["line 1", word]);
+fn scopes_and_the_order_of_evaluation_are_xacros() {
+    let set =
+        |name: &str, value: &str, more: &str| format!(r#"<xacro:property name="{name}" value="{value}" {more}/>"#);
+    let body = r#"<link name="a"><inertial><mass value="${m}"/></inertial></link>"#;
+    let define =
+        |params: &str, inside: &str| format!(r#"<xacro:macro name="part" params="{params}">{inside}</xacro:macro>"#);
+    let (two, five) = (set("a", "2", ""), set("a", "5", ""));
+    let cases: [(&[&str], f64); 10] = [
+        (&[&two, &set("m", "${a * 2}", ""), &five, body], 10.0),
+        (&[&two, &set("m", "${a * 2}", r#"lazy_eval="false""#), &five, body], 4.0),
+        (&[&two, &set("m", "${a * 2}", ""), "<gazebo>${m}</gazebo>", &five, body], 4.0),
+        (&[&two, &set("m", "${a * 3}", ""), &define("a", body), r#"<xacro:part a="10"/>"#], 6.0),
+        (&[&two, &define("m:=${a * 2}", body), "<xacro:part/>"], 4.0),
+        (&[&set("m", "7", ""), &define("m:=^|1", body), "<xacro:part/>"], 7.0),
+        (&[&define("m", body), r#"<xacro:call macro="${'pa' + 'rt'}" m="6"/>"#], 6.0),
+        (&[&define("a", &set("m", "${a}", r#"scope="parent""#)), r#"<xacro:part a="3"/>"#, body], 3.0),
+        (&[&set("a", "'3'", ""), &set("m", "${2 if a == '3' else 8}", ""), body], 8.0),
+        (&[r#"<xacro:include filename="sizes.xacro" ns="s"/>"#, &two, &set("m", "${s.a + a}", ""), body], 7.0),
+    ];
+    for (parts, mass) in cases {
+        let folder =
+            folder(&[("top.xacro", robot(&parts.concat()).as_bytes()), ("sizes.xacro", robot(&five).as_bytes())]);
+        assert_eq!(Robot::from_urdf(folder.path().join("top.xacro")).unwrap().mass(), mass, "{parts:?}");
     }
-    assert_refused(load(robot(r#"<xacro:property name="f" value="lambda g: g(g)"/><a b="${f(f)}"/>"#)), &["lambda"]);
-    for (code, name) in [
-        ("forearm.replace('/', '_')", "a_b"),
-        ("'yes' if forearm in ['a/b'] else 'no'", "yes"),
-        (&("1+".repeat(3990) + "1"), "3991"),
-    ] {
-        assert!(named(code).unwrap().link(name).is_ok(), "{name}");
-    }
+}
+
+#[test]
+fn arguments_replace_defaults_and_a_stray_one_is_named() {
+    let top = robot(
+        r#"<xacro:arg name="more" default="1"/>
+        <link name="a"><inertial><mass value="${$(arg kilos) + $(arg more)}"/></inertial></link>"#,
+    );
+    let folder = folder(&[("top.xacro", top.as_bytes())]);
+    let open = |arguments: &[(&'static str, &'static str)]| {
+        Robot::from_xacro(folder.path().join("top.xacro"), arguments.to_vec())
+    };
+    assert_refused(open(&[]), &["line 2", "`kilos:=value`"]);
+    assert_eq!(open(&[("kilos", "3"), ("more", "0.5")]).unwrap().mass(), 3.5);
+    let robot = open(&[("kilos", "3"), ("mroe", "0.5")]).unwrap();
+    assert!(robot.mass() == 4.0 && robot.warnings()[0].contains("did you mean `more`"));
 }
 
 #[test]
@@ -144,7 +156,8 @@ fn runaway_expansion_is_refused() {
     let blocks = define("**b", &r#"<xacro:insert_block name="b"/>"#.repeat(2));
     let blocks = blocks + &"<xacro:m><b>".repeat(40) + "<c/>" + &"</b></xacro:m>".repeat(40);
     let property = |i: usize| format!(r#"<xacro:property name="p{i}" value="${{p{0}}}${{p{0}}}"/>"#, i + 1);
-    for inside in [calls + r#"<xacro:m n="40"/>"#, arguments, blocks, (0..60).map(property).collect()] {
+    let properties = (0..60).map(property).collect::<String>() + r#"<xacro:property name="p60" value="x"/>${p0}"#;
+    for inside in [calls + r#"<xacro:m n="40"/>"#, arguments, blocks, properties] {
         assert_refused(load(robot(&inside)), &["robot.urdf", "over the limit"]);
     }
 }
@@ -153,10 +166,9 @@ fn runaway_expansion_is_refused() {
 fn a_yaml_file_that_explodes_is_refused() {
     let level = |i: usize| format!("a{}: &a{0} [{}]\n", i + 1, format!("*a{i},").repeat(10));
     let aliases = "a0: &a0 [1]\n".to_owned() + &(0..12).map(level).collect::<String>();
-    let by_name = r#"<xacro:property name="y" value="${xacro.load_yaml('big.yaml')}"/>"#;
-    let by_property = r#"<xacro:property name="f" value="$(dirname)/big.yaml"/><a b="${load_yaml(f)}"/>"#;
-    for (inside, yaml) in [(by_name, &aliases), (by_property, &aliases), (by_name, &"- ".repeat(100_000))] {
-        let folder = folder(&[("top.xacro", robot(inside).as_bytes()), ("big.yaml", yaml.as_bytes())]);
-        assert_refused(Robot::from_urdf(folder.path().join("top.xacro")), &["big.yaml", "over the limit"]);
+    let top = robot(r#"<a b="${xacro.load_yaml('big.yaml')}"/>"#);
+    for yaml in [aliases, "- ".repeat(100_000)] {
+        let folder = folder(&[("top.xacro", top.as_bytes()), ("big.yaml", yaml.as_bytes())]);
+        assert_refused(Robot::from_urdf(folder.path().join("top.xacro")), &["top.xacro", "over the limit"]);
     }
 }

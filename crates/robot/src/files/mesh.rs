@@ -1,6 +1,7 @@
-//! Finding and reading a URDF's mesh files.
+//! Finding and reading a robot's mesh files.
 
-use handhold_robot::{Error, Robot, check, files};
+use super::{decode, find_package, folder_of, xml};
+use crate::{Error, check};
 use std::io::Read;
 use std::path::{Path, PathBuf};
 
@@ -12,12 +13,12 @@ const LEVELS_UP: usize = 3;
 /// Three corners, anticlockwise as seen from outside.
 pub type Triangle = [[f32; 3]; 3];
 
-/// The file that a `<mesh filename>` of this robot's URDF means, if there is one.
+/// The file that a `<mesh filename>` in a robot's file means, if there is one.
 ///
 /// The name may be a path, a `file://`, `package://` or `model://` URL, or start with `$(find PACKAGE)`. Robots get
 /// copied out of their packages, so ever shorter ends of the name are then tried beside the URDF and just above it.
-pub fn mesh_path(robot: &Robot, name: &str) -> Option<PathBuf> {
-    let folder = Path::new(".").join(files::folder_of(robot.urdf_path()?)).canonicalize().ok()?;
+pub fn find_mesh(robot_file: &Path, name: &str) -> Option<PathBuf> {
+    let folder = Path::new(".").join(folder_of(robot_file)).canonicalize().ok()?;
     let name = name.trim().replace('\\', "/");
     find(&folder, &name).or_else(|| find(&folder, &percent_encoding::percent_decode_str(&name).decode_utf8().ok()?))
 }
@@ -30,7 +31,7 @@ fn find(folder: &Path, name: &str) -> Option<PathBuf> {
         None => name.strip_prefix("$(find ").and_then(|rest| rest.split_once(")/")),
     };
     let (stated, path) = match packaged {
-        Some((package, path)) => (files::find_package(package, folder).map(|package| package.join(path)), path),
+        Some((package, path)) => (find_package(package, folder).map(|package| package.join(path)), path),
         None => (Some(folder.join(name)), name),
     };
     let parts: Vec<&str> = path.split('/').filter(|part| !part.is_empty()).collect();
@@ -60,7 +61,7 @@ fn read(path: &Path) -> Result<Vec<Triangle>, Error> {
         // Some exporters start a binary file's header with `solid`, which would make it pass for text.
         bytes[..STL_HEADER].fill(0);
     } else if kind == "dae" {
-        bytes = files::tidy_xml(&files::decode(&bytes))?.into_bytes();
+        bytes = xml::tidy(&decode(&bytes))?.into_bytes();
     }
     let no_materials = |_: &Path| Err::<Vec<u8>, _>(std::io::ErrorKind::NotFound.into());
     // The COLLADA reader panics on an index that is out of range.
