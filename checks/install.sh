@@ -13,7 +13,7 @@ git clone --quiet --no-hardlinks "$checkout" source
 url=file://$work/source
 
 # The wall scene at 100 Hz, so that an unoptimised build gets through it too.
-printf '\n[settings]\nperiod = 0.01\n' | cat source/crates/runtime/scenes/g1-wall.toml - >scene.toml
+printf '\n[settings]\nperiod = 0.01\n' | cat source/crates/scene/scenes/g1-wall.toml - >scene.toml
 
 main_job() {
   "$1/bin/handhold" run scene.toml --json | python3 -c '

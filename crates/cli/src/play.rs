@@ -6,9 +6,8 @@ use crate::progress::Progress;
 use crate::report::{self, Trace};
 use crate::trajectory::Trajectory;
 use handhold::{Error, Retarget};
-use handhold_runtime::record::Recorder;
-use handhold_runtime::run::{Summary, Tally};
-use handhold_runtime::session::Session;
+use handhold_record::Recorder;
+use handhold_runtime::{Operator, Runner, Scripted, Session, Sink, Summary, Tally, Unpaced};
 use serde_json::{Map, Value, json};
 use std::path::PathBuf;
 
@@ -28,50 +27,63 @@ pub struct Outputs {
     json: bool,
 }
 
-/// Where the operator's input comes from.
-pub trait Script {
-    /// How long it is, if that is known.
-    fn ticks(&self) -> Option<u64> {
-        None
-    }
-
-    /// Steps the session by one tick. False at the end.
-    fn step(&mut self, session: &mut Session) -> Result<bool, Error>;
-
+/// An operator whose run has an end.
+pub trait Script: Operator {
     /// At the end: what it adds to the JSON, and to the summary in words.
     fn remarks(&self, _session: &Session) -> (Map<String, Value>, Option<String>) {
         Default::default()
     }
 }
 
+impl Script for Scripted {}
+
+/// How a command plays.
+#[derive(Clone, Copy, Default)]
+pub struct Manner {
+    pub recording: handhold_record::Options,
+    /// Whether the robot is on standard output, so that the summary goes to standard error.
+    pub output_is_taken: bool,
+}
+
+/// Starts a run.
+type Start<'a, S> = &'a dyn Fn() -> Result<(S, Runner), Error>;
+
 /// `baseline` starts the same run without retargeting. It is played only where the gain is shown.
 pub fn play<S: Script>(
-    (mut script, mut session): (S, Session),
-    baseline: impl FnOnce() -> Result<(S, Session), Error>,
+    (mut script, mut runner): (S, Runner),
+    baseline: Option<Start<S>>,
     outputs: &Outputs,
+    manner: Manner,
 ) -> Result<(), Failure> {
-    let tally = Tally::new(&mut session, script.ticks(), &outputs.snapshot)?;
+    let tally = Tally::new(&runner, script.ticks(), &outputs.snapshot)?;
     let mut files = None;
     if let Some(folder) = &outputs.out {
         if folder.is_file() {
             return Err(Error::new("is a file, but --out takes a folder").in_file(folder).into());
         }
         let path = recording_path(folder, outputs.force)?;
-        let recorder = Recorder::create(&path, &session).map_err(|error| Failure::Other(error.to_string()))?;
-        files = Some((recorder, Trajectory::create(&folder.join("trajectory.csv"), &session)?, path));
+        let recorder =
+            Recorder::create(&path, &runner, manner.recording).map_err(|error| Failure::Other(error.to_string()))?;
+        files = Some((recorder, Trajectory::create(&folder.join("trajectory.csv"), &runner)?, path));
     }
-    let (summary, trace) = to_the_end(&mut script, &mut session, tally, files.is_some(), |session, margin| {
-        let Some((recorder, trajectory, _)) = &mut files else { return Ok(()) };
+    let mut written = Ok(());
+    let ran = to_the_end(&mut script, &mut runner, tally, files.is_some(), |session, margin| {
+        let Some((recorder, trajectory, _)) = &mut files else { return };
         recorder.record(session);
-        trajectory.add(session, margin)
-    })?;
-    let (facts, remark) = script.remarks(&session);
+        if written.is_ok() {
+            written = trajectory.add(session, margin);
+        }
+    });
+    let (summary, trace) = ran?;
+    written?;
+    let (facts, remark) = script.remarks(&runner);
 
     let compares =
         summary.retarget != Retarget::None && (files.is_some() || !outputs.json && summary.mean_margin.is_some());
-    let without = compares.then(|| {
-        let (mut script, mut session) = baseline()?;
-        to_the_end(&mut script, &mut session, Tally::default(), files.is_some(), |_, _| Ok(()))
+    let without = baseline.filter(|_| compares).map(|baseline| {
+        let (mut script, mut runner) = baseline()?;
+        let tally = Tally::new(&runner, None, &[])?;
+        to_the_end(&mut script, &mut runner, tally, files.is_some(), |_, _| {})
     });
     let without = without.transpose()?;
     let mut lines = describe(&summary, without.as_ref().map(|(summary, _)| summary));
@@ -80,7 +92,7 @@ pub fn play<S: Script>(
         trajectory.finish()?;
         recorder.finish().map_err(|error| Failure::Other(error.to_string()))?;
         let path = folder.join("report.html");
-        output::write(&path, report::html(&session, &(summary.clone(), trace), without.as_ref()))?;
+        output::write(&path, report::html(&runner, &(summary.clone(), trace), without.as_ref()))?;
         lines.push(format!(
             "Wrote    {}, trajectory.csv and {}",
             path.display(),
@@ -89,35 +101,39 @@ pub fn play<S: Script>(
     } else {
         lines.push("Add --out DIR for the report, the trajectory and a recording.".into());
     }
-    if !outputs.json {
-        lines.extend((!outputs.snapshot.is_empty()).then(|| "Add --json for the snapshots.".into()));
-        return output::print(lines.join("\n"));
-    }
+    lines.extend((!outputs.snapshot.is_empty()).then(|| "Add --json for the snapshots.".into()));
     let mut document = json!(summary);
-    document["warnings"] = json!(session.scene.warnings);
+    document["warnings"] = json!(runner.scene.warnings);
     facts.into_iter().for_each(|(key, fact)| document[key] = fact);
-    output::print_json(&document)
+    match (manner.output_is_taken, outputs.json) {
+        (false, false) => return output::print(lines.join("\n")),
+        (false, true) => return output::print_json(&document),
+        (true, false) => output::tell(lines.join("\n")),
+        (true, true) => output::tell(document),
+    }
+    Ok(())
 }
 
 fn to_the_end(
     script: &mut impl Script,
-    session: &mut Session,
+    runner: &mut Runner,
     mut tally: Tally,
     traced: bool,
-    mut watch: impl FnMut(&Session, Option<f64>) -> Result<(), Failure>,
-) -> Result<(Summary, Trace), Failure> {
+    mut watch: impl FnMut(&Session, Option<f64>),
+) -> Result<(Summary, Trace), Error> {
     let label =
-        if session.teleop.settings().retarget == Retarget::None { "running without retargeting" } else { "running" };
-    let (progress, mut trace) = (Progress::new(label, script.ticks()), Trace::new(session));
-    while script.step(session)? {
-        let margin = tally.add(session);
-        watch(session, margin)?;
+        if runner.teleop().settings().retarget == Retarget::None { "running without retargeting" } else { "running" };
+    let (progress, mut trace) = (Progress::new(label, script.ticks()), Trace::new(runner));
+    let mut views = |session: &Session| {
+        tally.record(session);
+        watch(session, tally.margin);
         if traced {
-            trace.add(session, margin);
+            trace.add(session, tally.margin);
         }
         progress.add(1);
-    }
-    Ok((tally.finish(session), trace))
+    };
+    runner.run(script, &mut Unpaced, &mut [&mut views])?;
+    Ok((tally.finish(runner), trace))
 }
 
 fn recording_path(folder: &std::path::Path, replace: bool) -> Result<PathBuf, Failure> {
@@ -125,7 +141,7 @@ fn recording_path(folder: &std::path::Path, replace: bool) -> Result<PathBuf, Fa
     if replace && first.exists() {
         std::fs::remove_file(&first).map_err(|error| Failure::writing(&first, error))?;
     }
-    Ok(handhold_runtime::record::unused_path(&first))
+    Ok(handhold_record::unused_path(&first))
 }
 
 fn describe(summary: &Summary, baseline: Option<&Summary>) -> Vec<String> {
@@ -153,11 +169,20 @@ fn describe(summary: &Summary, baseline: Option<&Summary>) -> Vec<String> {
     lines.extend(summary.fell.zip(summary.slip).map(|(fell, slip)| {
         format!(
             "Physics  the robot {}; a loaded hand slipped {:.1} mm",
-            if fell { "fell" } else { "stayed up" },
+            match (summary.diverged, fell) {
+                (Some(true), _) => "could not be simulated: MuJoCo diverged",
+                (_, true) => "fell",
+                _ => "stayed up",
+            },
             slip * 1e3
         )
     }));
     lines.push(format!("Tick     {:.0} µs median, {:.0} µs at the 99th percentile", tick_us.median, tick_us.p99));
+    lines.extend(
+        summary
+            .cycle_us
+            .map(|cycle| format!("Cycle    {:.0} µs median, {:.0} µs at the 99th percentile", cycle.median, cycle.p99)),
+    );
     // Limits and clearances are met in the normal course of things, so they are left to the JSON and the report.
     let unusual = summary.statuses.iter().filter(|status| !matches!(status.code, "at_joint_limit" | "avoiding"));
     lines.extend(unusual.map(|status| format!("{:>6.2} s {}", status.first_time, status.message)));

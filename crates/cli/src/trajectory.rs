@@ -4,7 +4,7 @@ use crate::commands::options::word;
 use crate::csv::Csv;
 use crate::output::Failure;
 use handhold::{Configuration, Side};
-use handhold_runtime::session::Session;
+use handhold_runtime::Session;
 use std::path::Path;
 
 pub struct Trajectory(Csv);
@@ -21,14 +21,19 @@ impl Trajectory {
         };
         let base = |prefix: &str| ["x", "y", "z", "qx", "qy", "qz", "qw"].map(|name| format!("{prefix}base_{name}"));
         columns.extend(base("").into_iter().chain(joints("q_")).chain(joints("v_")));
-        if session.physics.is_some() {
+        if session.truth.is_some() {
             columns.extend(base("sim_").into_iter().chain(joints("sim_q_")).chain(joints("sim_torque_")));
+        }
+        if session.has_robot() {
+            columns.extend(
+                ["planned_margin", "measured_margin"].map(String::from).into_iter().chain(joints("measured_q_")),
+            );
         }
         Csv::create(path, columns).map(Self)
     }
 
     pub fn add(&mut self, session: &Session, margin: Option<f64>) -> Result<(), Failure> {
-        let (csv, state) = (&mut self.0, session.teleop.state());
+        let (csv, state) = (&mut self.0, session.teleop().state());
         let status: Vec<&str> = state.notices.iter().map(|notice| notice.code()).collect();
         csv.number((state.time * 1e9).round() / 1e9).number(margin.unwrap_or(f64::NAN)).number(state.sensitivity);
         csv.text(&word(state.mode)).text(&status.join(" "));
@@ -38,9 +43,13 @@ impl Trajectory {
         }
         configuration(csv, &state.stance.configuration);
         numbers(csv, &state.velocity[handhold_robot::BASE..]);
-        if let Some(physics) = &session.physics {
-            configuration(csv, physics.configuration());
-            numbers(csv, physics.torques());
+        if let Some(truth) = &session.truth {
+            configuration(csv, &truth.configuration);
+            numbers(csv, &truth.torques);
+        }
+        if session.has_robot() {
+            numbers(csv, &[state.margin, session.measured_margin].map(|margin| margin.unwrap_or(f64::NAN)));
+            numbers(csv, &session.observation.positions);
         }
         csv.end_row()
     }

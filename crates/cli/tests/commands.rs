@@ -4,8 +4,8 @@ use serde_json::Value;
 use std::path::{Path, PathBuf};
 use std::process::{Command, Output};
 
-const STANCE: &str = include_str!("../../runtime/tests/samples/stance-1.toml");
-const SCENE: &str = include_str!("../../runtime/tests/samples/scene-1.toml");
+const STANCE: &str = include_str!("../../scene/tests/samples/stance-1.toml");
+const SCENE: &str = include_str!("../../scene/tests/samples/scene-1.toml");
 
 fn handhold(folder: &Path, line: &str) -> Output {
     let mut command = Command::new(env!("CARGO_BIN_EXE_handhold"));

@@ -15,8 +15,8 @@ mod protocol;
 mod server;
 
 use handhold::Error;
-use handhold_runtime::perceive::Perceiver;
-use handhold_runtime::scene::Scene;
+use handhold_scene::Scene;
+use handhold_scene::perceive::Perceiver;
 use live::Exchange;
 use present::{Feeds, Model};
 use server::Server;
@@ -31,8 +31,8 @@ pub struct Options {
     pub address: SocketAddr,
     /// Serve HTTPS, and ask for a token. Any address but loopback needs it.
     pub lan: bool,
-    /// Track the result with a simulated robot.
-    pub physics: bool,
+    /// The robot.
+    pub link: handhold_link::Choice,
     /// Know only the surfaces that the simulated camera finds.
     pub perceive: bool,
     /// Record to this file. Each reset starts another, with a number in its name.

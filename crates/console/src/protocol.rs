@@ -8,6 +8,9 @@ pub const LONGEST: usize = 4096;
 /// No number in a target is larger.
 const LARGEST: f64 = 1e6;
 
+/// A socket's number. None is used twice.
+pub type Client = u64;
+
 /// Where the operator wants the hands and the CoM.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
@@ -42,6 +45,8 @@ pub enum Command {
     /// The only command that a viewer may give to the robot.
     Stop,
     Resume,
+    /// Bring the targets to where the robot is.
+    Reanchor,
     Reset,
     /// Reset and play the scene's own operator, or take over from it.
     Demonstrate(bool),

@@ -1,26 +1,39 @@
 //! Stability-aware multi-contact teleoperation for humanoids.
 //!
 //! A [`Teleop`] turns an operator's [`Input`] into a desired [`State`] at 1 kHz, and retargets the bracing hand and
-//! the posture to keep the robot stable. For any other stance, an [`Analyzer`] finds the region of CoM positions that
+//! the posture to keep the robot stable. A [`Cycle`] wraps it for a real robot: an [`Observation`] in, and a
+//! [`JointCommand`] out. For any other stance, an [`Analyzer`] finds the region of CoM positions that
 //! friction and joint torques can hold, and its gradients.
 //!
 //! Units are SI, z is up, and a quaternion's order is in its field's name. Once a robot is loaded, nothing here does
 //! I/O, reads a clock or starts a thread.
 
 mod contact;
+mod control;
+mod cycle;
+mod drives;
+mod embodiment;
+mod estimate;
 mod face;
 mod math;
 mod rows;
 mod settings;
 mod stability;
+mod supervise;
 mod teleop;
 mod torque;
 
 pub use contact::{LimbKind, Phase, Side, Surface};
+pub use cycle::Cycle;
+pub use drives::{JointCommand, Motor, Observation};
+pub use estimate::Estimate;
 pub use face::Teleop;
 pub use handhold_robot::{Configuration, Error, Joint, LinkId, Pose, Robot};
 pub use settings::{Law, Retarget, Settings};
 pub use stability::{Analyzer, Balance, Baseline, Contact, Gradient, Limiter, Load, Method, Outcome, Region, Stance};
+#[doc(hidden)]
+pub use supervise::Presence;
+pub use supervise::{Order, Reason, Status};
 pub use teleop::{
     Foothold, HandInput, HandState, Input, LimbState, Mode, Notice, Posture, Refusal, Request, Role, Setup, Stage,
     State, Target,

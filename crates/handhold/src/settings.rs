@@ -1,7 +1,8 @@
 //! Every setting of the loop, and of the cycle around it.
 
-use handhold_robot::{Error, check, files};
+use handhold_robot::{Error, Robot, check, files};
 use serde::{Deserialize, Serialize};
+use serde_json::{Map, Value};
 
 /// What retargeting may change.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
@@ -83,6 +84,7 @@ macro_rules! settings {
                 check::within("cone_edges", self.cone_edges as f64, 3.0, 64.0)?;
                 check::within("torque_share", self.torque_share.unwrap_or(1.0), 0.1, 1.0)?;
                 check::within("friction_share", self.friction_share.unwrap_or(1.0), 0.1, 1.0)?;
+                check::within("max_temperature", self.max_temperature, self.warm_temperature, 300.0)?;
                 self.upper_margin.map_or(Ok(()), |upper| check::within("upper_margin", upper, self.min_margin, 10.0))
             }
         }
@@ -158,9 +160,65 @@ settings! {
     seek_speed = 0.07 in 0.005..=0.3,
     /// On a robot: a limb gives up this far behind where its surface was said to be, in metres.
     seek_depth = 0.05 in 0.0..=0.3,
+    /// On a robot: the force at which a limb is felt to touch, as a share of the robot's weight.
+    touch_force = 0.02 in 0.002..=0.5,
+    /// On a robot: a contact that slides this far within about a second has slipped, in metres.
+    slip_distance = 0.04 in 0.005..=1.0,
+    /// Each drive's stiffness for a newton-metre of its joint's limit, per radian.
+    drive_stiffness = 6.0 in 0.1..=100.0,
+    /// Each drive's damping for a newton-metre of its joint's limit, in s/rad. It is never more than critical.
+    drive_damping = 0.12 in 0.001..=1.0,
+    /// Each rotor's inertia at its joint for a newton-metre of the limit, in s². The default is that of the G1's motors.
+    rotor_inertia = 1.5e-4 in 0.0..=0.01,
+    /// How hard the CoM is brought back. Its error decays this many times as fast as the robot would fall.
+    balance_gain = 2.0 in 0.1..=10.0,
+    /// How stiffly the pelvis is kept turned, as the frequency of a pendulum of the robot's height, in rad/s.
+    pelvis_frequency = 5.0 in 0.5..=20.0,
+    /// The time constant with which measured velocities are low-passed, in seconds.
+    feedback_filter = 0.01 in 0.0..=0.2,
+    /// The time constant with which a steady force on the robot is learned, in seconds.
+    disturbance_time = 0.2 in 0.02..=10.0,
+    /// The time constant with which a bearing limb gives way to the world, in seconds.
+    yield_time = 0.02 in 0.002..=2.0,
+    /// How far a standing leg gives way: from 0, which holds its position, to 1, which holds its force.
+    foot_yield = 1.0 in 0.0..=1.0,
+    /// The same of a bracing arm.
+    hand_yield = 0.9 in 0.0..=1.0,
+    /// A motor above this temperature is spared, in degrees Celsius.
+    warm_temperature = 90.0 in 0.0..=300.0,
+    /// A motor at this temperature sends the robot to damping, in degrees Celsius.
+    max_temperature = 120.0 in 0.0..=300.0,
+    /// The robot holds after this long with no usable observation, in seconds.
+    observation_timeout = 0.02 in 0.001..=1.0,
+    /// It goes to damping after this long, in seconds.
+    blind_time = 0.1 in 0.001..=10.0,
+    /// It holds if a joint stays this far from its desired position, in radians.
+    max_tracking_error = 0.4 in 0.01..=10.0,
+    /// It holds if the root link is tilted this far from where it should be, in degrees.
+    max_tilt_deg = 15.0 in 1.0..=180.0,
+    /// It goes to damping at this tilt, in degrees.
+    fall_tilt_deg = 40.0 in 1.0..=180.0,
 }
 
 impl Settings {
+    /// The defaults, with those that a robot's profile gives in their place.
+    pub fn for_robot(robot: &Robot) -> Result<Self, Error> {
+        Self::layered(robot, &Map::new())
+    }
+
+    /// The same, with these on top.
+    #[doc(hidden)]
+    pub fn layered(robot: &Robot, given: &Map<String, Value>) -> Result<Self, Error> {
+        let read = |keys: &Map<String, Value>| {
+            let settings: Self = files::from_value(Value::Object(keys.clone()))?;
+            settings.validate().map(|()| settings)
+        };
+        let mut keys = robot.humanoid()?.profile.settings.clone();
+        read(&keys).map_err(|error| error.under("the robot's settings"))?;
+        keys.extend(given.clone());
+        read(&keys).map_err(|error| error.under("settings"))
+    }
+
     pub(crate) fn shifts_contact(&self) -> bool {
         matches!(self.retarget, Retarget::Contact | Retarget::Both)
     }

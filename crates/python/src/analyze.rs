@@ -4,7 +4,7 @@ use crate::raise;
 use crate::read::{self, Object};
 use crate::robot::Robot;
 use crate::write::{self, object};
-use handhold_runtime::stance_file;
+use handhold_scene::stance_file;
 use pyo3::prelude::*;
 use std::path::PathBuf;
 

@@ -60,6 +60,8 @@ pub struct Humanoid {
     pub chest: LinkId,
     /// The pelvis.
     pub pelvis: LinkId,
+    /// The link that carries the IMU.
+    pub imu: LinkId,
     /// Standing with the root link over the origin and the soles on z = 0.
     pub standing: Configuration,
     /// The collision capsules.
@@ -67,7 +69,7 @@ pub struct Humanoid {
     /// The pairs of capsules to keep apart: all that are on different bodies, not ignored, and clear when standing.
     pub pairs: Vec<[usize; 2]>,
     /// The profile, without its links.
-    pub(crate) profile: Profile,
+    pub profile: Profile,
 }
 
 impl Humanoid {
@@ -122,7 +124,14 @@ impl Humanoid {
         };
         let pairs = (0..capsules.len()).flat_map(|b| (0..b).map(move |a| [a, b])).filter(can_collide).collect();
         let (chest, pelvis) = (link("chest", &profile.chest)?, link("pelvis", &profile.pelvis)?);
-        Ok(Self { feet, hands, chest, pelvis, standing, capsules, pairs, profile })
+        let imu = profile.imu.as_ref().map_or(Ok(model.root), |name| link("imu", name))?;
+        for (name, motor) in profile.motors.iter().filter(|(name, _)| !profile.locked.contains(name)) {
+            model
+                .joint(name)
+                .and(motor.validate().map_err(|error| error.under(name)))
+                .map_err(|error| error.under("motors"))?;
+        }
+        Ok(Self { feet, hands, chest, pelvis, imu, standing, capsules, pairs, profile })
     }
 }
 

@@ -88,6 +88,12 @@ impl Kinematics {
         }
     }
 
+    /// Moves the whole robot without turning it.
+    pub fn translate(&mut self, shift: &Vec3) {
+        self.com += shift;
+        self.poses.iter_mut().for_each(|pose| pose.origin += shift);
+    }
+
     /// The twist for a unit rate of one of the base's six velocities.
     #[inline]
     pub fn base_screw(&self, index: usize) -> Spatial {

@@ -79,6 +79,8 @@ pub struct Model {
     pub joints: Vec<Joint>,
     /// The total mass.
     pub mass: f64,
+    /// The link that has no parent.
+    pub root: LinkId,
 }
 
 impl Model {
@@ -134,7 +136,7 @@ impl Model {
             let (parent, carried) = (body.parent, body.carried_mass);
             bodies[parent].carried_mass += if index > 0 { carried } else { 0.0 };
         }
-        Ok(Self { mass: bodies[0].carried_mass, bodies, links, joints })
+        Ok(Self { mass: bodies[0].carried_mass, root: LinkId(order[0].0), bodies, links, joints })
     }
 
     /// The length of a generalised velocity.

@@ -2,6 +2,7 @@
 
 use crate::description::LinkSpec;
 use crate::files::Arguments;
+use crate::{Error, check};
 use serde::{Deserialize, Serialize};
 use std::collections::BTreeMap;
 use std::path::PathBuf;
@@ -65,6 +66,35 @@ pub struct CapsuleSpec {
     pub radius: f64,
 }
 
+/// What a data sheet says of one joint's motor, and the gains of its drive. Each replaces a default.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub struct MotorSpec {
+    /// In N·m/rad.
+    pub stiffness: Option<f64>,
+    /// In N·m·s/rad.
+    pub damping: Option<f64>,
+    /// At the joint, in kg·m².
+    pub rotor_inertia: Option<f64>,
+    /// The speeds at which its torque starts to fall, and at which it reaches zero.
+    pub speeds: Option<[f64; 2]>,
+    /// The temperatures at which it starts to be spared, and at which the robot stops, in degrees Celsius.
+    pub temperatures: Option<[f64; 2]>,
+}
+
+impl MotorSpec {
+    pub(crate) fn validate(&self) -> Result<(), Error> {
+        let numbers = [("stiffness", self.stiffness), ("damping", self.damping), ("rotor_inertia", self.rotor_inertia)];
+        numbers.into_iter().try_for_each(|(key, number)| check::within(key, number.unwrap_or(0.0), 0.0, 1e6))?;
+        for (key, pair) in [("speeds", self.speeds), ("temperatures", self.temperatures)] {
+            if pair.is_some_and(|[low, high]| !(0.0 <= low && low < high && high < 1e6)) {
+                return Err(Error::at(key, "needs two numbers that are not negative, the lower one first"));
+            }
+        }
+        Ok(())
+    }
+}
+
 /// A profile, key for key. `docs/your-robot.md` describes it for users.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
@@ -104,6 +134,15 @@ pub struct Profile {
     /// Multiplies every torque limit.
     #[serde(default = "one")]
     pub derating: f64,
+    /// The link that carries the IMU. By default the root.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub imu: Option<String>,
+    /// By joint.
+    #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
+    pub motors: BTreeMap<String, MotorSpec>,
+    /// The settings that suit this robot. A scene's come on top.
+    #[serde(default, skip_serializing_if = "serde_json::Map::is_empty")]
+    pub settings: serde_json::Map<String, serde_json::Value>,
     /// The collision capsules.
     #[serde(default)]
     pub capsules: Vec<CapsuleSpec>,

@@ -5,7 +5,7 @@ use crate::frames::Frames;
 use crate::messages::{PointCloud2, pose};
 use handhold::{Error, Stance, Surface};
 use handhold_planes::{Cloud, MAX_POINTS};
-use handhold_runtime::perceive::Perceiver;
+use handhold_scene::perceive::Perceiver;
 use std::sync::mpsc::{Receiver, SyncSender, sync_channel};
 use std::sync::{Arc, Mutex, PoisonError};
 

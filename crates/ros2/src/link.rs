@@ -10,12 +10,12 @@ use crate::operator::{Arrival, Operator};
 use crate::outputs::{Outputs, facts};
 use crate::status::{Hold, Level, Remarks};
 use crate::{Environment, Names};
-use handhold::{Analyzer, Error, Notice, Side, Stance};
+use handhold::{Analyzer, Error, Notice, Reason, Side, Stance};
+use handhold_record::{FailureFlag, Recorder};
 use handhold_robot::check;
-use handhold_runtime::perceive::Perceiver;
-use handhold_runtime::record::Recorder;
-use handhold_runtime::scene::{Scene, file::Start};
-use handhold_runtime::session::Session;
+use handhold_runtime::{Intent, RealTime, Runner, Session, Sink};
+use handhold_scene::perceive::Perceiver;
+use handhold_scene::{Scene, file::Start};
 use std::path::PathBuf;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, Mutex, PoisonError};
@@ -83,7 +83,7 @@ pub struct Link {
     measured: Measured,
     remarks: Remarks,
     /// The hold that was last told, once one has been.
-    told: Option<Option<&'static str>>,
+    told: Option<Option<Reason>>,
     outputs: Outputs,
     node: Node,
 }
@@ -124,66 +124,27 @@ impl Link {
     /// Runs until `stop` is set, and then brings the robot to rest. What the operator should know goes to `tell`.
     pub fn run(mut self, stop: &AtomicBool, tell: &mut dyn FnMut(&str)) -> Result<(), Error> {
         let Some(scene) = self.wait_for_robot(stop, tell)? else { return Ok(()) };
-        let mut session = Session::new(&scene, false)?;
+        let (mut runner, live) = (Runner::ideal(&scene)?, handhold_record::Options { live: true, observations: false });
         let mut recorder =
-            self.options.record.as_ref().map(|path| Recorder::create_live(path, &session)).transpose()?;
-        let roles = [scene.file.roles.left, scene.file.roles.right];
-        let mut operator = Operator::new(&session.teleop, roles, self.timeout());
-        let (perceiver, mut analyzer) = (Perceiver::new(&scene)?, Analyzer::new(&scene.robot));
-        let sight = self.points.take().map(|reader| Sight::start(reader, perceiver, self.frames.clone()));
-
-        let period = scene.setup.settings.period;
+            self.options.record.as_ref().map(|path| Recorder::create(path, &runner, live)).transpose()?;
+        let (perceiver, period) = (Perceiver::new(&scene)?, scene.setup.settings.period);
         let ticks = (1.0 / (self.options.rate * period)).round().max(1.0);
-        let (cycle_time, mut due) = (ticks * period, Instant::now());
-        let (view_cycles, mut end) = ((VIEW_PERIOD / cycle_time).round().max(1.0) as u64, None);
-        let mut notices = Vec::new();
-        for cycle in 0u64.. {
-            let now = Instant::now();
-            self.receive(Some(&mut operator), now);
-            operator.stop_if_stale(now);
-            self.fault(&session, now).into_iter().for_each(|hold| operator.stop(hold));
-            if stop.load(Ordering::Relaxed) {
-                operator.stop(Hold::new("stopping", "Stopping."));
-                if *end.get_or_insert(cycle + (STOPPING_TIME / cycle_time) as u64) == cycle {
-                    break;
-                }
-            }
-            for _ in 0..ticks as u32 {
-                session.step(&operator.input(&session.teleop));
-                recorder.iter_mut().for_each(|recorder| recorder.record(&session));
-                for notice in &session.teleop.state().notices {
-                    if !notices.contains(notice) {
-                        notices.push(*notice);
-                    }
-                }
-            }
-            let header = Header::now(&self.options.frame);
-            if !self.outputs.send_desired(&header, &session.teleop) {
-                operator
-                    .stop(Hold::new("blocked", "Holding: a reliable subscriber takes no more of the desired state."));
-            }
-            if cycle.is_multiple_of(view_cycles) {
-                let stance = self.actual(&session);
-                let margin =
-                    self.options.max_error.map(|_| analyzer.solve(&stance).ok().and_then(|region| region.margin()));
-                match sight.as_ref().and_then(|sight| sight.exchange(stance)) {
-                    Some(Ok(seen)) => self.see(&mut session, &seen, now),
-                    Some(Err(cause)) => self.remarks.ignored(&self.node.names.resolve(topic::POINTS), cause, now),
-                    None => {}
-                }
-                notices.drain(..).for_each(|notice| self.remark(notice, now));
-                if recorder.as_ref().is_some_and(Recorder::has_failed) {
-                    self.remarks.add("not_recording", Level::Warn, "", "The recording has ended early.".into(), now);
-                }
-                self.outputs.send_view(&header, &session.teleop);
-                self.report(&header, operator.hold(), facts(&session.teleop, margin), tell);
-            }
-            due += Duration::from_secs_f64(cycle_time);
-            if due.elapsed() > MOST_BEHIND {
-                due = Instant::now();
-            }
-            std::thread::sleep(due.saturating_duration_since(Instant::now()));
-        }
+        let mut running = Running {
+            operator: Operator::new(runner.teleop(), [scene.file.roles.left, scene.file.roles.right], self.timeout()),
+            sight: self.points.take().map(|reader| Sight::start(reader, perceiver, self.frames.clone())),
+            analyzer: Analyzer::new(&scene.robot),
+            recording_failed: recorder.as_ref().map(Recorder::failure_flag),
+            notices: Vec::new(),
+            seen: None,
+            publish_ticks: ticks as u64,
+            view_ticks: (ticks * (VIEW_PERIOD / (ticks * period)).round().max(1.0)) as u64,
+            end: None,
+            link: self,
+            stop,
+            tell,
+        };
+        let mut sinks: Vec<&mut dyn Sink> = recorder.iter_mut().map(|recorder| recorder as _).collect();
+        runner.run(&mut running, &mut RealTime::new(MOST_BEHIND), &mut sinks)?;
         recorder.map_or(Ok(()), Recorder::finish)
     }
 
@@ -207,7 +168,7 @@ impl Link {
             };
             let (joints, base) = (&self.joints.name, &self.base.name);
             let text = format!("Waiting for the robot on {joints} and {base}: {missing} is missing.");
-            self.report(&Header::now(&self.options.frame), Some(&Hold::new("no_robot", text)), Vec::new(), tell);
+            self.report(&Header::now(&self.options.frame), Some(&Hold::new(Reason::NoRobot, text)), Vec::new(), tell);
             std::thread::sleep(Duration::from_secs_f64(VIEW_PERIOD));
         }
         Ok(None)
@@ -245,14 +206,16 @@ impl Link {
     fn fault(&self, session: &Session, now: Instant) -> Option<Hold> {
         let most = self.options.max_error?;
         match self.measured.missing(now, self.timeout()) {
-            Some(part) => Some(Hold::new("stale_robot", format!("Holding: the measurement of {part} went stale."))),
-            None => self.measured.astray(&session.teleop.state().stance.configuration, most),
+            Some(part) => {
+                Some(Hold::new(Reason::StaleRobot, format!("Holding: the measurement of {part} went stale.")))
+            }
+            None => self.measured.astray(&session.teleop().state().stance.configuration, most),
         }
     }
 
     /// The desired contacts, at the measured configuration if there is one.
     fn actual(&self, session: &Session) -> Stance {
-        let mut stance = session.teleop.state().stance.clone();
+        let mut stance = session.teleop().state().stance.clone();
         if self.options.max_error.is_some() {
             stance.configuration.copy_from(&self.measured.configuration);
         }
@@ -261,7 +224,7 @@ impl Link {
 
     fn see(&mut self, session: &mut Session, seen: &[handhold::Surface], now: Instant) {
         let surfaces = [&self.scene.setup.surfaces, seen].concat();
-        if surfaces != session.teleop.surfaces()
+        if surfaces != session.teleop().surfaces()
             && let Err(cause) = session.see(&surfaces)
         {
             self.remarks.ignored(&self.node.names.resolve(topic::POINTS), cause, now);
@@ -287,11 +250,97 @@ impl Link {
         facts: Vec<(String, String)>,
         tell: &mut dyn FnMut(&str),
     ) {
-        let code = hold.map(|hold| hold.code);
+        let code = hold.map(|hold| hold.reason);
         if self.told.replace(code) != Some(code) {
             tell(hold.map_or("Following the operator.", |hold| &hold.text));
         }
         self.remarks.refresh(Instant::now(), tell);
         self.outputs.send_status(header, hold, &self.remarks, facts);
+    }
+}
+
+/// The node as the runner's operator.
+struct Running<'a> {
+    link: Link,
+    operator: Operator,
+    sight: Option<Sight>,
+    analyzer: Analyzer,
+    recording_failed: Option<FailureFlag>,
+    /// Those since the last view.
+    notices: Vec<Notice>,
+    /// Surfaces that the loop has yet to be given.
+    seen: Option<Vec<handhold::Surface>>,
+    /// The ticks between desired states, and between views.
+    publish_ticks: u64,
+    view_ticks: u64,
+    stop: &'a AtomicBool,
+    /// The tick at which it ends, once it is stopping.
+    end: Option<u64>,
+    tell: &'a mut dyn FnMut(&str),
+}
+
+impl handhold_runtime::Operator for Running<'_> {
+    fn goes_on(&mut self, session: &mut Session) -> Result<bool, Error> {
+        let (link, operator, now) = (&mut self.link, &mut self.operator, Instant::now());
+        if !session.ticks.is_multiple_of(self.publish_ticks) {
+            return Ok(true);
+        }
+        link.receive(Some(operator), now);
+        operator.stop_if_stale(now);
+        link.fault(session, now).into_iter().for_each(|hold| operator.stop(hold));
+        self.seen.take().into_iter().for_each(|seen| link.see(session, &seen, now));
+        if self.stop.load(Ordering::Relaxed) {
+            operator.stop(Hold::new(Reason::Stopping, "Stopping."));
+            self.end.get_or_insert(session.ticks + (STOPPING_TIME / session.teleop().settings().period) as u64);
+        }
+        Ok(self.end.is_none_or(|end| session.ticks < end))
+    }
+
+    fn intent(&mut self, session: &mut Session) -> Intent {
+        self.operator.intent(session.teleop())
+    }
+
+    fn show(&mut self, session: &Session) {
+        for notice in &session.teleop().state().notices {
+            if !self.notices.contains(notice) {
+                self.notices.push(*notice);
+            }
+        }
+        if !session.ticks.is_multiple_of(self.publish_ticks) {
+            return;
+        }
+        let header = Header::now(&self.link.options.frame);
+        if !self.link.outputs.send_desired(&header, session.teleop()) {
+            let text = "Holding: a reliable subscriber takes no more of the desired state.";
+            self.operator.stop(Hold::new(Reason::Blocked, text));
+        }
+        if (session.ticks - self.publish_ticks).is_multiple_of(self.view_ticks) {
+            self.view(session, &header);
+        }
+    }
+}
+
+impl Running<'_> {
+    /// Publishes what is only looked at.
+    fn view(&mut self, session: &Session, header: &Header) {
+        let (link, now) = (&mut self.link, Instant::now());
+        let stance = link.actual(session);
+        let margin =
+            link.options.max_error.map(|_| self.analyzer.solve(&stance).ok().and_then(|region| region.margin()));
+        match self.sight.as_ref().and_then(|sight| sight.exchange(stance)) {
+            Some(Ok(seen)) => self.seen = Some(seen),
+            Some(Err(cause)) => link.remarks.ignored(&link.node.names.resolve(topic::POINTS), cause, now),
+            None => {}
+        }
+        self.notices.drain(..).for_each(|notice| link.remark(notice, now));
+        if self.recording_failed.as_ref().is_some_and(FailureFlag::is_set) {
+            link.remarks.add("not_recording", Level::Warn, "", "The recording has ended early.".into(), now);
+        }
+        link.outputs.send_view(header, session.teleop());
+        // The node knows the details of a hold that it asked for.
+        let status = session.cycle.status();
+        let own = self.operator.hold().filter(|hold| Some(hold.reason) == status.reason()).cloned();
+        let hold = own.or(status.reason().map(|reason| Hold::new(reason, status.to_string())));
+        link.report(header, hold.as_ref(), facts(session.teleop(), margin), self.tell);
     }
 }

@@ -2,7 +2,7 @@
 
 use crate::messages::JointState;
 use crate::status::Hold;
-use handhold::{Configuration, Error, Pose, Robot};
+use handhold::{Configuration, Error, Pose, Reason, Robot};
 use handhold_robot::check;
 use std::collections::HashMap;
 use std::f64::consts::{PI, TAU};
@@ -66,7 +66,7 @@ impl Measured {
         });
         let turn = desired.base.rotation().angle_to(&self.configuration.base.rotation());
         let (name, error) = joints.chain([("the base's orientation", turn)]).find(|(_, error)| error.abs() > most)?;
-        Some(Hold::new("not_tracking", format!("Holding: {name} is {:.2} from where it should be.", error.abs())))
+        Some(Hold::new(Reason::NotTracking, format!("Holding: {name} is {:.2} from where it should be.", error.abs())))
     }
 }
 

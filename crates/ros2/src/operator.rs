@@ -4,8 +4,9 @@
 use crate::dds::Sender;
 use crate::messages::Joy;
 use crate::status::Hold;
-use handhold::{Error, Input, Pose, Request, Role, Side, Target, Teleop};
+use handhold::{Error, Input, Order, Pose, Presence, Reason, Request, Role, Side, Target, Teleop};
 use handhold_robot::spatial::{Quat, Vec3};
+use handhold_runtime::Intent;
 use std::time::{Duration, Instant};
 
 /// The buttons and axes are numbered as by `game_controller_node`. This is the left shoulder button.
@@ -13,6 +14,8 @@ const DEADMAN: usize = 9;
 /// The D-pad for the left hand, and the face buttons for the right: up, down, right and left.
 const BUTTONS: [[usize; 4]; 2] = [[11, 12, 14, 13], [3, 0, 1, 2]];
 const REQUESTS: [Request; 4] = [Request::Load, Request::Unload, Request::Close, Request::Open];
+/// Back, start and the right shoulder button, with what each asks of the supervisor.
+const ORDERS: [(usize, Order); 3] = [(4, Order::Stop(Reason::Stopped)), (6, Order::Resume), (10, Order::Reanchor)];
 /// Forward, left and up.
 const AXES: [usize; 3] = [1, 0, 3];
 /// At full stick, in m/s.
@@ -20,7 +23,8 @@ const COM_SPEED: f64 = 0.1;
 /// The CoM's target leads the CoM by this much at most, so that pushing against the margin stores up no motion.
 const LEASH: f64 = 0.015;
 /// Its lowest and highest offset, in metres.
-const HEIGHTS: (f64, f64) = (-0.3, 0.1);
+const LOWEST: f64 = -0.3;
+const HIGHEST: f64 = 0.1;
 /// A sender's clock may run slow by this factor.
 const CLOCK_SLACK: f64 = 1.01;
 
@@ -52,12 +56,13 @@ pub struct Operator {
     /// The way that the robot faced at the start, which is forward on the stick.
     heading: Quat,
     input: Input,
+    order: Option<Order>,
 }
 
 const JOY: usize = 2;
 
 fn released() -> Hold {
-    Hold::new("released", "Holding until the deadman button is pressed.")
+    Hold::new(Reason::Released, "Holding until the deadman button is pressed.")
 }
 
 impl Operator {
@@ -74,12 +79,13 @@ impl Operator {
         Self {
             timeout,
             streams: [None; 3],
-            hold: Some(Hold::new("no_operator", "Holding until a Joy message comes with the deadman button up.")),
+            hold: Some(Hold::new(Reason::NoOperator, "Holding until a Joy message comes with the deadman button up.")),
             armed: false,
             buttons: Vec::new(),
             sticks: Vec3::zeros(),
             heading: Quat::from_euler_angles(0.0, 0.0, forward.y.atan2(forward.x)),
             input,
+            order: None,
         }
     }
 
@@ -139,6 +145,13 @@ impl Operator {
             let pressed = buttons.iter().position(|&button| down(&joy.buttons, button) && !down(&self.buttons, button));
             hand.request = pressed.map(|button| REQUESTS[button]).or(hand.request);
         }
+        let pressed =
+            ORDERS.into_iter().find(|&(button, _)| down(&joy.buttons, button) && !down(&self.buttons, button));
+        self.order = self
+            .order
+            .filter(|order| matches!(order, Order::Stop(_)))
+            .or(pressed.map(|(_, order)| order))
+            .or(self.order);
         (self.buttons, self.sticks) = (joy.buttons, sticks);
         Ok(())
     }
@@ -159,21 +172,26 @@ impl Operator {
         if let Some(stream) = watched.rev().find(|&stream| self.is_stale(stream, now)) {
             let what = ["left hand's target", "right hand's target", "gamepad's input"][stream];
             self.stop(Hold::new(
-                "stale_operator",
+                Reason::StaleOperator,
                 format!("Holding: the {what} went stale. Press the deadman button anew."),
             ));
         }
     }
 
-    /// The input for the next tick. It allocates nothing.
-    pub fn input(&mut self, teleop: &Teleop) -> Input {
+    /// What is asked of the next tick. It allocates nothing.
+    pub fn intent(&mut self, teleop: &Teleop) -> Intent {
+        let presence = Presence { hold: self.hold.as_ref().map(|hold| hold.reason), epoch: None };
+        Intent { input: self.input(teleop), presence, order: self.order.take() }
+    }
+
+    fn input(&mut self, teleop: &Teleop) -> Input {
         self.input.hold = self.hold.is_some();
         let sticks = if self.input.hold { Vec3::zeros() } else { self.sticks };
         let mut goal = Vec3::from(self.input.com) + self.heading * sticks * (COM_SPEED * teleop.settings().period);
         let lead = (goal + Vec3::from(teleop.rest_com()) - Vec3::from(teleop.state().com)).xy();
         goal -= (lead - lead.cap_magnitude(if self.input.hold { 0.0 } else { LEASH })).push(0.0);
         // A start outside the range of heights may move only toward it.
-        goal.z = goal.z.clamp(HEIGHTS.0.min(self.input.com[2]), HEIGHTS.1.max(self.input.com[2]));
+        goal.z = goal.z.clamp(LOWEST.min(self.input.com[2]), HIGHEST.max(self.input.com[2]));
         self.input.com = goal.into();
         let input = self.input;
         self.input.hands.iter_mut().for_each(|hand| hand.request = None);

@@ -7,7 +7,7 @@ use crate::messages::{
 };
 use crate::names::topic;
 use crate::status::{Hold, Level, Remarks};
-use handhold::{Error, LinkId, Robot, Side, Teleop};
+use handhold::{Error, LinkId, Reason, Robot, Side, Teleop};
 use handhold_robot::{BASE, Kinematics};
 
 /// ROS 2's default profile, and that of a tf broadcaster.
@@ -98,12 +98,17 @@ impl Outputs {
 
     pub fn send_status(&self, header: &Header, hold: Option<&Hold>, remarks: &Remarks, facts: Vec<(String, String)>) {
         let worst = remarks.iter().filter(|remark| remark.level > Level::Ok).max_by_key(|remark| remark.level);
-        let held = hold.map_or(Level::Ok, |hold| match hold.code {
-            "released" | "no_operator" | "no_robot" | "stopping" => Level::Warn,
+        let held = hold.map_or(Level::Ok, |hold| match hold.reason {
+            Reason::Released
+            | Reason::NoOperator
+            | Reason::NoRobot
+            | Reason::Stopping
+            | Reason::Stopped
+            | Reason::Anchoring => Level::Warn,
             _ => Level::Error,
         });
         let message = hold.map(|hold| &hold.text).or(worst.map(|remark| &remark.text));
-        let values = [("hold".into(), hold.map_or("", |hold| hold.code).into())].into_iter().chain(facts);
+        let values = [("hold".into(), hold.map_or("", |hold| hold.reason.code()).into())].into_iter().chain(facts);
         let values =
             values.chain(remarks.iter().map(|remark| (format!("notice.{}", remark.code), remark.text.clone())));
         let status = DiagnosticStatus {

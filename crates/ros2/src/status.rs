@@ -1,5 +1,6 @@
 //! Why the robot holds, and what else the operator should know.
 
+use handhold::Reason;
 use std::time::{Duration, Instant};
 
 /// A remark stays in the status for this long, so that one from a single tick is seen.
@@ -14,16 +15,16 @@ pub enum Level {
     Error = 2,
 }
 
-/// Why the robot holds.
+/// Why the node asks the supervisor to hold, with the details in words.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Hold {
-    pub code: &'static str,
+    pub reason: Reason,
     pub text: String,
 }
 
 impl Hold {
-    pub fn new(code: &'static str, text: impl Into<String>) -> Self {
-        Self { code, text: text.into() }
+    pub fn new(reason: Reason, text: impl Into<String>) -> Self {
+        Self { reason, text: text.into() }
     }
 }
 

@@ -2,9 +2,9 @@
 
 use crate::output::{self, Failure};
 use crate::progress::Progress;
-use handhold_runtime::bench::{self, STAGES, SceneTimes};
-use handhold_runtime::scene::{self, Scene};
-use handhold_runtime::stance_file::{self, Opened};
+use handhold_lab::bench::{self, STAGES, SceneTimes};
+use handhold_scene::stance_file::{self, Opened};
+use handhold_scene::{Scene, built_in_names};
 use serde_json::json;
 use std::path::{Path, PathBuf};
 
@@ -25,7 +25,7 @@ pub fn run(Args { stance, scene: mut scenes, json }: Args) -> Result<(), Failure
         return time_stance(&path, json);
     }
     if scenes.is_empty() {
-        scenes.extend(scene::built_in_names().map(PathBuf::from));
+        scenes.extend(built_in_names().map(PathBuf::from));
     }
     let scenes = scenes.iter().map(Scene::open).collect::<Result<Vec<_>, _>>()?;
     let progress = Progress::new("timing", Some(scenes.len() as u64));

@@ -1,6 +1,7 @@
 //! One module for each command.
 
 mod bench;
+mod drive;
 mod info;
 mod init;
 pub mod options;
@@ -23,6 +24,8 @@ use crate::output::Failure;
 pub enum Command {
     /// Run a scene with its scripted operator
     Run(run::Args),
+    /// Run a scene's operator against a robot: the simulated one, or your own
+    Drive(drive::Args),
     /// Drive the robot live, from a browser or a headset
     #[cfg(feature = "console")]
     Teleop(teleop::Args),
@@ -53,6 +56,7 @@ impl Command {
     pub fn run(self) -> Result<(), Failure> {
         match self {
             Self::Run(args) => run::run(args),
+            Self::Drive(args) => drive::run(args),
             #[cfg(feature = "console")]
             Self::Teleop(args) => teleop::run(args),
             Self::Replay(args) => replay::run(args),

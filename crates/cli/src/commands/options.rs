@@ -1,7 +1,8 @@
 //! The options that several commands share.
 
 use handhold::{Error, Law, Retarget};
-use handhold_runtime::scene::Scene;
+use handhold_link::{Choice, Kind};
+use handhold_scene::{Flaw, Scene};
 use std::path::PathBuf;
 
 fn parse<T: serde::de::DeserializeOwned>(word: &str) -> Result<T, serde_json::Error> {
@@ -28,7 +29,7 @@ pub struct Variant {
     /// How it chooses its changes: maximin or paper [default: as in the scene or recording]
     #[arg(long, value_parser = parse::<Law>)]
     pub law: Option<Law>,
-    /// Track the result with a torque-controlled robot in MuJoCo
+    /// Track the result with a robot in MuJoCo
     #[arg(long)]
     pub physics: bool,
 }
@@ -46,16 +47,68 @@ pub struct SceneOptions {
     /// Know only the surfaces that a simulated depth camera finds
     #[arg(long)]
     pub perceive: bool,
+    /// The simulated robot's flaws: all, none, or some of drives,delay,mass,encoders,imu,soft,world,payload,shove,
+    /// backlash,dropouts,flex. It implies --physics
+    #[arg(long, value_name = "LIST")]
+    pub flaws: Option<String>,
+    /// Scales the flaws [default: 1]
+    #[arg(long, allow_negative_numbers = true)]
+    pub severity: Option<f64>,
+    /// Draws the flaws' sizes, and in a soak the operator [default: 1]
+    #[arg(long)]
+    pub seed: Option<u64>,
+}
+
+/// A link's cycle unless the user gives one, in seconds.
+const LINK_PERIOD: f64 = 0.002;
+
+#[derive(clap::Args, Clone)]
+pub struct LinkOptions {
+    /// The robot: sim, the built-in one in MuJoCo; or stdio, any driver on standard input and output
+    #[arg(long, value_parser = parse::<Kind>)]
+    pub link: Option<Kind>,
+    /// The link's cycle, a multiple of the tick's [default: 0.002]
+    #[arg(long, value_name = "SECONDS", requires = "link", allow_negative_numbers = true)]
+    pub period: Option<f64>,
+}
+
+impl LinkOptions {
+    /// The robot that these options and the scene's name.
+    pub fn choice(&self, options: &SceneOptions, scene: &Scene) -> Result<Choice, Error> {
+        let (mut choice, tick) = (options.physics(), scene.setup.settings.period);
+        if let Some(kind) = self.link {
+            if choice.kind.is_some_and(|simulated| simulated != kind) {
+                return Err(Error::new("--physics and --flaws are for the built-in robot, which is --link sim"));
+            }
+            choice.kind = Some(kind);
+            choice.period = self.period.or(Some(tick * (LINK_PERIOD / tick).round().max(1.0)));
+        }
+        Ok(choice)
+    }
 }
 
 impl SceneOptions {
+    /// The simulated robot if it was asked for, and else kinematic playback.
+    pub fn physics(&self) -> Choice {
+        Choice::physics(self.variant.physics || self.flaws.is_some())
+    }
+
     /// Opens the scene with these options, and prints its warnings.
     pub fn open(&self) -> Result<Scene, Error> {
         let scene = Scene::open(&self.scene)?;
-        let scene = match &self.robot {
+        let mut scene = match &self.robot {
             Some(robot) => scene.for_robot(robot)?,
             None => scene,
         };
+        let flaws = &mut scene.file.flaws;
+        if let Some(list) = &self.flaws {
+            flaws.kinds = Flaw::list(list).map_err(|error| error.under("--flaws"))?;
+        }
+        (flaws.severity, flaws.seed) = (self.severity.unwrap_or(flaws.severity), self.seed.unwrap_or(flaws.seed));
+        flaws.validate()?;
+        if self.severity.is_some() && flaws.kinds.is_empty() {
+            return Err(Error::new("--severity scales the flaws, and there are none; add --flaws all"));
+        }
         crate::output::warn(&scene.warnings);
         Ok(scene.with_settings(|settings| {
             settings.retarget = self.variant.retarget.unwrap_or(settings.retarget);

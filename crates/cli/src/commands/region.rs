@@ -4,7 +4,7 @@ use crate::output::{self, Failure};
 use crate::svg::{self, COLORS, Chart};
 use handhold::{Analyzer, Gradient, Limiter, Outcome, Robot, Stance};
 use handhold_robot::Kinematics;
-use handhold_runtime::stance_file::{self, Opened};
+use handhold_scene::stance_file::{self, Opened};
 use serde_json::{Map, Value, json};
 use std::path::PathBuf;
 

@@ -3,7 +3,7 @@
 use crate::output::{self, Failure};
 use handhold::Robot;
 use handhold_ros2::{Environment, Link, Names, Options};
-use handhold_runtime::scene::Scene;
+use handhold_scene::Scene;
 use signal_hook::consts::{SIGINT, SIGTERM};
 use std::path::PathBuf;
 use std::sync::Arc;

@@ -1,39 +1,41 @@
 //! `handhold soak`.
 
-use super::options::SceneOptions;
+use super::options::{LinkOptions, SceneOptions};
 use crate::output::{self, Failure};
 use crate::progress::Progress;
 use handhold::Error;
-use handhold_runtime::soak::{self, Soak};
+use handhold_lab::soak::{self, Soak};
 
 #[derive(clap::Args)]
 pub struct Args {
     #[command(flatten)]
     scene: SceneOptions,
+    #[command(flatten)]
+    link: LinkOptions,
     /// How much scene time to run
     #[arg(long, default_value_t = 3600.0)]
     seconds: f64,
-    /// The operator's seed
-    #[arg(long, default_value_t = 1)]
-    seed: u64,
     /// Print one JSON document
     #[arg(long)]
     json: bool,
 }
 
-pub fn run(Args { scene: options, seconds, seed, json }: Args) -> Result<(), Failure> {
+pub fn run(Args { scene: options, link, seconds, json }: Args) -> Result<(), Failure> {
     handhold_robot::check::within("--seconds", seconds, 0.0, 1e7)?;
     if options.perceive {
         return Err(Error::new("--perceive does not apply to a soak").into());
     }
+    if link.link.is_some_and(|kind| kind != handhold_link::Kind::Sim) {
+        return Err(Error::new("a soak means harm, so it drives only the built-in robot: --link sim").into());
+    }
     let scene = options.open()?;
     let ticks = (seconds / scene.setup.settings.period).round() as u64;
     let progress = Progress::new("soaking", Some(ticks));
-    let soak = soak::run(&scene, options.variant.physics, ticks, seed, || progress.add(1))?;
+    let soak =
+        soak::run(&scene, &link.choice(&options, &scene)?, ticks, options.seed.unwrap_or(1), || progress.add(1))?;
     drop(progress);
     if json { output::print_json(&soak) } else { output::print(describe(&soak)) }?;
-    let mut broken = soak.findings.broken_promises(&scene.setup.settings);
-    broken.extend((soak.fell == Some(true)).then_some("the robot fell"));
+    let broken = soak.broken_promises(&scene.setup.settings);
     if broken.is_empty() { Ok(()) } else { Err(Failure::Other(broken.join("; "))) }
 }
 

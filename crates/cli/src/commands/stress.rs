@@ -3,7 +3,7 @@
 use crate::output::{self, Failure};
 use crate::progress::Progress;
 use handhold::Error;
-use handhold_runtime::stress::{Stress, Verdict};
+use handhold_lab::stress::{Stress, Verdict};
 
 #[derive(clap::Args)]
 pub struct Args {

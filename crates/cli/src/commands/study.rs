@@ -10,7 +10,7 @@ use super::options::word;
 use crate::output::{self, Failure};
 use crate::page;
 use handhold::Error;
-use handhold_runtime::scene::{Scene, built_in_names};
+use handhold_scene::{Scene, built_in_names};
 use section::Section;
 use std::num::NonZeroUsize;
 use std::path::PathBuf;

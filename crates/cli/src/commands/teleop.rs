@@ -1,6 +1,6 @@
 //! `handhold teleop`.
 
-use super::options::SceneOptions;
+use super::options::{LinkOptions, SceneOptions};
 use crate::output::{self, Failure};
 use handhold_console::{self as console, Event};
 use std::net::{IpAddr, Ipv4Addr};
@@ -10,6 +10,8 @@ use std::path::PathBuf;
 pub struct Args {
     #[command(flatten)]
     scene: SceneOptions,
+    #[command(flatten)]
+    link: LinkOptions,
     /// The port to listen on, or 0 for any free one
     #[arg(long, default_value_t = 8440)]
     port: u16,
@@ -24,11 +26,15 @@ pub struct Args {
     record: Option<PathBuf>,
 }
 
-pub fn run(Args { scene, port, lan, bind, record }: Args) -> Result<(), Failure> {
+pub fn run(Args { scene: given, link, port, lan, bind, record }: Args) -> Result<(), Failure> {
     let host = bind.unwrap_or(if lan { Ipv4Addr::UNSPECIFIED } else { Ipv4Addr::LOCALHOST }.into());
-    let (physics, perceive) = (scene.variant.physics, scene.perceive);
-    let options = console::Options { address: (host, port).into(), lan, physics, perceive, record };
-    console::serve(&scene.open()?, &options, &tell).map_err(|failure| match failure {
+    if link.link == Some(handhold_link::Kind::Stdio) {
+        return Err(handhold::Error::new("--link stdio runs in lock step, so it is for `handhold drive` alone").into());
+    }
+    let scene = given.open()?;
+    let (link, perceive) = (link.choice(&given, &scene)?, given.perceive);
+    let options = console::Options { address: (host, port).into(), lan, link, perceive, record };
+    console::serve(&scene, &options, &tell).map_err(|failure| match failure {
         console::Failure::BadInput(error) => Failure::BadInput(error),
         console::Failure::Other(message) => Failure::Other(message),
     })

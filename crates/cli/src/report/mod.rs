@@ -8,8 +8,8 @@ use crate::commands::options::word;
 use crate::page;
 use crate::svg::{self, COLORS, Chart};
 use handhold::Mode;
-use handhold_runtime::run::Summary;
-use handhold_runtime::session::Session;
+use handhold_runtime::Session;
+use handhold_runtime::Summary;
 use serde_json::json;
 use trace::{Frame, millimetres};
 
@@ -22,7 +22,11 @@ type Run = (Summary, Trace);
 pub fn html(session: &Session, run: &Run, baseline: Option<&Run>) -> String {
     let (summary, frames) = (&run.0, &run.1.frames[..]);
     let without = baseline.map_or(&[][..], |(_, trace)| &trace.frames);
-    let kind = if session.physics.is_some() { "simulated in MuJoCo" } else { "kinematic" };
+    let kind = match (&session.truth, session.has_robot()) {
+        (Some(_), _) => "simulated in MuJoCo",
+        (_, true) => "as estimated on the robot",
+        _ => "kinematic",
+    };
     let (robot, retarget, law) = (svg::escape(session.scene.robot.name()), word(summary.retarget), word(summary.law));
     let mut body = format!("<p>Robot {robot}, retargeting {retarget}, law {law}, {kind}.</p>");
     body.extend(
@@ -33,9 +37,9 @@ pub fn html(session: &Session, run: &Run, baseline: Option<&Run>) -> String {
     let time = [0.0, summary.duration.max(1e-3)];
     let weakest = |frame: &Frame| frame.torque_margins.iter().copied().reduce(f64::min).unwrap_or(f64::NAN) * 100.0;
     let mut margins = compare(time, frames, without, |frame| frame.margin.unwrap_or(f64::NAN) * 100.0);
-    margins.line(time.map(|time| [time, session.teleop.settings().min_margin * 100.0]), COLORS[1], true);
+    margins.line(time.map(|time| [time, session.teleop().settings().min_margin * 100.0]), COLORS[1], true);
     margins.key("minimum", COLORS[1]);
-    let source = if session.physics.is_some() { "simulated" } else { "least-effort static" };
+    let source = if session.has_robot() { "the motors'" } else { "least-effort static" };
     body += &page::grid([
         margins.finish("Stability margin", ["time (s)", "cm"]),
         sensitivity(time, frames).finish("Postural sensitivity and mode", ["time (s)", "(cm/rad)²"]),

@@ -2,7 +2,7 @@
 
 use handhold::{Analyzer, Mode};
 use handhold_robot::Kinematics;
-use handhold_runtime::session::Session;
+use handhold_runtime::Session;
 use serde::Serialize;
 
 const MOST_FRAMES: usize = 512;
@@ -42,15 +42,16 @@ impl Trace {
     }
 
     pub fn add(&mut self, session: &Session, margin: Option<f64>) {
-        let (robot, stance, state) = (&session.scene.robot, session.stance(), session.teleop.state());
+        let (robot, stance, state) = (&session.scene.robot, session.stance(), session.teleop().state());
         let Some(humanoid) = robot.humanoid().ok().filter(|_| (session.ticks - 1).is_multiple_of(self.stride)) else {
             return;
         };
         let (model, kinematics) = (robot.model(), Kinematics::new(robot.model(), &stance.configuration));
         let region =
             self.analyzer.solve(stance).map(|region| region.vertices().iter().copied().map(millimetres).collect());
-        let torques = match &session.physics {
-            Some(physics) => physics.torques(),
+        let torques = match &session.truth {
+            Some(truth) => &truth.torques,
+            None if session.has_robot() => &session.observation.torques,
             None => self.analyzer.balance().map_or(&[][..], |balance| balance.torques()),
         };
         let hands = humanoid

@@ -2,8 +2,8 @@
 
 use super::{Exchange, lock};
 use crate::present::Feeds;
-use handhold_runtime::perceive::{FRAME_PERIOD, Perceiver};
-use handhold_runtime::scene::Scene;
+use handhold_scene::Scene;
+use handhold_scene::perceive::{FRAME_PERIOD, Perceiver};
 use std::time::{Duration, Instant};
 
 /// Looks from wherever the robot is, and tells the live loop and the pages, until the console ends.

@@ -1,14 +1,11 @@
 //! What the live loop shares with the other threads.
 
-use super::Snapshot;
-use crate::protocol::Command;
+use super::snapshot::Snapshot;
+use crate::protocol::{Client, Command};
 use handhold::{Stance, Surface};
-use handhold_runtime::scene::Scene;
+use handhold_scene::Scene;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Mutex, MutexGuard, PoisonError};
-
-/// A socket's number. None is used twice.
-pub type Client = u64;
 
 /// A value, and whether its reader has yet to take it.
 #[derive(Debug, Default)]

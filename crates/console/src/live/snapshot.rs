@@ -2,7 +2,7 @@
 
 use super::pilot::Status;
 use handhold::{HandState, Law, Mode, Notice, Posture, Retarget, Robot, Side, Stance, Surface};
-use handhold_runtime::session::Session;
+use handhold_runtime::Session;
 use serde::Serialize;
 
 /// How one run has gone, beside what its session knows.
@@ -34,6 +34,10 @@ pub struct Snapshot {
     /// By contact, with physics.
     pub forces: Vec<[f64; 3]>,
     pub fell: bool,
+    pub status: handhold::Status,
+    /// The margin that the loop plans with, and with a robot the one that it measures.
+    pub planned_margin: Option<f64>,
+    pub measured_margin: Option<f64>,
     pub mode: Mode,
     pub retargeting: (Retarget, Law),
     pub hands: [HandState; 2],
@@ -50,7 +54,7 @@ impl Snapshot {
     pub fn new(robot: &Robot) -> Self {
         let stance = || {
             let mut stance = Stance::new(robot.standing(), Vec::with_capacity(128));
-            stance.loads.reserve(2);
+            stance.loads.reserve(4);
             stance
         };
         let (progress, pilot, ticks, fell, mode, retargeting) = Default::default();
@@ -63,6 +67,9 @@ impl Snapshot {
             actual: stance(),
             forces: Vec::with_capacity(128),
             fell,
+            status: handhold::Status::Following,
+            planned_margin: None,
+            measured_margin: None,
             mode,
             retargeting,
             hands,
@@ -77,7 +84,7 @@ impl Snapshot {
     }
 
     pub fn fill(&mut self, session: &Session, pilot: Status, progress: Progress) {
-        let (state, settings) = (session.teleop.state(), session.teleop.settings());
+        let (state, settings) = (session.teleop().state(), session.teleop().settings());
         (self.progress, self.pilot, self.ticks) = (progress, pilot, session.ticks);
         for (copy, stance) in [(&mut self.desired, &state.stance), (&mut self.actual, session.stance())] {
             copy.configuration.copy_from(&stance.configuration);
@@ -85,13 +92,16 @@ impl Snapshot {
             copy.loads.clone_from(&stance.loads);
             copy.cone_edges = stance.cone_edges;
         }
-        refill(&mut self.forces, session.physics.as_ref().map_or(&[], |physics| physics.forces()));
-        self.fell = session.physics.as_ref().is_some_and(|physics| physics.fell());
+        self.forces.clear();
+        self.forces.extend(session.cycle.forces().take(self.forces.capacity()));
+        (self.fell, self.status) = (session.truth.as_ref().is_some_and(|truth| truth.fell), session.cycle.status());
+        (self.planned_margin, self.measured_margin) =
+            (state.margin, session.measured_margin.filter(|_| session.has_robot()));
         (self.mode, self.retargeting, self.hands) = (state.mode, (settings.retarget, settings.law), state.hands);
         (self.nominal, self.retargeted) = (state.nominal, state.retargeted);
         refill(&mut self.notices, &state.notices);
-        refill(&mut self.preview, session.teleop.preview().map_or(&[], |(_, region)| region.vertices()));
-        refill(&mut self.surfaces, session.teleop.surfaces());
+        refill(&mut self.preview, session.teleop().preview().map_or(&[], |(_, region)| region.vertices()));
+        refill(&mut self.surfaces, session.teleop().surfaces());
         (self.object, self.carrier) = (session.object, session.carrier);
     }
 }

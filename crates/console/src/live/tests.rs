@@ -1,13 +1,13 @@
 //! The pilot's rules, in scene time, and the message reader under seeded fuzzing.
 
 use super::Snapshot;
-use super::pilot::{Hold, Pilot};
+use super::pilot::Pilot;
 use crate::protocol::{Command, Targets};
-use handhold::{Notice, Refusal, Request, Side, Target};
+use handhold::{Notice, Reason, Refusal, Request, Side, Target};
+use handhold_record::{Options, Recorder};
 use handhold_robot::spatial::Vec3;
-use handhold_runtime::record::Recorder;
-use handhold_runtime::scene::Scene;
-use handhold_runtime::session::Session;
+use handhold_runtime::{Ideal, Runner, Sink};
+use handhold_scene::Scene;
 use serde_json::{Value, json};
 use std::time::Duration;
 
@@ -15,13 +15,13 @@ const DRIVER: u64 = 1;
 const VIEWER: u64 = 2;
 
 struct Rig {
-    session: Session,
+    session: Runner<Ideal>,
     pilot: Pilot,
 }
 
 impl Rig {
     fn seated() -> Self {
-        let session = Session::new(&Scene::open("g1-wall").unwrap(), false).unwrap();
+        let session = Runner::ideal(&Scene::open("g1-wall").unwrap()).unwrap();
         let mut rig = Self { session, pilot: Pilot::default() };
         rig.pilot.start(&rig.session);
         rig.send(DRIVER, Command::Drive);
@@ -36,8 +36,9 @@ impl Rig {
 
     fn wait(&mut self, ticks: u64) {
         for _ in 0..ticks {
-            let input = self.pilot.input(Duration::from_millis(self.session.ticks), &self.session);
-            self.session.step(&input);
+            let intent = self.pilot.intent(Duration::from_millis(self.session.ticks), &self.session);
+            self.session.step(intent);
+            self.pilot.show(&self.session);
         }
     }
 
@@ -51,11 +52,11 @@ impl Rig {
     }
 
     fn tip(&self) -> Vec3 {
-        self.session.teleop.state().hands[0].pose.position.into()
+        self.session.teleop().state().hands[0].pose.position.into()
     }
 
     fn fastest_joint(&self) -> f64 {
-        self.session.teleop.state().velocity.iter().fold(0.0, |most, rate| rate.abs().max(most))
+        self.session.teleop().state().velocity.iter().fold(0.0, |most, rate| rate.abs().max(most))
     }
 }
 
@@ -72,7 +73,7 @@ fn raised() -> Targets {
 #[test]
 fn a_far_target_is_reached_and_is_not_taken_for_a_jump() {
     let mut rig = Rig::seated();
-    assert!((rig.tip() - Vec3::new(0.3, 0.25, 1.25)).norm() > rig.session.teleop.settings().max_input_jump);
+    assert!((rig.tip() - Vec3::new(0.3, 0.25, 1.25)).norm() > rig.session.teleop().settings().max_input_jump);
     rig.drive(2000, Some(raised()));
     assert!((rig.tip() - Vec3::new(0.3, 0.25, 1.25)).norm() < 0.01, "{}", rig.tip());
 }
@@ -80,10 +81,10 @@ fn a_far_target_is_reached_and_is_not_taken_for_a_jump() {
 #[test]
 fn every_interruption_holds_within_100_ms_and_resumes_in_place() {
     let cases = [
-        (Hold::Silent, None, None),
-        (Hold::Stopped, Some((VIEWER, Command::Stop)), Some(Command::Resume)),
-        (Hold::NoDriver, Some((DRIVER, Command::Watch)), Some(Command::Drive)),
-        (Hold::Paused, Some((DRIVER, input(1, true, raised()))), None),
+        (Reason::Silent, None, None),
+        (Reason::Stopped, Some((VIEWER, Command::Stop)), Some(Command::Resume)),
+        (Reason::NoDriver, Some((DRIVER, Command::Watch)), Some(Command::Drive)),
+        (Reason::Paused, Some((DRIVER, input(1, true, raised()))), None),
     ];
     for (hold, cause, cure) in cases {
         let mut rig = Rig::seated();
@@ -93,7 +94,7 @@ fn every_interruption_holds_within_100_ms_and_resumes_in_place() {
         cause.map(|(client, command)| rig.send(client, command));
         rig.wait(if cause.is_some() { 1 } else { 62 });
         assert_eq!(rig.pilot.status().hold, Some(hold));
-        assert!(rig.session.teleop.state().notices.contains(&Notice::Held));
+        assert!(rig.session.teleop().state().notices.contains(&Notice::Held));
         rig.wait(250);
         assert!(rig.fastest_joint() < 0.01, "{hold:?}: {} rad/s, from {speed}", rig.fastest_joint());
         rig.wait(200);
@@ -105,7 +106,7 @@ fn every_interruption_holds_within_100_ms_and_resumes_in_place() {
             rig.send(DRIVER, input(epoch, false, raised()));
             rig.wait(10);
         }
-        assert_eq!(rig.pilot.status().hold, Some(Hold::Anchoring));
+        assert_eq!(rig.pilot.status().hold, Some(Reason::Anchoring));
         for _ in 0..100 {
             rig.drive(10, None);
             let moved = (rig.tip() - stopped_at).norm();
@@ -125,14 +126,14 @@ fn a_viewer_can_only_stop_and_takes_the_seat_only_when_it_is_vacant() {
     }
     rig.wait(1);
     assert_eq!((rig.pilot.status().driver, rig.pilot.status().targets), (Some(DRIVER), before.targets));
-    assert!(!rig.session.teleop.state().hands[0].closed);
+    assert!(!rig.session.teleop().state().hands[0].closed);
 
     rig.send(VIEWER, Command::Stop);
     rig.send(VIEWER, Command::Resume);
     rig.wait(2100);
     rig.send(VIEWER, Command::Drive);
     rig.wait(1);
-    assert_eq!((rig.pilot.status().driver, rig.pilot.status().hold), (Some(VIEWER), Some(Hold::Stopped)));
+    assert_eq!((rig.pilot.status().driver, rig.pilot.status().hold), (Some(VIEWER), Some(Reason::Stopped)));
 }
 
 #[test]
@@ -141,7 +142,7 @@ fn requests_that_arrive_together_are_all_answered() {
     rig.send(DRIVER, Command::Hand(Side::Left, Request::Close));
     rig.send(DRIVER, Command::Hand(Side::Left, Request::Load));
     rig.wait(2);
-    assert!(rig.session.teleop.state().notices.contains(&Notice::Refused(Side::Left, Refusal::Closed)));
+    assert!(rig.session.teleop().state().notices.contains(&Notice::Refused(Side::Left, Refusal::Closed)));
 }
 
 #[test]
@@ -156,7 +157,9 @@ fn the_demonstration_fetches_the_object_and_hands_back() {
 #[test]
 fn a_recorded_and_shown_tick_allocates_nothing() {
     let (mut rig, folder) = (Rig::seated(), tempfile::tempdir().unwrap());
-    let mut recorder = Recorder::create_live(&folder.path().join("a.mcap"), &rig.session).unwrap();
+    let mut recorder =
+        Recorder::create(&folder.path().join("a.mcap"), &rig.session, Options { live: true, observations: false })
+            .unwrap();
     let mut snapshot = Snapshot::new(&rig.session.scene.robot);
     rig.send(DRIVER, Command::Demonstrate(true));
     let allocations = allocation_counter::measure(|| {
@@ -213,7 +216,7 @@ fn fuzzed_messages_are_refused_with_a_cause_or_leave_the_robot_safe() {
                 counts[0] += 1;
                 rig.send(DRIVER, command);
                 rig.wait(1);
-                let state = rig.session.teleop.state();
+                let state = rig.session.teleop().state();
                 assert!(state.stance.configuration.is_sound(state.stance.configuration.joints.len()), "{message}");
                 assert!(state.margin > Some(0.03), "{:?} after {message}", state.margin);
             }

@@ -10,8 +10,8 @@ use crate::live::{Exchange, Recording, Snapshot, lock};
 use crate::{Event, Tell};
 use axum::extract::ws::Message;
 use handhold::Analyzer;
-use handhold_runtime::perceive::View;
-use handhold_runtime::scene::Scene;
+use handhold_scene::Scene;
+use handhold_scene::perceive::View;
 use std::time::Duration;
 use tokio::sync::watch;
 

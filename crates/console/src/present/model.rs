@@ -7,7 +7,7 @@ use handhold::{Error, LinkId, Pose, Side, Teleop};
 use handhold_robot::Kinematics;
 use handhold_robot::description::Solid;
 use handhold_robot::spatial::Vec3;
-use handhold_runtime::scene::Scene;
+use handhold_scene::Scene;
 use serde_json::{Value, json};
 
 pub struct Model {
@@ -83,7 +83,7 @@ impl Model {
             "scene": scene.name,
             "robot": robot.name(),
             "mass": robot.mass(),
-            "physics": options.physics,
+            "physics": options.link.kind.is_some(),
             "perceive": options.perceive,
             "period": settings.period,
             "min_margin": settings.min_margin,

@@ -5,6 +5,7 @@
 //! robot it goes by what is `felt`.
 
 mod anchor;
+mod chain;
 mod felt;
 mod limb;
 mod patch;
@@ -13,6 +14,7 @@ pub(crate) mod surface;
 mod table;
 
 pub(crate) use anchor::{Anchor, Planted};
+pub(crate) use chain::Chain;
 pub(crate) use felt::{Feedback, Felt, Touch};
 pub(crate) use limb::{Limb, Mishap, TOUCH};
 pub use limb::{LimbKind, Phase};

@@ -52,7 +52,7 @@ impl Com {
     }
 
     /// Brings a goal that the CoM has not reached to where it is. `rise` is the height that retargeting has added.
-    pub fn reanchor(&mut self, body: &Body, rise: f64) {
+    pub fn reanchor(&mut self, body: &Body, rebase: bool, rise: f64) {
         let here = body.kinematics.com - Vec3::z() * rise;
         if (self.goal - here).xy().norm() > REACHED {
             (self.goal.x, self.goal.y) = (here.x, here.y);
@@ -60,7 +60,7 @@ impl Com {
         if (self.goal.z - here.z).abs() > REACHED {
             self.goal.z = here.z;
         }
-        self.anchor = None;
+        self.anchor = (!rebase).then(Vec3::zeros);
     }
 
     /// Moves the reference on by one tick. While the robot is held, it waits at the CoM.

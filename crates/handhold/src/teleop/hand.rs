@@ -168,13 +168,14 @@ impl Hand {
     }
 
     /// Brings a goal that the hand has not reached to where the hand is.
-    pub fn reanchor(&mut self, limb: &Limb) {
+    pub fn reanchor(&mut self, limb: &Limb, rebase: bool) {
         let (Goal { position, aim }, here) = (self.gate.goal, limb.tip - self.shift);
         let aim = match aim {
             Aim::Direction(_) => Aim::Direction(self.turner.orientation * limb.patch.axis),
             Aim::Orientation(_) => Aim::Orientation(self.turner.orientation),
         };
-        self.gate.reanchor(Goal { position: if (position - here).norm() < REACHED { position } else { here }, aim });
+        self.gate
+            .reanchor(Goal { position: if (position - here).norm() < REACHED { position } else { here }, aim }, rebase);
     }
 
     /// The turn that takes the hand to its reference.

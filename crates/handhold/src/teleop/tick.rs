@@ -98,11 +98,12 @@ impl Loop {
         ended(Stage::Region);
     }
 
-    /// Brings each goal that the robot has not reached to where the robot is.
-    pub fn reanchor(&mut self) {
+    /// Brings each goal that the robot has not reached to where the robot is. With `rebase`, the operator's next targets
+    /// are taken to mean those places.
+    pub fn reanchor(&mut self, rebase: bool) {
         let Self { body, hands, com, .. } = self;
-        hands.iter_mut().for_each(|hand| hand.reanchor(body.limbs.hand(hand.side)));
-        com.reanchor(body, body.state.retargeted.com[2] - body.state.nominal.com[2]);
+        hands.iter_mut().for_each(|hand| hand.reanchor(body.limbs.hand(hand.side), rebase));
+        com.reanchor(body, rebase, body.state.retargeted.com[2] - body.state.nominal.com[2]);
     }
 
     fn take_input(&mut self, input: &Input) {

@@ -161,6 +161,9 @@ fn guess(robot: &Robot, hints: &Hints) -> Result<(Profile, Vec<String>, Vec<Stri
         derating: 1.0,
         capsules,
         ignore_collisions,
+        imu: None,
+        motors: Default::default(),
+        settings: Default::default(),
         links: Vec::new(),
     };
     Ok((profile, guesses, warnings))

@@ -20,6 +20,12 @@ pub fn parse<T: DeserializeOwned>(text: &str) -> Result<T, Error> {
     }
 }
 
+/// Reads a part of a document that was kept as it was written.
+pub fn from_value<T: DeserializeOwned>(value: serde_json::Value) -> Result<T, Error> {
+    serde_path_to_error::deserialize(value)
+        .map_err(|error| explain("", None, &error.path().to_string(), &error.inner().to_string()))
+}
+
 fn parse_json<T: DeserializeOwned>(text: &str) -> Result<T, Error> {
     let describe = |key: String, error: &serde_json::Error| {
         let message = error.to_string();

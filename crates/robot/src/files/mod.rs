@@ -11,7 +11,7 @@ mod urdf;
 mod xacro;
 mod xml;
 
-pub use document::{parse, read, whole_number};
+pub use document::{from_value, parse, read, whole_number};
 pub use mesh::{Triangle, find_mesh, load_triangles};
 pub use package::find_package;
 pub use robot_file::{Arguments, is_robot_file};

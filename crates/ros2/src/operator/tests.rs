@@ -28,7 +28,7 @@ impl Bench {
 
     fn code(&mut self, time: f64) -> &'static str {
         self.operator.stop_if_stale(self.arrival(time, time).now);
-        self.operator.hold().map_or("", |hold| hold.code)
+        self.operator.hold().map_or("", |hold| hold.reason.code())
     }
 
     fn press(&mut self, time: f64, down: &[usize]) -> &'static str {
@@ -120,4 +120,13 @@ fn the_stick_moves_the_com_the_way_the_robot_faces_and_stores_nothing_up() {
     let (at_margin, back) = (push(1.0, 2000), push(-1.0, 500));
     assert!(at_margin.x.abs() < 1e-3 && (0.02..0.1).contains(&at_margin.y), "{at_margin}");
     assert!(back.y < at_margin.y - 0.02, "{back}");
+}
+
+#[test]
+fn three_buttons_stop_resume_and_re_anchor() {
+    let mut bench = Bench::moving(&Setup::default());
+    for (button, order) in ORDERS {
+        bench.press(0.0, &[DEADMAN, button]);
+        assert_eq!([(); 2].map(|()| bench.operator.intent(&bench.teleop).order), [Some(order), None]);
+    }
 }

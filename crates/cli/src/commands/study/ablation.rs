@@ -5,9 +5,9 @@ use super::section::{GREY, SIZE, Section, centimetres, gain, percent, signed_per
 use crate::progress::Progress;
 use crate::svg::{COLORS, Chart, span};
 use handhold::{Error, Retarget};
-use handhold_runtime::study::ablation::{self, Run, VARIANTS};
-use handhold_runtime::study::in_parallel;
-use handhold_runtime::study::statistics::mean;
+use handhold_lab::study::ablation::{self, Run, VARIANTS};
+use handhold_lab::study::in_parallel;
+use handhold_lab::study::statistics::mean;
 use std::collections::BTreeMap;
 
 /// By variant.

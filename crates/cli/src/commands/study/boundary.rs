@@ -5,9 +5,9 @@ use super::section::{GREY, SIZE, Section, centimetres};
 use crate::progress::Progress;
 use crate::svg::{COLORS, Chart, span};
 use handhold::Error;
-use handhold_runtime::study::boundary::{self, DIRECTIONS, End, Lean};
-use handhold_runtime::study::in_parallel;
-use handhold_runtime::study::statistics::median;
+use handhold_lab::study::boundary::{self, DIRECTIONS, End, Lean};
+use handhold_lab::study::in_parallel;
+use handhold_lab::study::statistics::median;
 
 pub fn run(plan: &Plan) -> Result<Section, Error> {
     let jobs: Vec<_> = plan.scenes.iter().flat_map(|scene| (0..DIRECTIONS).map(move |index| (scene, index))).collect();

@@ -4,8 +4,8 @@ use super::Plan;
 use super::section::{GREY, SIZE, Section, percent};
 use crate::svg::{COLORS, Chart, span};
 use handhold::{Error, Robot};
-use handhold_runtime::study::gravity::{self, Sample};
-use handhold_runtime::study::in_parallel;
+use handhold_lab::study::gravity::{self, Sample};
+use handhold_lab::study::in_parallel;
 
 /// For each robot, as in the paper.
 const CONFIGURATIONS: usize = 1_000;

@@ -5,9 +5,9 @@ use super::section::{GREY, SIZE, Section, cell, centimetres, gain, signed_percen
 use crate::progress::Progress;
 use crate::svg::{COLORS, Chart, span};
 use handhold::{Error, Retarget};
-use handhold_runtime::study::impulse::{self, Push, TIMES};
-use handhold_runtime::study::in_parallel;
-use handhold_runtime::study::statistics::{Line, mean};
+use handhold_lab::study::impulse::{self, Push, TIMES};
+use handhold_lab::study::in_parallel;
+use handhold_lab::study::statistics::{Line, mean};
 use std::collections::BTreeMap;
 
 const KINDS: [(Retarget, &str, &str); 2] =

@@ -78,3 +78,11 @@ pub struct Input {
     /// Stop, and ignore the rest of the input. Set it when the input is stale or the operator asks.
     pub hold: bool,
 }
+
+impl Input {
+    /// The same input for the ticks that follow, in which nothing is asked for anew.
+    pub(crate) fn without_requests(mut self) -> Self {
+        self.hands.iter_mut().for_each(|hand| hand.request = None);
+        self
+    }
+}

@@ -54,9 +54,9 @@ impl Gate {
         Self { goal: start, home, anchor, allowance: settings.max_input_jump, rejected, rebasing: false }
     }
 
-    /// Moves the goal. The next target is taken to mean this place, and is followed from here.
-    pub fn reanchor(&mut self, goal: Goal) {
-        (self.goal, self.rejected.1, self.rebasing) = (goal, 0.0, true);
+    /// Moves the goal. With `rebase`, the next target is taken to mean this place, and is followed from here.
+    pub fn reanchor(&mut self, goal: Goal, rebase: bool) {
+        (self.goal, self.anchor, self.rejected.1, self.rebasing) = (goal, Vec3::zeros(), 0.0, rebase);
     }
 
     /// Makes the last good target the present one.

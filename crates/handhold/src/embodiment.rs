@@ -1,0 +1,91 @@
+//! The part of a cycle that deals with a robot: it estimates, derates and controls.
+
+use crate::control::Impedance;
+use crate::drives::{Motor, Observation};
+use crate::estimate::Observer;
+use crate::math::low_pass;
+use crate::stability::Stance;
+use crate::stability::engine::Engine;
+use crate::supervise::{Order, Status, Watch};
+use crate::teleop::Loop;
+use crate::teleop::body::Body;
+use handhold_robot::{BASE, Configuration, Error};
+
+/// The time constant with which a motor's heat changes what is planned with, in seconds.
+const HEAT_TIME: f64 = 2.0;
+
+#[derive(Debug)]
+pub(crate) struct Embodiment {
+    pub motors: Vec<Motor>,
+    pub observer: Observer,
+    pub controller: Impedance,
+    /// By joint: the share of its torque that its heat leaves it.
+    pub spared: Vec<f64>,
+    watch: Watch,
+    /// The stance that was last measured, and its region.
+    pub stance: Stance,
+    engine: Engine,
+}
+
+handhold_solve::copy_in_place!(pub Embodiment { plain: motors, spared, watch; deep: observer, controller, stance, engine; });
+
+impl Embodiment {
+    pub fn new(plan: &Body) -> Result<Self, Error> {
+        let (motors, size) =
+            (Motor::all(&plan.robot, &plan.settings)?, plan.limbs.size(plan.model(), plan.settings.cone_edges));
+        let mut stance = plan.state.stance.clone();
+        stance.contacts.reserve(size.contacts);
+        stance.loads.reserve(size.loads);
+        Ok(Self {
+            observer: Observer::new(plan, plan.robot.humanoid()?),
+            controller: Impedance::new(plan, &motors),
+            spared: vec![1.0; motors.len()],
+            watch: Watch::default(),
+            stance,
+            engine: Engine::new(plan.model(), size),
+            motors,
+        })
+    }
+
+    /// Takes an observation, and feeds what it shows back into the loop. Returns what a fault calls for.
+    pub fn observe(&mut self, inner: &mut Loop, seen: &Observation, period: f64) -> Option<Order> {
+        let Loop { body: plan, regions, .. } = inner;
+        let elapsed = match self.watch.admit(plan, seen, &self.observer.tracker, period) {
+            Ok(elapsed) => elapsed,
+            Err(order) => return order,
+        };
+        plan.feedback = Some(self.observer.update(plan, &self.motors, seen, self.controller.needed(), elapsed));
+        let share = plan.settings.torque_share.unwrap_or(1.0);
+        for (joint, (motor, spared)) in self.motors.iter().zip(&mut self.spared).enumerate() {
+            let now = seen.temperatures.get(joint).map_or(1.0, |&temperature| motor.spared(temperature));
+            *spared += (now - *spared) * low_pass(elapsed, HEAT_TIME);
+            regions.set_limit(joint, motor.available(plan.state.velocity[BASE + joint]) * share * *spared);
+        }
+        self.watch.check(plan, &self.motors, seen, &self.observer.tracker, elapsed)
+    }
+
+    pub fn control(&mut self, plan: &Body, status: Status, period: f64) {
+        if matches!(status, Status::Damping(_)) {
+            self.controller.damp(&self.motors);
+        } else if self.watch.blind == 0.0 {
+            self.controller.track(plan, &self.observer.tracker, &self.motors, &self.spared, period);
+        } else if self.watch.blind > plan.settings.observation_timeout {
+            self.controller.coast();
+        }
+    }
+
+    /// Describes the robot on the contacts that it feels, with all their friction: in a configuration, or as estimated.
+    pub fn describe(&mut self, plan: &Body, configuration: Option<&Configuration>) {
+        self.stance.copy_from(&plan.state.stance);
+        self.stance.configuration.copy_from(configuration.unwrap_or(&self.observer.tracker.configuration));
+        self.stance.contacts.clear();
+        plan.limbs.touching().for_each(|limb| self.stance.contacts.extend(limb.contacts(plan.weight(), 1.0)));
+    }
+
+    /// The margin of those contacts at the estimated configuration.
+    pub fn measured_margin(&mut self, plan: &Body) -> Option<f64> {
+        self.describe(plan, None);
+        self.engine.solve(plan.model(), &self.observer.tracker.kinematics, self.stance.support(), true);
+        self.engine.region.margin()
+    }
+}

@@ -1,0 +1,189 @@
+//! The estimator: one update for each observation.
+
+use super::errors::Errors;
+use super::pose::Tracker;
+use super::touch::{Sensed, Toucher};
+use crate::contact::{Chain, Feedback, Felt, Limbs, Phase, Touch};
+use crate::drives::{Motor, Observation};
+use crate::math::low_pass;
+use crate::teleop::body::Body;
+use handhold_robot::spatial::{Spatial, Vec3, turn_between};
+use handhold_robot::{BASE, Configuration, Humanoid};
+
+/// The time constant with which torques are low-passed, in seconds.
+const TORQUE_TIME: f64 = 0.015;
+/// A drive's torque is taken to be off by this share of its rating, and by this share of itself.
+const FRICTION_ERROR: f64 = 0.01;
+const GAIN_ERROR: f64 = 0.06;
+/// A foot that touches counts for at least this share of the weight.
+const LEAST_SHARE: f64 = 0.01;
+/// The time constant of the feet's shares of the weight, in seconds.
+const SHARE_TIME: f64 = 0.03;
+/// The drives take this long to bear the robot after the start, in seconds. The model is not corrected until then.
+const SETTLING: f64 = 0.1;
+
+/// What the estimator makes of the robot.
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub struct Estimate<'a> {
+    /// Where it is.
+    pub configuration: &'a Configuration,
+    /// Ordered as [`State::velocity`](crate::State::velocity) is.
+    pub velocity: &'a [f64],
+    /// The force on the left and right foot, then on the left and right hand, in world axes, in newtons.
+    pub forces: [[f64; 3]; 4],
+    /// In the same order: whether the limb is felt to bear load.
+    pub bearing: [bool; 4],
+    /// How much heavier than its model it is, in kilograms, without the payloads.
+    pub extra_mass: f64,
+    /// From the model's CoM to the real one, beside what that mass does, in world axes, in metres.
+    pub com_bias: [f64; 3],
+    /// By hand: what it carries, in kilograms, as told and as felt.
+    pub payloads: [f64; 2],
+    /// How far askew the IMU is mounted, as a rotation vector in its own axes.
+    pub imu_tilt: [f64; 3],
+    /// What is added to the IMU's heading, in radians.
+    pub imu_heading: f64,
+}
+
+#[derive(Debug)]
+pub(crate) struct Observer {
+    pub tracker: Tracker,
+    errors: Errors,
+    touchers: [Toucher; 4],
+    chains: [Chain; 4],
+    /// By generalised velocity: the force that the model needs beyond the measured torques, low-passed.
+    unexplained: Vec<f64>,
+    /// By limb: about its patch's middle.
+    wrenches: [Spatial; 4],
+    shares: [f64; 2],
+    time: f64,
+}
+
+handhold_solve::copy_in_place!(pub Observer {
+    plain: errors, touchers, unexplained, wrenches, shares, time;
+    deep: tracker;
+    scratch: chains;
+});
+
+impl Observer {
+    pub fn new(plan: &Body, humanoid: &Humanoid) -> Self {
+        let model = plan.model();
+        Self {
+            tracker: Tracker::new(model, humanoid.imu, &plan.state.stance.configuration, &plan.limbs),
+            errors: Errors::new(model, humanoid.chest),
+            touchers: Default::default(),
+            chains: plan.limbs.each_ref().map(|limb| Chain::new(model, limb, plan.rest.trunk[0].body)),
+            unexplained: vec![0.0; model.dof()],
+            wrenches: Default::default(),
+            shares: [0.5; 2],
+            time: 0.0,
+        }
+    }
+
+    /// Takes a sound observation, `period` after the last. `needed` is the generalised force that the model needed for
+    /// the last command, with no contact.
+    pub fn update(
+        &mut self,
+        plan: &Body,
+        motors: &[Motor],
+        seen: &Observation,
+        needed: &[f64],
+        period: f64,
+    ) -> Feedback {
+        let model = plan.model();
+        self.tracker.update(model, seen, &plan.limbs, self.shares, period);
+        let (torques, share) = ([0.0; BASE].iter().chain(&seen.torques), low_pass(period, TORQUE_TIME));
+        for ((unexplained, needed), torque) in self.unexplained.iter_mut().zip(needed).zip(torques) {
+            *unexplained += (needed - torque - *unexplained) * share;
+        }
+        let mut limbs = [Felt::default(); 4];
+        for (index, felt) in limbs.iter_mut().enumerate() {
+            *felt = self.feel(plan, motors, seen, index, period);
+        }
+        self.share_weight(plan, period);
+        self.time += period;
+        if self.time > SETTLING && plan.limbs.hands().iter().all(|hand| hand.phase == Phase::Free) {
+            self.errors.weigh_trunk(model, &self.tracker.kinematics, &self.excess(plan), period);
+        }
+        Feedback { limbs, bias: self.errors.bias(model) }
+    }
+
+    fn feel(&mut self, plan: &Body, motors: &[Motor], seen: &Observation, index: usize, period: f64) -> Felt {
+        let (model, limb, kinematics) = (plan.model(), &plan.limbs[index], &self.tracker.kinematics);
+        let (tip, orientation) = self.tracker.locate(model, limb);
+        let before = self.wrenches[index].linear;
+        self.wrenches[index] = self.chains[index].wrench(model, kinematics, limb, |joint| {
+            let (torque, motor) = (self.unexplained[BASE + joint], &motors[joint]);
+            (torque, (FRICTION_ERROR * motor.rating + GAIN_ERROR * torque.abs()).powi(-2))
+        });
+        let side = index.checked_sub(Limbs::HANDS);
+        if let Some(&force) = seen.forces.get(index) {
+            // A sensor feels the payload too, which the model already holds.
+            let carried = side.and_then(|side| limb.burden(self.errors.payloads[side]));
+            let force = orientation * Vec3::from(force) - carried.map_or(Vec3::zeros(), |load| load.force.into());
+            self.wrenches[index].linear = before.lerp(&force, low_pass(period, TORQUE_TIME));
+        }
+        let sensed = Sensed { force: self.wrenches[index].linear, tip, switch: seen.switches.get(index).copied() };
+        let carries = side.is_some_and(|side| plan.state.hands[side].closed) && limb.phase == Phase::Free;
+        let (toucher, settings) = (&mut self.touchers[index], &plan.settings);
+        toucher.update(limb, &sensed, carries, settings.touch_force * plan.weight(), settings, period);
+        if let Some(side) = side {
+            self.errors.weigh_hand(model, side, carries.then(|| sensed.force - toucher.tare), limb.payload, period);
+        }
+        // A sole lies as its ground does, so only its heading is news to the loop.
+        let turn = limb.anchor.normal * limb.anchor.normal.dot(&turn_between(&limb.orientation, &orientation));
+        Felt {
+            touch: toucher.touch,
+            shift: tip - limb.tip,
+            turn: turn * f64::from(limb.patch.is_sole()),
+            payload: side.map_or(0.0, |side| self.errors.payloads[side]),
+        }
+    }
+
+    fn share_weight(&mut self, plan: &Body, period: f64) {
+        let borne = [0, 1].map(|foot| {
+            let force = self.wrenches[foot].linear.z.max(LEAST_SHARE * plan.weight());
+            force * f64::from(plan.limbs[foot].phase.touches())
+        });
+        if borne[0] + borne[1] > 0.0 {
+            let left =
+                self.shares[0] + (borne[0] / (borne[0] + borne[1]) - self.shares[0]) * low_pass(period, SHARE_TIME);
+            let left = if borne[0] * borne[1] == 0.0 { f64::from(borne[0] > 0.0) } else { left };
+            self.shares = [left, 1.0 - left];
+        }
+    }
+
+    /// The wrench that the feet bear beyond the model's, about the point between the ankles that shares their load.
+    fn excess(&self, plan: &Body) -> Spatial {
+        let (kinematics, feet) = (&self.tracker.kinematics, plan.limbs.feet());
+        let pivot: Vec3 =
+            feet.iter().zip(self.shares).map(|(foot, share)| kinematics.poses[foot.body].origin * share).sum();
+        let about_pivot = |wrench: &Spatial, point: Vec3| Spatial {
+            linear: wrench.linear,
+            angular: wrench.angular + (point - pivot).cross(&wrench.linear),
+        };
+        let [linear, angular] = [0, 3].map(|first| Vec3::from_column_slice(&self.unexplained[first..first + 3]));
+        let mut excess = about_pivot(&Spatial { linear, angular }, kinematics.poses[0].origin) * -1.0;
+        for (foot, wrench) in feet.iter().zip(&self.wrenches).filter(|(foot, _)| foot.phase != Phase::Free) {
+            excess += about_pivot(wrench, self.tracker.locate(plan.model(), foot).0);
+        }
+        excess
+    }
+
+    pub fn estimate(&self, plan: &Body) -> Estimate<'_> {
+        let (tracker, errors) = (&self.tracker, &self.errors);
+        let chest = tracker.kinematics.link_pose(plan.model(), plan.rest.trunk_links[0]);
+        Estimate {
+            configuration: &tracker.configuration,
+            velocity: &tracker.velocity,
+            forces: self.wrenches.map(|wrench| wrench.linear.into()),
+            bearing: self.touchers.map(|toucher| toucher.touch == Touch::Bearing),
+            extra_mass: errors.mass,
+            com_bias: (chest.rotation * errors.offset).into(),
+            payloads: [0, 1].map(|side| errors.payloads[side] + plan.limbs.hands()[side].payload),
+            imu_tilt: tracker.mounting.into(),
+            imu_heading: tracker.heading,
+        }
+    }
+}

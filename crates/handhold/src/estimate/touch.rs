@@ -1,0 +1,77 @@
+//! Whether one limb bears load, from its force and its motion.
+
+use crate::contact::{Limb, Phase, Touch};
+use crate::math::low_pass;
+use crate::settings::Settings;
+use handhold_robot::spatial::Vec3;
+
+/// What a limb feels in the air is taken for its zero, with this time constant, in seconds.
+const TARE_TIME: f64 = 0.15;
+/// While it approaches, the zero follows more slowly than a touch builds up.
+const APPROACH_TARE_TIME: f64 = 1.0;
+/// A force must last this long to be a touch, and a switch must be open this long for a loss, in seconds.
+const DWELL: f64 = 0.02;
+const OPEN_TIME: f64 = 0.1;
+/// A bearing limb that moves this far into or out of its surface is no longer on it, in metres.
+const LOST_DEPTH: f64 = 0.02;
+/// Motion that is slower than this is creep, and no slip, in seconds.
+const CREEP_TIME: f64 = 1.0;
+
+/// What is measured of a limb.
+pub(super) struct Sensed {
+    /// On the limb, in world axes.
+    pub force: Vec3,
+    pub tip: Vec3,
+    pub switch: Option<bool>,
+}
+
+#[derive(Clone, Copy, Debug, Default)]
+pub(super) struct Toucher {
+    pub touch: Touch,
+    /// The force that it feels with nothing there.
+    pub tare: Vec3,
+    /// Where it has lately been.
+    settled: Vec3,
+    /// For how long the evidence for a change has lasted.
+    evidence: f64,
+}
+
+impl Toucher {
+    /// `threshold` is the force that counts as a touch. The zero of a hand that is `closed` is kept, since it may carry.
+    pub fn update(
+        &mut self,
+        limb: &Limb,
+        sensed: &Sensed,
+        closed: bool,
+        threshold: f64,
+        settings: &Settings,
+        period: f64,
+    ) {
+        let normal = limb.anchor.normal;
+        let mut lasts = |holds: bool, time: f64| {
+            self.evidence = if holds { self.evidence + period } else { 0.0 };
+            self.evidence >= time
+        };
+        if limb.phase.touches() {
+            let moved = sensed.tip - self.settled;
+            let strayed = moved.dot(&normal).abs() > LOST_DEPTH || moved.cross(&normal).norm() > settings.slip_distance;
+            // A foot that is rightly light may open its switch, so only a hand's counts.
+            let open = lasts(sensed.switch == Some(false) && !limb.patch.is_sole() && limb.load == 1.0, OPEN_TIME);
+            self.touch = if self.touch != Touch::Clear && (strayed || open) { Touch::Lost } else { Touch::Bearing };
+            self.settled = if self.touch == Touch::Lost || self.settled == Vec3::zeros() {
+                sensed.tip
+            } else {
+                self.settled + moved * low_pass(period, CREEP_TIME)
+            };
+            return;
+        }
+        let approaching = limb.phase == Phase::Approaching;
+        let presses = sensed.switch.unwrap_or((sensed.force - self.tare).dot(&normal) > threshold);
+        self.touch = if lasts(approaching && presses, DWELL) { Touch::Bearing } else { Touch::Clear };
+        self.settled = sensed.tip;
+        if !closed && !limb.regaining {
+            let time = if approaching { APPROACH_TARE_TIME } else { TARE_TIME };
+            self.tare += (sensed.force - self.tare) * low_pass(period, time);
+        }
+    }
+}

@@ -1,0 +1,11 @@
+//! Holds, re-anchoring and stops. The `supervisor` alone decides them, in the words of `status`, from what the front
+//! ends ask and from the faults that the `watch` finds.
+
+mod status;
+mod supervisor;
+mod watch;
+
+pub use status::{Order, Reason, Status};
+pub use supervisor::Presence;
+pub(crate) use supervisor::Supervisor;
+pub(crate) use watch::Watch;

@@ -1,0 +1,238 @@
+//! The whole cycle on a robot that does as it is told, and the supervisor's answer to each fault.
+
+use crate::controller::allocations;
+use crate::distance;
+use handhold::{Cycle, Input, Observation, Order, Phase, Reason, Robot, Setup, Status, Target};
+use handhold_lab::soak::Hostile;
+use handhold_robot::spatial::{Quat, Vec3};
+use handhold_runtime::Runner;
+use handhold_scene::Scene;
+
+struct Bench {
+    cycle: Cycle,
+    seen: Observation,
+    input: Input,
+}
+
+impl Bench {
+    fn new(robot: &Robot, setup: &Setup) -> Self {
+        let cycle = Cycle::new(robot, setup, 0.002).unwrap();
+        let seen = Observation::at_rest(robot, &cycle.teleop().state().stance.configuration).unwrap();
+        Self { cycle, seen, input: Input::default() }
+    }
+
+    fn g1() -> Self {
+        let mut bench = Self::new(&Robot::open("g1").unwrap(), &Setup::default());
+        assert_eq!(bench.run(0.2, |_| {}), Status::Following);
+        bench
+    }
+
+    /// The robot is where it should be and gives the torques that it is told, but for what `edit` reports.
+    fn run(&mut self, seconds: f64, edit: impl Fn(&mut Observation)) -> Status {
+        for _ in 0..(seconds / 0.002).round() as usize {
+            let desired = &self.cycle.teleop().state().stance.configuration;
+            self.seen.positions.clone_from(&desired.joints);
+            self.seen.torques.clone_from(&self.cycle.command().torques);
+            (self.seen.quaternion_xyzw, self.seen.gyroscope, self.seen.age) =
+                (desired.base.quaternion_xyzw, [0.0; 3], 0.0);
+            edit(&mut self.seen);
+            assert_eq!(allocations(|| _ = self.cycle.step(&self.seen, &self.input)), 0);
+            let (command, joints) = (self.cycle.command(), self.cycle.teleop().robot().joints());
+            assert!(command.torques.iter().zip(joints).all(|(torque, joint)| torque.abs() <= joint.torque_limit));
+            assert!(command.positions.iter().chain(&command.rates).all(|value| value.is_finite()));
+        }
+        self.cycle.status()
+    }
+
+    fn only_damps(&self) -> bool {
+        let command = self.cycle.command();
+        let none = |values: &[f64]| values.iter().all(|&value| value == 0.0);
+        none(&command.stiffness) && none(&command.torques) && command.damping.iter().all(|&damping| damping > 0.0)
+    }
+}
+
+fn pitched(degrees: f64) -> impl Fn(&mut Observation) {
+    move |seen| seen.quaternion_xyzw = Quat::from_scaled_axis(Vec3::y() * degrees.to_radians()).coords.into()
+}
+
+#[test]
+fn a_bad_reading_is_passed_over_then_holds_and_then_damps() {
+    let faults: [(Reason, fn(&mut Observation)); 7] = [
+        (Reason::StaleRobot, |seen| seen.age = 0.019),
+        (Reason::BadObservation, |seen| seen.positions[3] = f64::NAN),
+        (Reason::BadObservation, |seen| _ = seen.positions.pop()),
+        (Reason::BadObservation, |seen| seen.positions[3] = 35.0),
+        (Reason::BadObservation, |seen| seen.torques[0] = 1e4),
+        (Reason::BadObservation, |seen| seen.gyroscope[0] = 500.0),
+        (Reason::BadObservation, |seen| seen.quaternion_xyzw = [0.0; 4]),
+    ];
+    for (reason, fault) in faults {
+        let mut bench = Bench::g1();
+        let before = bench.cycle.command().clone();
+        assert_eq!((bench.run(0.01, fault), bench.cycle.command()), (Status::Following, &before));
+        assert_eq!(
+            (bench.run(0.04, fault), bench.cycle.command().torques.clone()),
+            (Status::Holding(reason), before.torques)
+        );
+        assert_eq!(bench.run(0.1, |_| {}), Status::Holding(reason));
+        bench.cycle.order(Order::Resume);
+        assert_eq!(bench.run(0.1, |_| {}), Status::Following);
+        assert_eq!(bench.run(0.11, fault), Status::Damping(reason));
+        bench.cycle.order(Order::Resume);
+        assert!(bench.run(0.1, |_| {}) == Status::Damping(reason) && bench.only_damps());
+    }
+}
+
+#[test]
+fn a_joint_astray_and_a_tilt_hold_and_a_fall_damps() {
+    let mut bench = Bench::g1();
+    let wrist = bench.cycle.teleop().robot().joint("left_wrist_roll_joint").unwrap();
+    (1..=5).for_each(|step| _ = bench.run(0.01, |seen| seen.positions[wrist] += 0.1 * f64::from(step)));
+    assert_eq!(bench.cycle.status(), Status::Following);
+    assert_eq!(bench.run(0.12, |seen| seen.positions[wrist] += 0.5), Status::Holding(Reason::NotTracking));
+
+    let mut bench = Bench::g1();
+    assert_eq!(bench.run(0.01, pitched(10.0)), Status::Following);
+    assert_eq!((bench.run(0.002, pitched(17.0)), bench.only_damps()), (Status::Holding(Reason::Tilted), false));
+    assert_eq!((bench.run(0.002, pitched(45.0)), bench.only_damps()), (Status::Damping(Reason::Fallen), true));
+}
+
+#[test]
+fn a_warm_motor_is_spared_and_a_hot_one_damps() {
+    let weak = [("left_ankle_pitch_joint", 12.0), ("right_ankle_pitch_joint", 12.0)];
+    let mut bench = Bench::new(&Robot::open("g1").unwrap().with_torque_limits(weak).unwrap(), &Setup::default());
+    let ankle = bench.cycle.teleop().robot().joint(weak[0].0).unwrap();
+    let heated = |degrees: f64| {
+        move |seen: &mut Observation| {
+            seen.temperatures.resize(seen.positions.len(), 40.0);
+            seen.temperatures[ankle] = degrees;
+        }
+    };
+    let mut measure = |degrees: f64| {
+        assert_eq!(bench.run(6.0, heated(degrees)), Status::Following);
+        (bench.cycle.teleop().region().area(), bench.cycle.command().torques[ankle].abs())
+    };
+    let (cool, warm) = (measure(60.0), measure(115.0));
+    assert!(warm.0 < 0.95 * cool.0 && warm.1 < 0.95 * cool.1, "{cool:?} {warm:?}");
+    assert_eq!(bench.run(0.002, heated(121.0)), Status::Damping(Reason::Overheated));
+}
+
+#[test]
+fn the_shares_of_torque_and_friction_are_planned_with_and_not_measured() {
+    let weak = [("left_ankle_pitch_joint", 12.0), ("right_ankle_pitch_joint", 12.0)];
+    let robot = Robot::open("g1").unwrap();
+    let mut setup = Setup::default();
+    (setup.settings.torque_share, setup.settings.friction_share) = (Some(0.5), Some(0.5));
+    let mut derated = Cycle::new(&robot.clone().with_torque_limits(weak).unwrap(), &setup, 0.002).unwrap();
+    let halved = robot.joints().iter().map(|joint| (joint.name.as_str(), 0.5 * joint.torque_limit));
+    let halved = robot.clone().with_torque_limits(halved.chain(weak.map(|(name, limit)| (name, 0.5 * limit)))).unwrap();
+    let mut plain = Setup::default();
+    plain.friction *= 0.5;
+    let (planned, expected) =
+        (derated.teleop().state().margin.unwrap(), handhold::Teleop::new(&halved, &plain).unwrap());
+    assert!((derated.teleop().region().area() - expected.region().area()).abs() < 1e-9);
+    assert!(derated.measured_margin().unwrap() > planned + 0.005);
+}
+
+#[test]
+fn a_profile_gives_a_motor_s_gains_and_curve_and_the_settings() {
+    let text = include_str!("../../../robot/builtin/g1.toml").replace(
+        "chest =",
+        "settings = { drive_stiffness = 2 }\nmotors.left_knee_joint = { damping = 4, speeds = [10, 20] }\nchest =",
+    );
+    let open = |text: &str| Robot::from_profile(handhold_robot::files::parse(text)?, "".as_ref());
+    let robot = open(&text).unwrap();
+    let knee = handhold::Motor::all(&robot, &handhold::Settings::for_robot(&robot).unwrap()).unwrap()[3];
+    assert_eq!((knee.stiffness, knee.damping, knee.available(5.0), knee.available(-15.0)), (278.0, 4.0, 139.0, 69.5));
+    assert!(open(&text.replace("[10, 20]", "[20, 10]")).unwrap_err().to_string().contains("speeds"));
+    let error = handhold::Settings::for_robot(&open(&text.replace("drive_stiffness", "drive_stifness")).unwrap());
+    assert!(error.unwrap_err().to_string().contains("drive_stiffness"));
+}
+
+#[test]
+fn a_hand_is_no_contact_until_a_switch_or_a_sensor_feels_it() {
+    let feelers: [fn(&mut Observation, bool); 2] = [
+        |seen, touches| seen.switches.extend([true, true, false, touches]),
+        |seen, touches| {
+            seen.forces.extend([[0.0, 0.0, 160.0], [0.0, 0.0, 160.0], [0.0; 3], [-30.0 * f64::from(touches), 0.0, 0.0]])
+        },
+    ];
+    for feeler in feelers {
+        let scene = Scene::open("g1-wall").unwrap();
+        let mut bench = Bench::new(&scene.robot, &scene.setup);
+        let feel = |touches: bool| {
+            move |seen: &mut Observation| {
+                seen.switches.clear();
+                seen.forces.clear();
+                feeler(seen, touches);
+            }
+        };
+        for tick in (0..4100).step_by(2) {
+            bench.input = scene.script.input(tick.min(3502));
+            bench.run(0.002, feel(false));
+        }
+        assert_eq!(bench.cycle.teleop().state().hands[1].phase, Phase::Approaching);
+        bench.run(0.06, feel(true));
+        assert_eq!(bench.cycle.teleop().state().hands[1].phase, Phase::Loading);
+    }
+}
+
+#[test]
+fn re_anchoring_takes_the_targets_to_mean_where_the_robot_is() {
+    let mut bench = Bench::g1();
+    let aim = |bench: &mut Bench, position| {
+        bench.input.hands[0].target = Target::Pointing { position, direction: [1.0, 0.0, 0.0] }
+    };
+    let tip = |bench: &Bench| bench.cycle.teleop().state().hands[0].pose.position;
+    aim(&mut bench, [0.25, 0.25, 0.85]);
+    bench.run(1.5, |_| {});
+    bench.cycle.order(Order::Reanchor);
+    aim(&mut bench, [0.05, 0.4, 1.1]);
+    assert_eq!(
+        [bench.run(0.1, |_| {}), bench.run(1.0, |_| {})],
+        [Status::Holding(Reason::Anchoring), Status::Following]
+    );
+    assert!(distance(tip(&bench), [0.25, 0.25, 0.85]) < 2e-3, "{:?}", tip(&bench));
+    aim(&mut bench, [0.05, 0.4, 1.15]);
+    bench.run(1.0, |_| {});
+    assert!(distance(tip(&bench), [0.25, 0.25, 0.9]) < 2e-3, "{:?}", tip(&bench));
+}
+
+#[test]
+fn any_observation_gives_a_safe_command() {
+    let mut random = fastrand::Rng::with_seed(4);
+    for round in 0..40 {
+        let (mut bench, size) = (Bench::g1(), [0.01, 0.1, 1.0, 1e8][round % 4]);
+        for _ in 0..50 {
+            let noise: Vec<f64> = (0..100).map(|_| size * (random.f64() - 0.5)).collect();
+            bench.run(0.002, |seen| {
+                let lists = [
+                    &mut seen.positions[..],
+                    &mut seen.rates,
+                    &mut seen.torques,
+                    &mut seen.gyroscope,
+                    &mut seen.quaternion_xyzw,
+                ];
+                lists.into_iter().flatten().zip(&noise).for_each(|(value, noise)| *value += noise);
+            });
+        }
+    }
+}
+
+#[test]
+fn a_copy_allocates_nothing_and_goes_on_with_the_same_bits() {
+    let scene = Scene::open("g1-wall").unwrap();
+    let [mut first, mut copy] = [(); 2].map(|()| Runner::ideal(&scene).unwrap());
+    let mut hostile = Hostile::new(first.teleop(), 5);
+    for tick in 0..30_000 {
+        let input = if tick < 9000 { scene.script.input(tick) } else { hostile.input(first.teleop()) };
+        if tick % 1500 == 700 {
+            assert_eq!(allocations(|| copy.copy_from(&first)), 0);
+        }
+        first.step(input);
+        if (700..900).contains(&(tick % 1500)) {
+            copy.step(input);
+            assert_eq!(copy.teleop().state(), first.teleop().state(), "{tick}");
+        }
+    }
+}

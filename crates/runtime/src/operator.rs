@@ -1,0 +1,69 @@
+//! Where a run's input comes from.
+
+use crate::session::{Intent, Session};
+use handhold::{Error, Input};
+use handhold_scene::Scene;
+use handhold_scene::perceive::{FRAME_PERIOD, Perceiver};
+
+/// A script, a console, a recording or ROS 2.
+pub trait Operator {
+    /// How many ticks it lasts, if that is known.
+    fn ticks(&self) -> Option<u64> {
+        None
+    }
+
+    /// Whether there is another tick. It is asked before the robot is read.
+    fn goes_on(&mut self, _session: &mut Session) -> Result<bool, Error> {
+        Ok(true)
+    }
+
+    /// What it asks of the next tick. It may also change the session's surfaces and retargeting.
+    fn intent(&mut self, session: &mut Session) -> Intent;
+
+    /// Shows it the tick that has just run.
+    fn show(&mut self, _session: &Session) {}
+}
+
+/// The operator who always asks the same.
+impl Operator for Intent {
+    fn intent(&mut self, _: &mut Session) -> Intent {
+        *self
+    }
+}
+
+/// A scene's own operator, and its camera if that is on.
+#[derive(Debug)]
+pub struct Scripted {
+    ticks: u64,
+    perceiver: Option<Perceiver>,
+}
+
+impl Scripted {
+    /// With `perceive`, the loop knows only the surfaces that a simulated camera finds.
+    pub fn new(scene: &Scene, perceive: bool) -> Result<Self, Error> {
+        Ok(Self { ticks: scene.ticks(), perceiver: perceive.then(|| Perceiver::new(scene)).transpose()? })
+    }
+}
+
+impl Operator for Scripted {
+    fn ticks(&self) -> Option<u64> {
+        Some(self.ticks)
+    }
+
+    fn goes_on(&mut self, session: &mut Session) -> Result<bool, Error> {
+        // A cycle that has begun is finished, and a robot gets at least one.
+        if session.ticks >= self.ticks.max(session.has_robot().into()) && session.starts_cycle() {
+            return Ok(false);
+        }
+        let frame_ticks = (FRAME_PERIOD / session.teleop().settings().period).round() as u64;
+        if let Some(perceiver) = self.perceiver.as_mut().filter(|_| session.ticks.is_multiple_of(frame_ticks)) {
+            session.see(&perceiver.look(session.stance()).surfaces)?;
+        }
+        Ok(true)
+    }
+
+    fn intent(&mut self, session: &mut Session) -> Intent {
+        let input: Input = session.scene.script.input(session.ticks);
+        input.into()
+    }
+}

@@ -1,0 +1,165 @@
+//! Scenes: a robot, its surroundings and a scripted operator.
+
+use crate::file::{self, CloudSource, LONGEST, Polygon, SceneFile};
+use crate::scale;
+use crate::script::Script;
+use handhold::{Error, Robot, Settings, Setup, Surface, Teleop};
+use handhold_planes::{Cloud, Intrinsics};
+use handhold_robot::spatial::Vec3;
+use handhold_robot::{Kinematics, check, files};
+use std::path::{Path, PathBuf};
+
+macro_rules! built_in {
+    ($($name:literal),*) => { [$(($name, include_str!(concat!("../scenes/", $name, ".toml")))),*] };
+}
+const BUILT_IN: [(&str, &str); 6] =
+    built_in!("g1-wall", "g1-ceiling", "g1-behind", "talos-wall", "talos-ceiling", "talos-behind");
+
+/// The names of the built-in scenes.
+pub fn built_in_names() -> [&'static str; 6] {
+    BUILT_IN.map(|(name, _)| name)
+}
+
+/// A checked scene, with its robot.
+#[derive(Clone, Debug)]
+pub struct Scene {
+    /// The name to show.
+    pub name: String,
+    /// As it was read, but with the robot's path absolute.
+    pub file: SceneFile,
+    /// The robot.
+    pub robot: Robot,
+    /// The file's world and settings, as the library takes them.
+    pub setup: Setup,
+    /// The scripted operator.
+    pub script: Script,
+    /// What is suspect, but is used as given.
+    pub warnings: Vec<String>,
+}
+
+impl Scene {
+    /// Opens a built-in scene, or else the file at this path. `wall`, `ceiling` and `behind` are the first robot's.
+    pub fn open(name_or_path: impl AsRef<Path>) -> Result<Self, Error> {
+        let path = name_or_path.as_ref();
+        let is_named =
+            |name: &str| path.as_os_str() == name || name.split('-').skip(1).any(|kind| path.as_os_str() == kind);
+        let mut file: SceneFile = match BUILT_IN.iter().find(|(name, _)| is_named(name)) {
+            Some((_, text)) => files::parse(text)?,
+            None if path.extension().is_none() && !path.exists() => {
+                return Err(Error::unknown("built-in scene", &path.to_string_lossy(), built_in_names()));
+            }
+            None => files::read(path).map_err(|error| {
+                crate::mistaken::mistaken(path, "contacts", "a stance; give it to `handhold region`", error)
+            })?,
+        };
+        let (name, folder) = (path.file_stem().unwrap_or_default().to_string_lossy(), files::folder_of(path));
+        let robot = Robot::open_beside(&file.robot, folder).map_err(|error| error.under("robot").in_file(path))?;
+        file.robot = robot_source(&file.robot, folder);
+        if let Some(cloud) = file.cloud.take() {
+            let polygons = polygons_of(&cloud, folder, file.friction);
+            file.polygons.extend(polygons.map_err(|error| error.under("cloud").in_file(path))?);
+        }
+        Self::new(&name, file, robot).map_err(|error| error.in_file(path))
+    }
+
+    /// The same scene with another robot, built in or from a profile, and scaled to it.
+    pub fn for_robot(mut self, name_or_path: &Path) -> Result<Self, Error> {
+        let robot = Robot::open(name_or_path)?;
+        scale::fit(&mut self.file, &self.robot, &robot)?;
+        self.file.robot = robot_source(name_or_path, Path::new(""));
+        Self::new(&self.name, self.file, robot)
+    }
+
+    /// A scene for a robot that is already open. The file's `robot` key is not looked at.
+    pub fn new(name: &str, file: SceneFile, robot: Robot) -> Result<Self, Error> {
+        check::version(file.version, file::VERSION)?;
+        check::within("friction", file.friction, 0.0, 100.0)?;
+        check::within("duration", file.duration.unwrap_or(0.0), 0.0, LONGEST)?;
+        if let Some(object) = &file.object {
+            let sound = check::finite("position", &object.position).and(check::within("mass", object.mass, 0.0, 1e3));
+            sound.and(check::direction("approach", object.approach)).map_err(|error| error.under("object"))?;
+        }
+        let mut setup = Setup::default();
+        (setup.settings, setup.friction) = (Settings::layered(&robot, &file.settings)?, file.friction);
+        file.flaws.validate().map_err(|error| error.under("flaws"))?;
+        setup.footholds = [file.footholds.left, file.footholds.right];
+        for (index, panel) in file.surfaces.iter().enumerate() {
+            let surface =
+                Surface::rectangle(panel.center, panel.normal, panel.size, panel.friction.unwrap_or(file.friction));
+            setup.surfaces.push(surface.map_err(|error| error.under(format_args!("surfaces[{index}]")))?);
+        }
+        for (index, polygon) in file.polygons.iter().enumerate() {
+            setup
+                .surfaces
+                .push(polygon.surface(file.friction).map_err(|error| error.under(format_args!("polygons[{index}]")))?);
+        }
+        check::finite("camera.offset", &file.camera.offset)
+            .and(check::finite("camera.rpy_deg", &file.camera.rpy_deg))?;
+        let mut warnings = robot.warnings().to_vec();
+        if let Some(start) = &file.start {
+            let configuration = setup.start.insert(robot.standing());
+            configuration.base = start.base.unwrap_or(configuration.base);
+            for (name, &position) in &start.joints {
+                let joint = robot.joint(name).map_err(|error| error.under("start.joints"))?;
+                configuration.joints[joint] = position;
+                warnings.extend(robot.joints()[joint].complaint(position));
+            }
+        }
+        let teleop = Teleop::new(&robot, &setup)?;
+        for index in facing_away(&teleop)? {
+            let key = index
+                .checked_sub(file.surfaces.len())
+                .map_or(format!("surfaces[{index}]"), |index| format!("polygons[{index}]"));
+            warnings
+                .push(format!("{key}.normal points away from the robot, which can brace only on a surface's front"));
+        }
+        let script = Script::new(&file, &teleop)?;
+        Ok(Self { name: name.to_owned(), file, robot, setup, script, warnings })
+    }
+
+    /// The same scene with other settings.
+    pub fn with_settings(mut self, change: impl FnOnce(&mut Settings)) -> Self {
+        change(&mut self.setup.settings);
+        if let Ok(serde_json::Value::Object(every)) = serde_json::to_value(self.setup.settings) {
+            self.file.settings = every;
+        }
+        self
+    }
+
+    /// How many ticks a run of it takes.
+    pub fn ticks(&self) -> u64 {
+        let last = self.file.operator.iter().map(|keyframe| keyframe.time).fold(0.0, f64::max);
+        (self.file.duration.unwrap_or(last + 0.5) / self.setup.settings.period).round() as u64
+    }
+}
+
+/// The surfaces that have both shoulders and the CoM behind them.
+fn facing_away(teleop: &Teleop) -> Result<Vec<usize>, Error> {
+    let (model, humanoid) = (teleop.robot().model(), teleop.robot().humanoid()?);
+    let kinematics = Kinematics::new(model, &teleop.state().stance.configuration);
+    let [left, right] = [0, 1].map(|side| humanoid.shoulder_and_reach(model, &kinematics, side).0);
+    let faces_away = |surface: &Surface| {
+        let (normal, corner) = (Vec3::from(surface.normal()), Vec3::from(surface.corners().next().unwrap_or_default()));
+        [left, right, kinematics.com].iter().all(|point| normal.dot(&(point - corner)) < 0.0)
+    };
+    Ok(teleop
+        .surfaces()
+        .iter()
+        .enumerate()
+        .filter(|(_, surface)| faces_away(surface))
+        .map(|(index, _)| index)
+        .collect())
+}
+
+fn polygons_of(source: &CloudSource, folder: &Path, friction: f64) -> Result<Vec<Polygon>, Error> {
+    source.sensor.validate().map_err(|error| error.under("sensor"))?;
+    let intrinsics = source.intrinsics.map(|[fx, fy, cx, cy]| Intrinsics { fx, fy, cx, cy, depth_scale: 1e-3 });
+    let cloud = Cloud::read(files::beside(folder, &source.file), intrinsics.as_ref()).map_err(Error::new)?;
+    Ok(crate::surfaces::surfaces_of(&cloud, &source.sensor, friction).iter().map(Polygon::from).collect())
+}
+
+/// A robot's built-in name, or its profile's absolute path.
+fn robot_source(given: &Path, folder: &Path) -> PathBuf {
+    let path = files::beside(folder, given);
+    if path.is_file() { std::path::absolute(&path).unwrap_or(path) } else { given.to_owned() }
+}
