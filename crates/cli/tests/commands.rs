@@ -78,7 +78,9 @@ fn the_manuals_snippets_work() {
 
 #[test]
 fn the_manual_gives_every_setting_with_its_default() {
-    let page = std::fs::read_to_string(repository().join("docs/formats.md")).unwrap();
+    let page = ["docs/formats.md", "docs/tuning.md"]
+        .map(|page| std::fs::read_to_string(repository().join(page)).unwrap())
+        .concat();
     for (name, default) in serde_json::to_value(handhold::Settings::default()).unwrap().as_object().unwrap() {
         let cell = default.as_f64().map_or(String::new(), |number| format!("{number} |"));
         assert!(page.contains(&format!("| `{name}` | {cell}")), "{name}");

@@ -14,7 +14,7 @@ fn a_replay_needs_no_other_file_and_equals_a_run_with_the_same_settings() {
         serde_json::from_slice::<Value>(&output.stdout).unwrap()
     };
     let scene = folder.path().join("short.toml");
-    std::fs::write(&scene, format!("duration = 5\n{}", include_str!("../../runtime/scenes/g1-wall.toml"))).unwrap();
+    std::fs::write(&scene, format!("duration = 5\n{}", include_str!("../../scene/scenes/g1-wall.toml"))).unwrap();
     let variants = ["--retarget none", "--law paper"];
     let (recorded, others) =
         (handhold("run short.toml --out out"), variants.map(|v| handhold(&format!("run short.toml {v}"))));

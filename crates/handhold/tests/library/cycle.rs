@@ -57,7 +57,8 @@ fn pitched(degrees: f64) -> impl Fn(&mut Observation) {
 
 #[test]
 fn a_bad_reading_is_passed_over_then_holds_and_then_damps() {
-    let faults: [(Reason, fn(&mut Observation)); 7] = [
+    type Fault = fn(&mut Observation);
+    let faults: [(Reason, Fault); 7] = [
         (Reason::StaleRobot, |seen| seen.age = 0.019),
         (Reason::BadObservation, |seen| seen.positions[3] = f64::NAN),
         (Reason::BadObservation, |seen| _ = seen.positions.pop()),

@@ -43,7 +43,7 @@ impl Trial {
             let mut input = self.session.scene.script.input(self.session.ticks);
             edit(&mut input);
             self.session.step(input);
-            self.audit.add(&self.session.teleop);
+            self.audit.add(self.session.teleop());
             let fresh: Vec<_> = self.state().notices.iter().filter(|n| !self.notices.contains(n)).copied().collect();
             self.notices.extend(fresh);
         }

@@ -60,7 +60,7 @@ fn mujoco_finds_a_triangle_that_is_2_cm_nearer_or_further_than_told() {
         assert!(state.hands[1].phase == Phase::Loaded && miss(&run).norm() < 0.01 && truth.slip < 0.015, "{truth:?}");
         let [told, found] = [run.surfaces[0], run.teleop().surfaces()[0]];
         let corner = |surface: handhold::Surface| Vec3::from(surface.corners().next().unwrap());
-        let moved = (corner(found) - corner(told)).dot(&told.normal().into());
+        let moved = (corner(found) - corner(told)).dot(&Vec3::from(told.normal()));
         assert!((moved - offset).abs() < 0.008, "{moved} for {offset}");
     }
 }

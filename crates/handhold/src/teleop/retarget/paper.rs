@@ -111,9 +111,8 @@ impl Paper {
             };
             advance(offset, rate, &|value| capped(value, most_deg.to_radians()));
         };
-        for side in 0..2 {
-            let hand = &body.limbs.hands()[side];
-            turn(&mut self.offsets.trunk[side], trunk[side].body, nominal, settings.max_trunk_turn_deg);
+        for (side, (hand, part)) in body.limbs.hands().iter().zip(trunk).enumerate() {
+            turn(&mut self.offsets.trunk[side], part.body, nominal, settings.max_trunk_turn_deg);
             turn(
                 &mut self.offsets.hands[side],
                 hand.body,
