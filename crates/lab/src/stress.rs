@@ -130,7 +130,7 @@ pub fn stance(robot: &Robot, random: &mut Rng) -> Result<Stance, Error> {
 fn grip_and_accelerate(stance: &mut Stance, random: &mut Rng) {
     if random.u32(..5) == 0 {
         for contact in stance.contacts.iter_mut().rev().take(pick(random, &[1, 1, 2, 3])) {
-            contact.grip = Some(pick(random, &[0.0, 1e-6, 5.0, 60.0, 60.0, 500.0, 500.0]));
+            contact.grip = Some(pick(random, &[0.0, 1e-6, 5.0, 60.0, 60.0, 500.0, 1e9]));
         }
     }
     if random.u32(..5) == 0 {

@@ -1,6 +1,7 @@
 //! Aligned, zero-padded vectors and matrices, and the kernels on them.
 
-use crate::simd::{ArgMax, Block, LANES, Simd, Vector};
+use crate::arg_max::ArgMax;
+use crate::simd::{Block, LANES, Simd, Vector};
 use std::ops::{Deref, DerefMut};
 
 #[inline(always)]
@@ -104,12 +105,14 @@ impl Lines {
 }
 
 /// Sets one entry by rewriting its whole block, since a vector load that follows a scalar store has to wait for it.
+/// It multiplies and does not blend: a blend is compiled to a masked store, which is slow on AMD's processors.
 #[derive(Clone, Copy)]
 pub(crate) struct Entry<S: Simd> {
     simd: S,
     block: usize,
     /// 1 in its lane, and 0 in the others.
     lane: S::Vector,
+    others: S::Vector,
 }
 
 impl<S: Simd> Entry<S> {
@@ -121,13 +124,14 @@ impl<S: Simd> Entry<S> {
             Block([0.0, 0.0, 1.0, 0.0]),
             Block([0.0, 0.0, 0.0, 1.0]),
         ];
-        Self { simd, block: position / LANES, lane: simd.load(UNITS[position % LANES]) }
+        let lane = simd.load(UNITS[position % LANES]);
+        Self { simd, block: position / LANES, lane, others: simd.splat(1.0) - lane }
     }
 
     #[inline(always)]
     pub fn set(self, line: &mut [Block], value: S::Vector) {
         let block = &mut line[self.block];
-        *block = self.lane.if_above(self.simd.splat(0.0), value, self.simd.load(*block)).block();
+        *block = self.simd.load(*block).mul_add(self.others, value * self.lane).block();
     }
 }
 
@@ -199,31 +203,37 @@ pub(crate) fn add_rows<S: Simd>(
     terms: impl Iterator<Item = (f64, usize)>,
     lines: &Lines,
 ) {
-    with_fixed_length!(
-        lines.stride,
-        |N| {
-            let (lines, mut sums) = (lines.data.as_chunks::<N>().0, [simd.splat(0.0); N]);
-            for (sum, &block) in sums.iter_mut().zip(&start.unwrap_or(target)[..N]) {
-                *sum = simd.load(block);
-            }
-            for (share, index) in terms {
-                for (sum, &block) in sums.iter_mut().zip(&lines[index]) {
-                    *sum = simd.splat(share).mul_add(simd.load(block), *sum);
-                }
-            }
-            for (block, sum) in target[..N].iter_mut().zip(sums) {
-                *block = sum.block();
-            }
-        },
-        {
-            if let Some(start) = start {
-                target.copy_from_slice(&start[..target.len()]);
-            }
-            for (share, index) in terms {
-                add_scaled(simd, target, share, lines.line(index));
-            }
+    with_fixed_length!(lines.stride, |N| add_short::<S, N>(simd, target, start, terms, lines), {
+        if let Some(start) = start {
+            target.copy_from_slice(&start[..target.len()]);
         }
-    );
+        for (share, index) in terms {
+            add_scaled(simd, target, share, lines.line(index));
+        }
+    });
+}
+
+/// [`add_rows`] for lines of `N` blocks, whose sums stay in registers.
+#[inline(always)]
+pub(crate) fn add_short<S: Simd, const N: usize>(
+    simd: S,
+    target: &mut [Block],
+    start: Option<&[Block]>,
+    terms: impl Iterator<Item = (f64, usize)>,
+    lines: &Lines,
+) {
+    let (lines, mut sums) = (lines.data.as_chunks::<N>().0, [simd.splat(0.0); N]);
+    for (sum, &block) in sums.iter_mut().zip(&start.unwrap_or(target)[..N]) {
+        *sum = simd.load(block);
+    }
+    for (share, index) in terms {
+        for (sum, &block) in sums.iter_mut().zip(&lines[index]) {
+            *sum = simd.splat(share).mul_add(simd.load(block), *sum);
+        }
+    }
+    for (block, sum) in target[..N].iter_mut().zip(sums) {
+        *block = sum.block();
+    }
 }
 
 /// The upper triangle of `Σ lineᵀ line` over the first `count` lines. `product` needs a whole number of blocks of lines.

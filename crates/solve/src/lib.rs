@@ -3,6 +3,9 @@
 //!
 //! This crate is internal to Handhold and its interface may change. Depend on `handhold`.
 
+#![cfg_attr(not(target_arch = "x86_64"), allow(unused_labels, reason = "only x86 has kernels to choose between"))]
+
+mod arg_max;
 mod cholesky;
 mod copy;
 mod dense;

@@ -61,6 +61,8 @@ pub(crate) use dispatch;
 /// Proof that an instruction set is available.
 pub(crate) trait Simd: Copy {
     type Vector: Vector;
+    /// Whether every run of scores that is searched with it is known to be short.
+    const SHORT: bool = false;
     fn load(self, block: Block) -> Self::Vector;
     fn splat(self, value: f64) -> Self::Vector;
 }
@@ -71,10 +73,16 @@ pub(crate) trait Vector:
     fn block(self) -> Block;
     /// Lane by lane, `if self > other { yes } else { no }`.
     fn if_above(self, other: Self, yes: Self, no: Self) -> Self;
+    /// Lane by lane, `if self > other { self } else { 0 }`.
+    fn above_or_zero(self, other: Self) -> Self;
+    /// Lane by lane, `yes` where the sign bit is set, and otherwise `no`.
+    fn if_negative(self, yes: Self, no: Self) -> Self;
     /// Lane by lane, `if self > other { self } else { other }`.
     fn max(self, other: Self) -> Self;
     fn any_above(self, other: Self) -> bool;
     fn abs(self) -> Self;
+    /// Itself with the bits of `mask` cleared, and then those of `bits` set.
+    fn splice(self, mask: Self, bits: Self) -> Self;
     /// `self * factor + term`.
     fn mul_add(self, factor: Self, term: Self) -> Self;
     /// The largest lane, in every lane.
@@ -117,6 +125,14 @@ impl Vector for Block {
         lanewise(|i| if self.0[i] > other.0[i] { yes.0[i] } else { no.0[i] })
     }
     #[inline(always)]
+    fn above_or_zero(self, other: Self) -> Self {
+        self.if_above(other, self, Self::default())
+    }
+    #[inline(always)]
+    fn if_negative(self, yes: Self, no: Self) -> Self {
+        lanewise(|i| if self.0[i].is_sign_negative() { yes.0[i] } else { no.0[i] })
+    }
+    #[inline(always)]
     fn max(self, other: Self) -> Self {
         self.if_above(other, self, other)
     }
@@ -127,6 +143,10 @@ impl Vector for Block {
     #[inline(always)]
     fn abs(self) -> Self {
         lanewise(|i| self.0[i].abs())
+    }
+    #[inline(always)]
+    fn splice(self, mask: Self, bits: Self) -> Self {
+        lanewise(|i| f64::from_bits(self.0[i].to_bits() & !mask.0[i].to_bits() | bits.0[i].to_bits()))
     }
     #[inline(always)]
     fn mul_add(self, factor: Self, term: Self) -> Self {
@@ -209,6 +229,15 @@ pub(crate) mod avx2 {
             Self(self.0, avx._mm256_blendv_pd(no.1, yes.1, avx._mm256_cmp_pd::<_CMP_GT_OQ>(self.1, other.1)))
         }
         #[inline(always)]
+        fn above_or_zero(self, other: Self) -> Self {
+            let avx = self.0.avx;
+            Self(self.0, avx._mm256_and_pd(self.1, avx._mm256_cmp_pd::<_CMP_GT_OQ>(self.1, other.1)))
+        }
+        #[inline(always)]
+        fn if_negative(self, yes: Self, no: Self) -> Self {
+            Self(self.0, self.0.avx._mm256_blendv_pd(no.1, yes.1, self.1))
+        }
+        #[inline(always)]
         fn max(self, other: Self) -> Self {
             Self(self.0, self.0.avx._mm256_max_pd(self.1, other.1))
         }
@@ -223,6 +252,11 @@ pub(crate) mod avx2 {
             Self(self.0, avx._mm256_andnot_pd(avx._mm256_set1_pd(-0.0), self.1))
         }
         #[inline(always)]
+        fn splice(self, mask: Self, bits: Self) -> Self {
+            let avx = self.0.avx;
+            Self(self.0, avx._mm256_or_pd(avx._mm256_andnot_pd(mask.1, self.1), bits.1))
+        }
+        #[inline(always)]
         fn mul_add(self, factor: Self, term: Self) -> Self {
             Self(self.0, self.0.fma._mm256_fmadd_pd(self.1, factor.1, term.1))
         }
@@ -232,36 +266,5 @@ pub(crate) mod avx2 {
             let pairs = avx._mm256_max_pd(self.1, avx._mm256_permute_pd::<0b0101>(self.1));
             Self(self.0, avx._mm256_max_pd(pairs, avx._mm256_permute2f128_pd::<1>(pairs, pairs)))
         }
-    }
-}
-
-/// Finds the position of the largest of a run of scores, without branching.
-pub(crate) struct ArgMax<S: Simd> {
-    simd: S,
-    best: S::Vector,
-    best_index: S::Vector,
-    index: S::Vector,
-}
-
-impl<S: Simd> ArgMax<S> {
-    /// Only scores above `floor` count.
-    #[inline(always)]
-    pub fn above(simd: S, floor: f64) -> Self {
-        let index = simd.load(Block([0.0, 1.0, 2.0, 3.0]));
-        Self { simd, best: simd.splat(floor), best_index: simd.splat(-1.0), index }
-    }
-
-    #[inline(always)]
-    pub fn push(&mut self, scores: S::Vector) {
-        self.best_index = scores.if_above(self.best, self.index, self.best_index);
-        self.best = scores.max(self.best);
-        self.index = self.index + self.simd.splat(LANES as f64);
-    }
-
-    #[inline(always)]
-    pub fn finish(self) -> Option<(usize, f64)> {
-        let best = self.best.spread_max();
-        let index = best.if_above(self.best, self.simd.splat(-1.0), self.best_index).spread_max().block().0[0];
-        (index >= 0.0).then_some((index as u32 as usize, best.block().0[0]))
     }
 }

@@ -68,11 +68,20 @@ fn workspace() -> (Solver, Boundary) {
 
 #[test]
 fn the_polygon_matches_microlp() {
+    match_microlp(|solver, program, boundary| solver.walk(program, false, boundary));
+}
+
+#[test]
+fn the_polygon_in_extended_precision_matches_microlp() {
+    match_microlp(Solver::walk_precisely);
+}
+
+fn match_microlp(walk: fn(&mut Solver, &Program, &mut Boundary) -> Result<(), Failure>) {
     let (mut solver, mut boundary) = workspace();
     let (mut empty, mut solid) = (0, 0);
     for seed in 0..1500 {
         let program = random_program(seed);
-        let outcome = solver.walk(&program, false, &mut boundary);
+        let outcome = walk(&mut solver, &program, &mut boundary);
         assert!(matches!(outcome, Ok(()) | Err(Failure::Infeasible)), "seed {seed}: {outcome:?}");
         empty += usize::from(outcome.is_err());
         solid += usize::from(boundary.pieces().len() > 2);
@@ -177,6 +186,7 @@ fn a_number_that_is_not_finite_is_a_typed_failure() {
         let mut program = random_program(4);
         program.column_mut(0)[2] = bad;
         assert_eq!(solver.walk(&program, true, &mut boundary), Err(Failure::Numerical));
+        assert_eq!(solver.walk_precisely(&program, &mut boundary), Err(Failure::Numerical));
         assert_eq!(boundary.first_point(), None);
     }
 }

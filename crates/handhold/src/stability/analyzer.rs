@@ -18,7 +18,8 @@ const MOST_BALANCED_RAYS: usize = 512;
 
 /// Computes exact regions and gradients for one robot.
 ///
-/// [`Self::solve`] and the gradients allocate only for a stance that is larger than the ones before.
+/// [`Self::solve`] and the gradients allocate only for a stance that is larger than the ones before, or so
+/// degenerate that it needs extended precision.
 ///
 /// ```
 /// use handhold::{Analyzer, Contact, Robot, Stance};
@@ -95,6 +96,7 @@ impl Analyzer {
     #[doc(hidden)]
     pub fn solve_posed(&mut self, stance: &Stance) -> &Region {
         self.engine.solve(self.robot.model(), &self.kinematics, stance.support(), false);
+        self.engine.insist(&self.kinematics);
         &self.engine.region
     }
 

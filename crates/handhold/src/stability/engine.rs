@@ -49,7 +49,20 @@ impl Engine {
         if !self.statics.overloaded.is_empty() {
             return self.clear();
         }
-        match self.solver.walk(&self.statics.program, warm, &mut self.boundary) {
+        let outcome = self.solver.walk(&self.statics.program, warm, &mut self.boundary);
+        self.set_region(kinematics, outcome);
+    }
+
+    /// Solves again in extended precision if [`Self::solve`] found no answer. That allocates, and is not for the loop.
+    pub fn insist(&mut self, kinematics: &Kinematics) {
+        if matches!(self.region.outcome(), Outcome::PivotLimit | Outcome::Numerical) {
+            let outcome = self.solver.walk_precisely(&self.statics.program, &mut self.boundary);
+            self.set_region(kinematics, outcome);
+        }
+    }
+
+    fn set_region(&mut self, kinematics: &Kinematics, outcome: Result<(), Failure>) {
+        match outcome {
             Ok(()) => {
                 let later = self.boundary.pieces().iter().skip(1).map(|piece| piece.start);
                 self.region

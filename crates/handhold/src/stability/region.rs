@@ -132,7 +132,12 @@ fn nearest_to_origin(start: [f64; 2], end: [f64; 2]) -> [f64; 2] {
 
 #[inline]
 fn lies_between(before: [f64; 2], point: [f64; 2], after: [f64; 2]) -> bool {
-    let from_point = |other: [f64; 2]| [other[0] - point[0], other[1] - point[1]];
-    let gap = nearest_to_origin(from_point(before), from_point(after));
+    let [start, end] = [before, after].map(|other| [other[0] - point[0], other[1] - point[1]]);
+    // Most points are far from the whole line, which takes no division to see.
+    let (twice_area, side) = (start[0] * end[1] - start[1] * end[0], [end[0] - start[0], end[1] - start[1]]);
+    if twice_area * twice_area > (100.0 * COLLINEAR).powi(2) * dot(side, side) {
+        return false;
+    }
+    let gap = nearest_to_origin(start, end);
     dot(gap, gap) < COLLINEAR * COLLINEAR
 }

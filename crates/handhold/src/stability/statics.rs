@@ -130,7 +130,8 @@ impl Statics {
         self.felt = Felt::new(support.acceleration);
         self.choose_rows(model, support);
         self.set_rays(support);
-        self.program.reset(BALANCE_ROWS + self.rows.len(), self.rays.len() + 2 * usize::from(self.felt.falling));
+        let columns = self.rays.len() + 2 * usize::from(self.felt.falling);
+        self.program.reset_after(self.rays.len(), BALANCE_ROWS + self.rows.len(), columns);
         self.set_bounds(model, kinematics, support);
         self.set_wrench_entries(model, kinematics);
         self.set_other_entries();
@@ -251,9 +252,10 @@ impl Statics {
             }
             for body in model.chain(sites[0].body) {
                 let joint = model.bodies[body].joint;
-                if self.scales[joint] != 0.0 {
+                let (row, scale) = (self.row_of[joint], self.scales[joint]);
+                if scale != 0.0 {
                     for (generator, rate) in generators.iter_mut().zip(balance(&kinematics.screws[body])) {
-                        generator[self.row_of[joint]] -= rate * self.scales[joint];
+                        generator[row] -= rate * scale;
                     }
                 }
             }

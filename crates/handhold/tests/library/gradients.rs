@@ -127,11 +127,12 @@ fn the_balance_holds_the_felt_weight_within_the_grip() {
 #[test]
 fn degenerate_stances_pass_their_certificates() {
     let mut stress = Stress::new().unwrap();
-    // The last few are found empty at first with no proof that holds, or thin, or folded over.
+    // The last few are found empty at first with no proof that holds, or thin, or folded over; or need
+    // extended precision; or have weights so vast that a careless certificate excuses any corner.
     (0..10_000)
-        .chain([450_726, 636_906, 677_266, 15_557, 23_780, 273_023, 286_171, 805_879])
+        .chain([450_726, 636_906, 677_266, 15_557, 23_780, 273_023, 286_171, 805_879, 108_671, 112_159, 178_517])
         .for_each(|seed| _ = stress.check(seed).unwrap());
     let verdict = stress.verdict;
-    assert!(verdict.failed.is_empty() && verdict.undecided.len() <= 6, "{verdict:?}");
+    assert!(verdict.failed.is_empty() && verdict.undecided.is_empty(), "{verdict:?}");
     assert!(verdict.polygons > 5000 && verdict.degenerate > 100 && verdict.empty > 100, "{verdict:?}");
 }

@@ -1,7 +1,6 @@
 //! What a walk leaves: the pieces of the boundary, with the weights at their ends and their multipliers.
 
-use super::Failure;
-use super::tableau::Tableau;
+use super::failure::Failure;
 
 /// Steps shorter than this in the plane leave no piece.
 const SHORTEST: f64 = 1e-11;
@@ -32,7 +31,8 @@ pub struct Boundary {
     ends: Vec<usize>,
     /// By piece: each tight row and its multiplier.
     multipliers: Vec<(usize, f64)>,
-    pending: Piece,
+    /// The start and the normal of the step under way.
+    pending: [[f64; 2]; 2],
 }
 
 crate::copy_in_place!(pub Boundary { plain: point, pieces, basic, ends, multipliers, pending; });
@@ -46,8 +46,8 @@ impl Boundary {
             pieces: Vec::with_capacity(pieces),
             basic: Vec::with_capacity((pieces + 1) * rows.min(columns)),
             ends: Vec::with_capacity(pieces + 2),
-            multipliers: vec![(0, 0.0); (pieces + 1) * rows.min(columns)],
-            pending: Piece::default(),
+            multipliers: Vec::with_capacity((pieces + 1) * rows.min(columns)),
+            pending: Default::default(),
         }
     }
 
@@ -80,6 +80,14 @@ impl Boundary {
         &self.multipliers[first..last]
     }
 
+    /// How far its corners reach along a direction.
+    pub(super) fn reach(&self, [a, b]: [f64; 2]) -> f64 {
+        let corners = self.pieces.iter().flat_map(|piece| [piece.start, piece.end]).chain(self.point);
+        corners
+            .map(|[x, y]| a * x + b * y)
+            .fold(f64::NEG_INFINITY, |most, reach| if reach > most { reach } else { most })
+    }
+
     /// Whether it has no area, or a corner at which it turns through more than about 140°.
     pub(super) fn is_sharp(&self) -> bool {
         let sharp = |a: &Piece, b: &Piece| a.normal[0] * b.normal[0] + a.normal[1] * b.normal[1] < -0.8;
@@ -93,48 +101,71 @@ impl Boundary {
         self.pieces.clear();
         self.basic.clear();
         self.ends.clear();
+        self.multipliers.clear();
     }
 
     #[inline(always)]
-    pub(super) fn begin(&mut self, tableau: &Tableau) {
+    pub(super) fn begin(&mut self, point: [f64; 2], weights: impl Iterator<Item = (usize, f64)>) {
         self.clear();
         self.ends.push(0);
-        self.push_corner(tableau);
+        self.push_corner(point, weights);
     }
 
     #[inline(always)]
-    fn push_corner(&mut self, tableau: &Tableau) {
-        self.point = Some(tableau.point);
-        self.basic.extend(tableau.basic.iter().zip(tableau.weights()).map(|(&column, &value)| (column, value)));
+    fn push_corner(&mut self, point: [f64; 2], weights: impl Iterator<Item = (usize, f64)>) {
+        self.point = Some(point);
+        self.basic.extend(weights);
         self.ends.push(self.basic.len());
     }
 
-    /// Notes the normal and multipliers of the step that is about to be taken at this objective.
     #[inline(always)]
-    pub(super) fn prepare(&mut self, tableau: &Tableau, [x, y]: [f64; 2]) {
-        let inverse = 1.0 / (x * x + y * y).sqrt();
-        let normal = [x * inverse, y * inverse];
-        let first = self.pieces.last().map_or(0, |piece| piece.multipliers.1);
-        for (kept, multiplier) in self.multipliers[first..].iter_mut().zip(tableau.multipliers(normal)) {
-            *kept = multiplier;
-        }
-        let (start, multipliers) = (tableau.point, (first, first + tableau.tight.len()));
-        self.pending = Piece { start, end: start, normal, length: 0.0, multipliers };
+    fn kept_multipliers(&self) -> usize {
+        self.pieces.last().map_or(0, |piece| piece.multipliers.1)
+    }
+
+    /// Notes the normal and multipliers of the step that is about to be taken from `start`.
+    #[inline(always)]
+    pub(super) fn prepare(
+        &mut self,
+        start: [f64; 2],
+        normal: [f64; 2],
+        multipliers: impl Iterator<Item = (usize, f64)>,
+    ) {
+        self.multipliers.truncate(self.kept_multipliers());
+        self.multipliers.extend(multipliers);
+        self.pending = [start, normal];
     }
 
     /// Keeps the prepared step as a piece, if it moved the point. Says whether it did.
     #[inline(always)]
-    pub(super) fn record(&mut self, tableau: &Tableau, repair: bool) -> Result<bool, Failure> {
-        let (Piece { start, normal, .. }, end) = (self.pending, tableau.point);
+    pub(super) fn record(
+        &mut self,
+        end: [f64; 2],
+        weights: impl Iterator<Item = (usize, f64)>,
+        repair: bool,
+    ) -> Result<bool, Failure> {
+        let [start, normal] = self.pending;
         let length = normal[0] * (end[1] - start[1]) - normal[1] * (end[0] - start[0]);
         let kept = length > if repair { SHORTEST_REPAIR } else { SHORTEST };
         if kept {
             if self.pieces.len() == self.pieces.capacity() {
                 return Err(Failure::PivotLimit);
             }
-            self.pieces.push(Piece { end, length, ..self.pending });
-            self.push_corner(tableau);
+            let multipliers = (self.kept_multipliers(), self.multipliers.len());
+            self.pieces.push(Piece { start, end, normal, length, multipliers });
+            self.push_corner(end, weights);
         }
         Ok(kept)
+    }
+}
+
+/// A direction, turned anticlockwise by some quarters.
+#[inline(always)]
+pub(super) fn turned<T: Copy + std::ops::Neg<Output = T>>([x, y]: [T; 2], quarters: usize) -> [T; 2] {
+    match quarters % 4 {
+        0 => [x, y],
+        1 => [-y, x],
+        2 => [-x, -y],
+        _ => [y, -x],
     }
 }

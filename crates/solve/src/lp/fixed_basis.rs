@@ -1,6 +1,7 @@
 //! The point of a given basis, with no simplex steps and no check that it is feasible or optimal.
 
-use super::{Basis, Program};
+use super::program::Program;
+use super::simplex::Basis;
 
 /// The workspace for `x_B = A_B⁻¹ (b - A_N x_N)`, reduced to the tight rows and the basic weights.
 #[derive(Debug)]

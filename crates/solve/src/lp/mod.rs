@@ -6,14 +6,20 @@
 
 mod boundary;
 mod certificate;
+mod failure;
 mod fixed_basis;
+mod precise;
 mod program;
+mod proof;
+mod shape;
 mod simplex;
 mod tableau;
 mod walk;
+mod wide;
 
 pub use boundary::{Boundary, Piece};
 pub use certificate::fault;
+pub use failure::Failure;
 pub use fixed_basis::FixedBasis;
 pub use program::Program;
-pub use simplex::{Basis, Failure, Solver};
+pub use simplex::{Basis, Solver};

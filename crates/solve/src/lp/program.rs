@@ -1,7 +1,8 @@
 //! The data of a linear program.
 
-use crate::dense::{Lines, Packed, add_rows, flat, flat_mut};
-use crate::simd::{Block, LANES, dispatch};
+use super::shape::{Shaped, add_columns, room_for, shape_for, shaped};
+use crate::dense::{Lines, Packed, flat, flat_mut};
+use crate::simd::LANES;
 
 /// How many columns others can be combined from: a wrench has six components.
 const GENERATORS: usize = 6;
@@ -11,6 +12,8 @@ const GENERATORS: usize = 6;
 pub struct Program {
     pub(super) rows: usize,
     pub(super) columns: usize,
+    /// The blocks to which a row is padded.
+    width: usize,
     /// A column of zeros follows the last.
     pub(super) matrix: Lines,
     pub(super) constant: Packed,
@@ -19,22 +22,37 @@ pub struct Program {
     generators: Lines,
 }
 
-crate::copy_in_place!(pub Program { plain: rows, columns; deep: matrix, constant, lower, upper, generators; });
+crate::copy_in_place!(pub Program { plain: rows, columns, width; deep: matrix, constant, lower, upper, generators; });
 
 impl Program {
     /// An empty program with room for this many rows, the plane's two included, and columns.
     pub fn with_capacity(rows: usize, columns: usize) -> Self {
+        let rows = room_for(rows, columns).0 * LANES;
         let zeros = Packed::zeros(rows);
         let matrix = Lines::zeros(columns + 1, rows);
         let (constant, lower, upper) = (zeros.clone(), zeros.clone(), zeros);
-        Self { rows: 0, columns: 0, matrix, constant, lower, upper, generators: Lines::zeros(GENERATORS, rows) }
+        Self {
+            rows: 0,
+            columns: 0,
+            width: 0,
+            matrix,
+            constant,
+            lower,
+            upper,
+            generators: Lines::zeros(GENERATORS, rows),
+        }
     }
 
     /// Starts a program of this size, within the capacity. All coefficients are zero and all rows are free.
     pub fn reset(&mut self, rows: usize, columns: usize) {
+        self.reset_after(0, rows, columns);
+    }
+
+    /// The same, but the first columns are left as they are, for [`Self::set_columns`] to fill.
+    pub fn reset_after(&mut self, first: usize, rows: usize, columns: usize) {
         (self.rows, self.columns) = (rows, columns);
-        self.matrix.set_len(rows);
-        self.matrix.data[..(columns + 1) * self.matrix.stride].fill(Default::default());
+        (self.matrix.stride, self.width) = shape_for(rows, columns);
+        self.matrix.data[first * self.matrix.stride..(columns + 1) * self.matrix.stride].fill(Default::default());
         self.constant.fill(0.0);
         self.lower.fill(f64::NEG_INFINITY);
         self.upper.fill(f64::INFINITY);
@@ -63,10 +81,10 @@ impl Program {
         &mut flat_mut(self.matrix.line_mut(column))[..self.rows]
     }
 
-    /// A variable's column if it is a weight, and otherwise zeros.
+    /// The blocks to which a column and a row are padded.
     #[inline(always)]
-    pub(super) fn weight_or_zeros(&self, variable: usize) -> &[Block] {
-        self.matrix.line(variable.min(self.columns))
+    pub(super) fn shape(&self) -> (usize, usize) {
+        (self.matrix.stride, self.width)
     }
 
     #[inline]
@@ -84,10 +102,12 @@ impl Program {
 
     /// Sets consecutive columns to combinations of the [generators](Self::generators).
     pub fn set_columns(&mut self, first: usize, combinations: &[[f64; GENERATORS]]) {
-        let (columns, zeros) = self.matrix.data.split_at_mut(self.columns * self.matrix.stride);
-        let columns = columns[first * self.matrix.stride..].chunks_exact_mut(self.matrix.stride);
-        dispatch!(|simd| for (column, shares) in columns.zip(combinations) {
-            add_rows(simd, column, Some(zeros), shares.iter().copied().zip(0..), &self.generators);
+        shaped!(self, |simd| {
+            let height = simd.height(self.matrix.stride);
+            let (columns, zeros) = self.matrix.data.split_at_mut(self.columns * height);
+            for (column, shares) in columns[first * height..].chunks_exact_mut(height).zip(combinations) {
+                add_columns(simd, column, zeros, (0..GENERATORS).map(|index| (shares[index], index)), &self.generators);
+            }
         });
     }
 

@@ -1,10 +1,13 @@
 //! The primal simplex method: a feasible basis, and the extreme point along a direction.
 
-use super::Program;
-use super::certificate::Scratch;
+use super::failure::Failure;
+use super::program::Program;
+use super::proof::Scratch;
+use super::shape::{ANY, Shaped, room_for, shaped};
 use super::tableau::{NEGLIGIBLE_RATE, Rest, Tableau};
-use crate::dense::{Packed, add_scaled, blocks_for};
-use crate::simd::{ArgMax, Simd, Vector, dispatch};
+use crate::arg_max::ArgMax;
+use crate::dense::{Packed, add_scaled};
+use crate::simd::{LANES, Vector};
 
 /// A row further than this from its bounds is violated.
 const FEASIBILITY: f64 = 1e-9;
@@ -12,29 +15,31 @@ const FEASIBILITY: f64 = 1e-9;
 pub(super) const DUAL_TOLERANCE: f64 = 1e-11;
 /// A pivot this large cancels as many digits, so the tableau is then rebuilt from the program.
 const LARGE_PIVOT: f64 = 1e5;
-/// A pivot this small magnifies the rounding in the tableau by as many digits.
-const SMALL_PIVOT: f64 = 1e-5;
+/// A pivot this small, or as large as its inverse, magnifies the rounding and the tolerances by as many digits.
+const SMALL_PIVOT: f64 = 3e-4;
 /// So does a step this long, in the values.
 const LONG_STEP: f64 = 1e4;
+/// And so do columns whose entries add up to this much.
+const HEAVY_COLUMN: f64 = 500.0;
 /// A remembered basis is used only as far as its pivots are this large.
 const WARM_PIVOT: f64 = 1e-3;
 /// After this many steps of no length, Bland's rule chooses the pivots until one moves.
 const STALL: usize = 24;
 /// The most steps of a walk that are remembered.
 const ROUTE: usize = 512;
+/// By attempt: the slope of the first objective, which no edge is likely to face, and the rates taken for rounding.
+pub(super) const ATTEMPTS: [(f64, f64); 8] = [
+    (0.301_637_594_172_83, NEGLIGIBLE_RATE),
+    (-0.577_215_664_901_53, 1e-9),
+    (0.739_085_133_215_16, 1e-8),
+    (-0.915_965_594_177_21, 1e-7),
+    (0.110_001_000_000_01, 1e-10),
+    (-0.261_497_212_847_64, 5e-7),
+    (0.567_143_290_409_78, 3e-8),
+    (0.955_316_618_124_50, 1e-13),
+];
 /// Stands for a column or a slot where none is expected. It is past the end of both.
 pub(super) const UNKNOWN: usize = usize::MAX;
-
-/// Why there is no polygon.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Failure {
-    /// No weights satisfy the rows. [`Solver::conflict`] names the rows that contradict each other.
-    Infeasible,
-    /// The cap on pivots was reached.
-    PivotLimit,
-    /// The program holds a number that is not finite, or rounding broke the solution.
-    Numerical,
-}
 
 /// The weights that are basic, and the rows that rest on a bound in their place.
 #[derive(Clone, Debug)]
@@ -76,6 +81,8 @@ pub struct Solver {
     stalled: usize,
     /// Whether something since the last start may have cost many digits.
     pub(super) doubtful: bool,
+    /// Whether the last answer was found in extended precision, which its certificate may then use too.
+    pub(super) precise: bool,
     /// The rows and multipliers that proved the last program to be infeasible.
     pub(super) refutation: Vec<(usize, f64)>,
     pub(super) scratch: Scratch,
@@ -84,7 +91,7 @@ pub struct Solver {
 crate::copy_in_place!(pub Solver {
     plain: route, refutation;
     deep: start;
-    scratch: tableau, rebuilt, cost, pivots, pivot_limit, stalled, doubtful, scratch;
+    scratch: tableau, rebuilt, cost, pivots, pivot_limit, stalled, doubtful, precise, scratch;
 });
 
 impl Solver {
@@ -95,11 +102,12 @@ impl Solver {
             start: Basis::with_capacity(rows),
             route: vec![[UNKNOWN; 2]; ROUTE],
             rebuilt: Basis::with_capacity(rows),
-            cost: Packed::zeros(columns.max(1)),
+            cost: Packed::zeros(room_for(rows, columns).1 * LANES),
             pivots: 0,
             pivot_limit: 0,
             stalled: 0,
             doubtful: false,
+            precise: false,
             refutation: Vec::with_capacity(rows),
             scratch: Scratch::with_capacity(rows, columns),
         }
@@ -124,13 +132,13 @@ impl Solver {
         negligible: f64,
     ) -> Result<(), Failure> {
         self.tableau.negligible = negligible;
-        dispatch!(|simd| self.begin_with(simd, program, from))
+        shaped!(program, |simd| self.begin_with(simd, program, from))
     }
 
     /// The point furthest along `direction`, continuing from the basis of [`Self::begin`] or of the last call.
     #[inline(never)]
     pub fn extreme(&mut self, program: &Program, direction: [f64; 2]) -> Result<[f64; 2], Failure> {
-        dispatch!(|simd| self.maximise(simd, program, direction))?;
+        shaped!(program, |simd| self.maximise(simd, program, direction))?;
         Ok(self.tableau.point)
     }
 
@@ -141,12 +149,12 @@ impl Solver {
 
     /// The weights at the current basis, as `(column, weight)`. The rest are zero.
     pub fn weights(&self) -> impl Iterator<Item = (usize, f64)> + '_ {
-        self.tableau.basic.iter().copied().zip(self.tableau.weights().iter().copied())
+        self.tableau.weights()
     }
 
     /// As `(row, rate)`: how fast the current basis's point moves along `direction` as that row's bounds rise.
     pub fn multipliers(&self, direction: [f64; 2]) -> impl Iterator<Item = (usize, f64)> + '_ {
-        self.tableau.multipliers(direction)
+        self.tableau.multipliers(ANY, direction)
     }
 
     /// After [`Failure::Infeasible`]: rows that cannot all be satisfied together.
@@ -155,14 +163,11 @@ impl Solver {
     }
 
     #[inline(always)]
-    fn begin_with<S: Simd>(&mut self, simd: S, program: &Program, from: Option<&Basis>) -> Result<(), Failure> {
+    fn begin_with<S: Shaped>(&mut self, simd: S, program: &Program, from: Option<&Basis>) -> Result<(), Failure> {
         let (rows, columns) = program.size();
         (self.pivots, self.stalled, self.pivot_limit) = (0, 0, 200 + 30 * (rows + columns));
-        self.doubtful = false;
-        if !is_finite(simd, program) {
-            return Err(Failure::Numerical);
-        }
-        self.tableau.load(program);
+        self.doubtful = bulk(simd, program).ok_or(Failure::Numerical)? > HEAVY_COLUMN * columns as f64;
+        self.tableau.load(simd, program);
         if let Some(basis) = from.filter(|basis| basis.size == (rows, columns)) {
             self.rebuilt.weights.clear();
             self.rebuilt.weights.extend(&basis.weights);
@@ -181,18 +186,16 @@ impl Solver {
     #[inline(never)]
     fn install(&mut self, program: &Program, smallest_pivot: f64) -> bool {
         let (tableau, basis) = (&mut self.tableau, &mut self.rebuilt);
-        for &column in &basis.weights {
-            dispatch!(|simd| 'weight: {
-                tableau.follow(simd, program, column);
-                let size = |rest: &Rest| tableau.rate[rest.variable - tableau.columns].abs();
-                let best = basis.tight.iter().map(size).enumerate().max_by(|a, b| a.1.total_cmp(&b.1));
-                let Some((index, _)) = best.filter(|&(_, size)| size > smallest_pivot) else { break 'weight };
-                let rest = basis.tight.swap_remove(index);
-                let row = rest.variable - tableau.columns;
-                tableau.advance(simd, column, (rest.value - tableau.value[row]) / tableau.rate[row]);
-                tableau.pivot(simd, program, row, column, rest.sign);
-            });
-        }
+        shaped!(program, |simd| for &column in &basis.weights {
+            tableau.follow(simd, program, column);
+            let size = |rest: &Rest| tableau.rate[rest.variable - tableau.columns].abs();
+            let best = basis.tight.iter().map(size).enumerate().max_by(|a, b| a.1.total_cmp(&b.1));
+            let Some((index, _)) = best.filter(|&(_, size)| size > smallest_pivot) else { continue };
+            let rest = basis.tight.swap_remove(index);
+            let row = rest.variable - tableau.columns;
+            tableau.advance(simd, column, (rest.value - tableau.value[row]) / tableau.rate[row]);
+            tableau.pivot(simd, program, row, column);
+        });
         basis.tight.is_empty()
     }
 
@@ -200,18 +203,22 @@ impl Solver {
     #[cold]
     fn rebuild(&mut self, program: &Program) -> Result<(), Failure> {
         self.rebuilt.save(&self.tableau);
-        self.tableau.load(program);
+        shaped!(program, |simd| self.tableau.load(simd, program));
         if self.install(program, 1e-14) { Ok(()) } else { Err(Failure::Numerical) }
     }
 
     /// Minimises the sum of the violations. A violated slot may get worse, and blocks when it reaches its bound.
     #[inline(always)]
-    fn reach_feasibility<S: Simd>(&mut self, simd: S, program: &Program) -> Result<(), Failure> {
+    fn reach_feasibility<S: Shaped>(&mut self, simd: S, program: &Program) -> Result<(), Failure> {
+        let mut end = 0;
         loop {
             let (tableau, mut feasible) = (&mut self.tableau, true);
-            self.cost.fill(0.0);
+            // A row that was once violated stays in view, since its bounds must be put back.
+            end = end.max(tableau.end_of_violations(simd, FEASIBILITY));
+            let width = tableau.width(simd);
+            self.cost.0[..width].fill(Default::default());
             self.refutation.clear();
-            for slot in tableau.slots() {
+            for slot in tableau.slots(end) {
                 if (tableau.lower[slot], tableau.upper[slot]) == (f64::NEG_INFINITY, f64::INFINITY) {
                     continue;
                 }
@@ -225,7 +232,7 @@ impl Solver {
                     (tableau.lower[slot], tableau.upper[slot]) =
                         if wanted > 0.0 { (f64::NEG_INFINITY, lower) } else { (upper, f64::INFINITY) };
                     tableau.spell_out(simd, program, slot);
-                    add_scaled(simd, &mut self.cost.0, wanted, &tableau.line.0[..blocks_for(tableau.columns)]);
+                    add_scaled(simd, &mut self.cost.0[..width], wanted, &tableau.line.0[..width]);
                     self.refutation.extend((slot < tableau.rows).then_some((slot, -wanted)));
                 }
             }
@@ -244,10 +251,10 @@ impl Solver {
     }
 
     #[inline(always)]
-    fn maximise<S: Simd>(&mut self, simd: S, program: &Program, direction: [f64; 2]) -> Result<(), Failure> {
+    fn maximise<S: Shaped>(&mut self, simd: S, program: &Program, direction: [f64; 2]) -> Result<(), Failure> {
         loop {
-            let (x, y) = (self.tableau.heading(0), self.tableau.heading(1));
-            for (cost, (&x, &y)) in self.cost.0.iter_mut().zip(x.iter().zip(y)) {
+            let (x, y) = (self.tableau.heading(simd, 0), self.tableau.heading(simd, 1));
+            for (cost, (&x, &y)) in self.cost.0[..x.len()].iter_mut().zip(x.iter().zip(y)) {
                 *cost = (simd.load(x) * simd.splat(direction[0]) + simd.load(y) * simd.splat(direction[1])).block();
             }
             let Some(column) = self.improving_column(simd, DUAL_TOLERANCE) else { return Ok(()) };
@@ -256,13 +263,14 @@ impl Solver {
     }
 
     #[inline(always)]
-    fn improving_column<S: Simd>(&self, simd: S, tolerance: f64) -> Option<usize> {
+    fn improving_column<S: Shaped>(&self, simd: S, tolerance: f64) -> Option<usize> {
         let tableau = &self.tableau;
         if self.is_stalled() {
             return self.first_column(|column| self.cost[column] > tolerance);
         }
         let mut best = ArgMax::above(simd, tolerance);
-        for (&cost, &movable) in self.cost.0[..blocks_for(tableau.columns)].iter().zip(&tableau.movable.0) {
+        let width = tableau.width(simd);
+        for (&cost, &movable) in self.cost.0[..width].iter().zip(&tableau.movable.0[..width]) {
             best.push(simd.load(cost) * simd.load(movable));
         }
         best.finish().map(|(column, _)| column)
@@ -287,24 +295,27 @@ impl Solver {
     fn first_slot(&self, usual: usize) -> usize {
         let tableau = &self.tableau;
         let sound = (1e-3 * tableau.rate[usual].abs()).max(tableau.negligible);
-        let blocking = tableau.slots().filter(|&slot| tableau.rate[slot].abs() > sound && tableau.room(slot) < 1e-13);
+        let blocking =
+            tableau.slots(tableau.rows).filter(|&slot| tableau.rate[slot].abs() > sound && tableau.room(slot) < 1e-13);
         blocking.min_by_key(|&slot| tableau.variable(slot)).unwrap_or(usual)
     }
 
     /// Moves `column` as far as it can go.
     #[inline(never)]
     pub(super) fn step(&mut self, program: &Program, column: usize) -> Result<(), Failure> {
-        dispatch!(|simd| self.step_with(simd, program, column, &mut { UNKNOWN }))
+        shaped!(program, |simd| self.step_with(simd, program, column, &mut { UNKNOWN }, |_| {}))
     }
 
-    /// `likely` is the slot that is expected to block, and becomes the one that did.
+    /// `likely` is the slot that is expected to block, and becomes the one that did. `meanwhile` sees the tableau before
+    /// it changes, at a point where the processor would otherwise wait for the search.
     #[inline(always)]
-    pub(super) fn step_with<S: Simd>(
+    pub(super) fn step_with<S: Shaped>(
         &mut self,
         simd: S,
         program: &Program,
         column: usize,
         likely: &mut usize,
+        meanwhile: impl FnOnce(&Tableau),
     ) -> Result<(), Failure> {
         self.pivots += 1;
         if self.pivots > self.pivot_limit {
@@ -313,6 +324,7 @@ impl Solver {
         self.tableau.follow(simd, program, column);
         let mut slot =
             if self.tableau.blocks_first(simd, *likely) { Some(*likely) } else { self.tableau.blocking_slot(simd) };
+        meanwhile(&self.tableau);
         *likely = slot.unwrap_or(UNKNOWN);
         if self.is_stalled() {
             slot = slot.map(|usual| self.first_slot(usual));
@@ -320,45 +332,47 @@ impl Solver {
         let tableau = &mut self.tableau;
         let room = slot.map_or(f64::INFINITY, |slot| tableau.room(slot));
         let rest = tableau.resting[column];
-        let (lower, upper) = tableau.bounds(program, rest.variable);
-        let span = if rest.sign > 0.0 { upper - rest.value } else { rest.value - lower };
-        let length = room.min(span);
-        if !length.is_finite() {
+        let span = (rest.far - rest.value) * rest.sign;
+        let length = if room < span { room } else { span };
+        if length == f64::INFINITY {
             // The plane's rows are bounded, so an endless ray does not move the point: its heading was rounding.
             tableau.drop_heading(column);
             return Ok(());
         }
         self.stalled = if length > 1e-12 { 0 } else { self.stalled + 1 };
-        self.doubtful |= length > LONG_STEP;
+        if length > LONG_STEP {
+            self.doubtful = true;
+        }
         tableau.advance(simd, column, length);
         let Some(slot) = slot.filter(|_| room < span) else {
-            tableau.turn_round(column);
+            tableau.turn_round(program, column);
             return Ok(());
         };
-        let (rate, value) = (tableau.rate[slot], tableau.value[slot]);
-        let (lower, upper) = tableau.bounds(program, tableau.variable(slot));
-        let sign = if value - lower <= upper - value { 1.0 } else { -1.0 };
-        tableau.pivot(simd, program, slot, column, sign);
-        self.doubtful |= !(SMALL_PIVOT..LARGE_PIVOT).contains(&rate.abs());
-        if rate.abs() > LARGE_PIVOT { self.rebuild(program) } else { Ok(()) }
+        let size = tableau.rate[slot].abs();
+        tableau.pivot(simd, program, slot, column);
+        if (SMALL_PIVOT..1.0 / SMALL_PIVOT).contains(&size) {
+            return Ok(());
+        }
+        self.doubtful = true;
+        if size > LARGE_PIVOT { self.rebuild(program) } else { Ok(()) }
     }
 }
 
+/// The sum of the sizes of a program's coefficients, unless one of its numbers is unsound.
 #[inline(always)]
-fn is_finite<S: Simd>(simd: S, program: &Program) -> bool {
+pub(super) fn bulk<S: Shaped>(simd: S, program: &Program) -> Option<f64> {
     let mut sums = [simd.splat(0.0); 4];
     let (fours, rest) = program.matrix.data[..program.columns * program.matrix.stride].as_chunks::<4>();
     for &block in rest {
-        sums[0] = sums[0] + simd.load(block);
+        sums[0] = sums[0] + simd.load(block).abs();
     }
     for four in fours {
         for (sum, &block) in sums.iter_mut().zip(four) {
-            *sum = *sum + simd.load(block);
+            *sum = *sum + simd.load(block).abs();
         }
     }
-    let rows_are_sound = (0..program.rows).all(|row| {
-        let (constant, lower, upper) = program.row(row);
-        constant.is_finite() && lower <= upper
-    });
-    rows_are_sound && (sums[0] + sums[1] + sums[2] + sums[3]).sum().is_finite()
+    let rows = program.constant[..program.rows].iter().zip(program.lower.iter().zip(program.upper.iter()));
+    let rows_are_sound =
+        rows.fold(true, |sound, (constant, (lower, upper))| sound & constant.is_finite() & (lower <= upper));
+    Some((sums[0] + sums[1] + sums[2] + sums[3]).sum()).filter(|bulk| rows_are_sound && bulk.is_finite())
 }

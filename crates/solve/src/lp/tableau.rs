@@ -7,12 +7,14 @@
 //!
 //! Whatever can block a step has a slot: first the program's rows, and then the basic weights.
 
-use super::Program;
-use crate::dense::{Entry, Lines, Packed, add_rows, add_scaled, blocks_for, flat, flat_mut, scale, with_fixed_length};
-use crate::simd::{ArgMax, Block, LANES, Simd, Vector};
+use super::program::Program;
+use super::shape::{Shaped, add_columns, add_lines, room_for};
+use crate::arg_max::{ArgMax, RESOLUTION};
+use crate::dense::{Entry, Lines, Packed, add_scaled, blocks_for, flat, flat_mut, scale, with_fixed_length};
+use crate::simd::{Block, LANES, Vector};
 
 /// How far a step may carry a basic variable past its bound, in order to pivot on a larger entry.
-pub(super) const PRIMAL_TOLERANCE: f64 = 1e-11;
+pub(super) const PRIMAL_TOLERANCE: f64 = 1e-10;
 /// Rates below this are rounding, unless a retry says otherwise.
 pub(super) const NEGLIGIBLE_RATE: f64 = 1e-11;
 /// The lines before those of the basic weights.
@@ -26,6 +28,8 @@ pub(super) struct Rest {
     pub value: f64,
     /// +1 on the lower bound, -1 on the upper.
     pub sign: f64,
+    /// Its other bound.
+    pub far: f64,
 }
 
 #[derive(Clone, Debug)]
@@ -60,7 +64,8 @@ pub(super) struct Tableau {
 impl Tableau {
     pub fn with_capacity(rows: usize, columns: usize) -> Self {
         let most_basic = rows.min(columns);
-        let (by_slot, by_column) = (Packed::zeros(rows + most_basic + 2 * LANES), Packed::zeros(columns.max(1)));
+        let (height, width) = room_for(rows, columns);
+        let (by_slot, by_column) = (Packed::zeros((height + 2) * LANES + most_basic), Packed::zeros(width * LANES));
         Self {
             rows: 0,
             columns: 0,
@@ -69,40 +74,41 @@ impl Tableau {
             lower: by_slot.clone(),
             upper: by_slot.clone(),
             rate: by_slot,
-            resting: vec![Rest::default(); columns],
+            resting: vec![Rest::default(); width * LANES],
             movable: by_column.clone(),
             tight: Vec::with_capacity(most_basic),
             point: [0.0; 2],
             negligible: NEGLIGIBLE_RATE,
             first_weight: 0,
-            lines: Lines::zeros(HEADINGS + most_basic + LANES, columns),
+            lines: Lines::zeros(HEADINGS + most_basic + LANES, width * LANES),
             line: by_column,
-            sources: vec![[0; LANES]; blocks_for(columns.max(1))],
+            sources: vec![[0; LANES]; width],
         }
     }
 
     /// The basis in which every weight is zero.
     #[inline(always)]
-    pub fn load(&mut self, program: &Program) {
+    pub fn load<S: Shaped>(&mut self, simd: S, program: &Program) {
+        let (height, width) = (simd.height(program.shape().0), simd.width(program.shape().1));
         (self.rows, self.columns) = program.size();
-        self.first_weight = program.matrix.stride * LANES;
+        (self.first_weight, self.lines.stride) = (height * LANES, width);
         self.basic.clear();
         self.tight.clear();
         let given = [&program.constant, &program.lower, &program.upper];
         for (own, given) in [&mut self.value, &mut self.lower, &mut self.upper].into_iter().zip(given) {
-            own[..self.rows].copy_from_slice(&given[..self.rows]);
+            own.0[..height].copy_from_slice(&given.0[..height]);
         }
         for (variable, rest) in self.resting[..self.columns].iter_mut().enumerate() {
-            *rest = Rest { variable, value: 0.0, sign: 1.0 };
+            *rest = Rest { variable, value: 0.0, sign: 1.0, far: f64::INFINITY };
         }
-        self.movable.fill(0.0);
+        self.movable.0[..width].fill(Block::default());
         self.movable[..self.columns].fill(1.0);
-        for (column, source) in self.sources.as_flattened_mut().iter_mut().enumerate() {
+        for (column, source) in self.sources[..width].as_flattened_mut().iter_mut().enumerate() {
             *source = column.min(self.columns) * self.first_weight;
         }
-        self.lines.set_len(self.columns);
         for axis in 0..HEADINGS {
-            program.copy_row(axis, self.lines.cleared(axis, self.columns));
+            self.spell_out(simd, program, axis);
+            self.lines.data[axis * width..][..width].copy_from_slice(&self.line.0[..width]);
         }
         self.point = [program.constant[0], program.constant[1]];
     }
@@ -115,10 +121,24 @@ impl Tableau {
         }
     }
 
-    /// The slots that are in use.
+    /// The first slot after the last block of rows in which a value is further than `tolerance` outside its bounds.
     #[inline(always)]
-    pub fn slots(&self) -> impl Iterator<Item = usize> + use<> {
-        (0..self.rows).chain(self.first_weight..self.first_weight + self.basic.len())
+    pub fn end_of_violations<S: Shaped>(&self, simd: S, tolerance: f64) -> usize {
+        let height = self.height(simd);
+        let (value, lower, upper) = (&self.value.0[..height], &self.lower.0[..height], &self.upper.0[..height]);
+        let mut end = 0;
+        for block in 0..height {
+            let value = simd.load(value[block]);
+            let excess = (simd.load(lower[block]) - value).max(value - simd.load(upper[block]));
+            end = if excess.any_above(simd.splat(tolerance)) { (block + 1) * LANES } else { end };
+        }
+        end
+    }
+
+    /// The slots that are in use, of the rows only those before `end`.
+    #[inline(always)]
+    pub fn slots(&self, end: usize) -> impl Iterator<Item = usize> + use<> {
+        (0..self.rows.min(end)).chain(self.first_weight..self.first_weight + self.basic.len())
     }
 
     #[inline(always)]
@@ -126,21 +146,30 @@ impl Tableau {
         slot.checked_sub(self.first_weight).map_or(self.columns + slot, |index| self.basic[index])
     }
 
-    /// The values of [`Self::basic`].
+    /// The basic weights, as `(column, weight)`.
     #[inline(always)]
-    pub fn weights(&self) -> &[f64] {
-        &self.value[self.first_weight..][..self.basic.len()]
+    pub fn weights(&self) -> impl Iterator<Item = (usize, f64)> + '_ {
+        let values = &self.value[self.first_weight..][..self.basic.len()];
+        self.basic.iter().zip(values).map(|(&column, &value)| (column, value))
     }
 
     /// By column: the rate of the point along an axis of the plane.
     #[inline(always)]
-    pub fn heading(&self, axis: usize) -> &[Block] {
-        self.lines.line(axis)
+    pub fn heading<S: Shaped>(&self, simd: S, axis: usize) -> &[Block] {
+        let width = self.width(simd);
+        &self.lines.data[..HEADINGS * width][axis * width..][..width]
     }
 
+    /// The blocks in a line.
     #[inline(always)]
-    pub fn heading_of(&self, column: usize) -> [f64; 2] {
-        [self.lines.at(0, column), self.lines.at(1, column)]
+    pub fn width<S: Shaped>(&self, simd: S) -> usize {
+        simd.width(self.lines.stride)
+    }
+
+    /// The blocks of the rows' slots.
+    #[inline(always)]
+    fn height<S: Shaped>(&self, simd: S) -> usize {
+        simd.height(self.first_weight / LANES)
     }
 
     /// Notes that a column does not move the point.
@@ -150,9 +179,9 @@ impl Tableau {
 
     /// Each tight row, with the rate of the point along `direction` as that row's bounds rise.
     #[inline(always)]
-    pub fn multipliers(&self, direction: [f64; 2]) -> impl Iterator<Item = (usize, f64)> + '_ {
-        let (x, resting) = (&flat(self.heading(0))[..self.columns], &self.resting[..self.columns]);
-        let (y, columns) = (&flat(self.heading(1))[..self.columns], self.columns);
+    pub fn multipliers<S: Shaped>(&self, simd: S, direction: [f64; 2]) -> impl Iterator<Item = (usize, f64)> + '_ {
+        let (x, y) = (flat(self.heading(simd, 0)), flat(self.heading(simd, 1)));
+        let (resting, columns) = (&self.resting[..x.len()], self.columns);
         self.tight.iter().map(move |&tight| {
             let rest = &resting[tight];
             (rest.variable - columns, rest.sign * (direction[0] * x[tight] + direction[1] * y[tight]))
@@ -161,44 +190,41 @@ impl Tableau {
 
     /// Finds every slot's [rate](Self::rate) as `column` moves.
     #[inline(always)]
-    pub fn follow<S: Simd>(&mut self, simd: S, program: &Program, column: usize) {
-        let (rows, weights) = self.rate.0.split_at_mut(program.matrix.stride);
-        let (width, count) = (self.lines.stride * LANES, self.basic.len());
-        let entries = &flat(&self.lines.data)[HEADINGS * width + column..];
-        for (block, first) in weights.iter_mut().zip((0..count).step_by(LANES)) {
-            let four = &entries[first * width..][..=3 * width];
-            let rates = simd.load(Block([four[0], four[width], four[2 * width], four[3 * width]]));
-            let used = simd.splat((count - first) as u32 as f64);
+    pub fn follow<S: Shaped>(&mut self, simd: S, program: &Program, column: usize) {
+        let (height, width, count) = (self.height(simd), self.width(simd) * LANES, self.basic.len());
+        let (own, basic) = (self.resting[column].variable.min(self.columns), &self.basic[..]);
+        let (rows, weights) = self.rate.0.split_at_mut(height);
+        let (lines, column) = (&flat(&self.lines.data)[HEADINGS * width..], column.min(width - 1));
+        let mut used = simd.splat(count as u32 as f64);
+        for (index, block) in weights[..blocks_for(count)].iter_mut().enumerate() {
+            let four = &lines[index * LANES * width..(index + 1) * LANES * width];
+            let rates = simd.load(Block(std::array::from_fn(|lane| four[lane * width + column])));
             *block = used.if_above(simd.load(Block([0.0, 1.0, 2.0, 3.0])), rates, simd.splat(0.0)).block();
+            used = used - simd.splat(LANES as f64);
         }
-        let weights = flat(weights);
-        let own = program.weight_or_zeros(self.resting[column].variable);
-        add_rows(simd, rows, Some(own), weights.iter().copied().zip(self.basic.iter().copied()), &program.matrix);
+        let terms = lines.chunks_exact(width).zip(basic).map(|(line, &weight)| (line[column], weight));
+        add_columns(simd, rows, &program.matrix.data[own * height..], terms, &program.matrix);
     }
 
     /// Finds a slot's rate as each column moves, as [`Self::line`].
     #[inline(always)]
-    pub fn spell_out<S: Simd>(&mut self, simd: S, program: &Program, slot: usize) {
-        let stride = self.lines.stride;
-        if let Some(index) = slot.checked_sub(self.first_weight) {
-            return self.line.0[..stride].copy_from_slice(self.lines.line(HEADINGS + index));
+    pub fn spell_out<S: Shaped>(&mut self, simd: S, program: &Program, slot: usize) {
+        let (height, width) = (self.height(simd) * LANES, self.width(simd));
+        let line = &mut self.line.0[..width];
+        if let Some(index) = slot.checked_sub(height) {
+            return line.copy_from_slice(&self.lines.data[(HEADINGS + index) * width..][..width]);
         }
-        let (entries, height) = (&flat(&program.matrix.data)[slot..], self.first_weight);
-        for (block, &[a, b, c, d]) in self.line.0[..stride].iter_mut().zip(&self.sources) {
+        let entries = &flat(&program.matrix.data)[slot..];
+        for (block, &[a, b, c, d]) in line.iter_mut().zip(&self.sources[..width]) {
             *block = (simd.load(Block([entries[a], entries[b], entries[c], entries[d]])) + simd.splat(0.0)).block();
         }
-        let terms = self.basic.iter().map(|&weight| entries[weight * height]).zip(HEADINGS..);
-        add_rows(simd, &mut self.line.0[..stride], None, terms, &self.lines);
-    }
-
-    #[inline(always)]
-    fn blocks(&self) -> usize {
-        blocks_for(self.first_weight + self.basic.len())
+        let shares = self.basic.iter().map(|&weight| entries[weight * height]);
+        add_lines(simd, line, None, shares.zip(HEADINGS..), &self.lines);
     }
 
     /// The slot that first meets a bound as the followed column moves. Near-ties go to the larger rate (Harris's rule).
     #[inline(always)]
-    pub fn blocking_slot<S: Simd>(&self, simd: S) -> Option<usize> {
+    pub fn blocking_slot<S: Shaped>(&self, simd: S) -> Option<usize> {
         let mut best = ArgMax::above(simd, 0.0);
         self.for_each_race(
             simd,
@@ -210,14 +236,14 @@ impl Tableau {
 
     /// Whether [`Self::blocking_slot`] would give this slot, or one that ties with it.
     #[inline(always)]
-    pub fn blocks_first<S: Simd>(&self, simd: S, slot: usize) -> bool {
-        if slot >= self.blocks() * LANES {
+    pub fn blocks_first<S: Shaped>(&self, simd: S, slot: usize) -> bool {
+        if slot >= self.first_weight + self.basic.len() {
             return false;
         }
         let (rate, value) = (self.rate[slot], self.value[slot]);
         let room = if rate > 0.0 { self.upper[slot] - value } else { value - self.lower[slot] };
         let score = rate.abs() / (room.max(0.0) + PRIMAL_TOLERANCE);
-        let (bar, mut worst) = (simd.splat(-score * (1.0 + 1e-14)), simd.splat(0.0));
+        let (bar, mut worst) = (simd.splat(-score * (1.0 + 2.0 * RESOLUTION)), simd.splat(0.0));
         self.for_each_race(
             simd,
             #[inline(always)]
@@ -228,14 +254,18 @@ impl Tableau {
 
     /// Block by block: the slots' speeds toward their bounds, and the room that they have.
     #[inline(always)]
-    fn for_each_race<S: Simd>(&self, simd: S, mut take: impl FnMut(S::Vector, S::Vector)) {
+    fn for_each_race<S: Shaped>(&self, simd: S, mut take: impl FnMut(S::Vector, S::Vector)) {
         let (zero, slack, negligible) = (simd.splat(0.0), simd.splat(PRIMAL_TOLERANCE), simd.splat(self.negligible));
-        let bounds = self.lower.0.iter().zip(&self.upper.0);
-        for ((&rate, &value), (&lower, &upper)) in self.rate.0[..self.blocks()].iter().zip(&self.value.0).zip(bounds) {
-            let (rate, value) = (simd.load(rate), simd.load(value));
-            let room = rate.if_above(zero, simd.load(upper) - value, value - simd.load(lower));
-            let speed = rate.abs();
-            take(speed.if_above(negligible, speed, zero), room.max(zero) + slack);
+        // There are two loops, so that the rows' is of a known length.
+        let height = self.height(simd);
+        for blocks in [0..height, height..height + blocks_for(self.basic.len())] {
+            let (rate, value) = (&self.rate.0[blocks.clone()], &self.value.0[blocks.clone()]);
+            let (lower, upper) = (&self.lower.0[blocks.clone()], &self.upper.0[blocks]);
+            for block in 0..rate.len() {
+                let (rate, value) = (simd.load(rate[block]), simd.load(value[block]));
+                let room = rate.if_negative(value - simd.load(lower[block]), simd.load(upper[block]) - value);
+                take(rate.abs().above_or_zero(negligible), room.max(zero) + slack);
+            }
         }
     }
 
@@ -249,10 +279,12 @@ impl Tableau {
 
     /// Moves the variable of the followed `column` off its bound by `step`.
     #[inline(always)]
-    pub fn advance<S: Simd>(&mut self, simd: S, column: usize, step: f64) {
-        let blocks = self.blocks();
-        add_scaled(simd, &mut self.value.0, step, &self.rate.0[..blocks]);
-        let heading = self.heading_of(column);
+    pub fn advance<S: Shaped>(&mut self, simd: S, column: usize, step: f64) {
+        let height = self.height(simd);
+        let (values, rates) = (self.value.0.split_at_mut(height), self.rate.0.split_at(height));
+        add_scaled(simd, values.0, step, rates.0);
+        add_scaled(simd, values.1, step, &rates.1[..blocks_for(self.basic.len())]);
+        let heading = [flat(self.heading(simd, 0))[column], flat(self.heading(simd, 1))[column]];
         self.point = [self.point[0] + step * heading[0], self.point[1] + step * heading[1]];
         let rest = &mut self.resting[column];
         rest.value += rest.sign * step;
@@ -260,33 +292,37 @@ impl Tableau {
 
     /// Notes that the variable of `column` has crossed to its other bound.
     #[inline(always)]
-    pub fn turn_round(&mut self, column: usize) {
-        self.resting[column].sign *= -1.0;
+    pub fn turn_round(&mut self, program: &Program, column: usize) {
+        let ((lower, upper), rest) = (self.bounds(program, self.resting[column].variable), &mut self.resting[column]);
+        (rest.sign, rest.far) = if rest.sign > 0.0 { (-1.0, lower) } else { (1.0, upper) };
         for line in 0..HEADINGS + self.basic.len() {
             flat_mut(self.lines.line_mut(line))[column] *= -1.0;
         }
     }
 
-    /// Makes the variable of the followed `column` basic, and rests that of `slot` on the side that `sign` names.
+    /// Makes the variable of the followed `column` basic, and rests that of `slot` on its nearer bound.
     #[inline(always)]
-    pub fn pivot<S: Simd>(&mut self, simd: S, program: &Program, slot: usize, column: usize, sign: f64) {
+    pub fn pivot<S: Shaped>(&mut self, simd: S, program: &Program, slot: usize, column: usize) {
         let (entering, leaving, count) = (self.resting[column], self.variable(slot), self.basic.len());
+        let (value, (lower, upper)) = (self.value[slot], self.bounds(program, leaving));
+        let (sign, far) = if value - lower <= upper - value { (1.0, upper) } else { (-1.0, lower) };
         // The entering variable's line takes the leaving weight's place, or else comes last.
         let index = slot.checked_sub(self.first_weight).unwrap_or(count);
         if index == count {
             self.spell_out(simd, program, slot);
         }
-        let stride = self.lines.stride;
+        let stride = self.width(simd);
         let (inverse, own) = (1.0 / self.rate[slot], HEADINGS + index);
         let pivot = Pivot { column, own, scale: -inverse, own_rate: sign * inverse };
         let (lines, after) = self.lines.data.split_at_mut((HEADINGS + count) * stride);
-        with_fixed_length!(stride, |N| pivot.eliminate::<S, N>(simd, lines, &self.line.0, after), {
+        with_fixed_length!(S::WIDTH, |N| pivot.eliminate::<S, N>(simd, lines, &self.line.0, after), {
             pivot.eliminate_long(simd, lines, &mut self.line.0[..stride], after);
         });
 
-        self.resting[column] = Rest { variable: leaving, value: self.value[slot], sign };
-        let (lower, upper) = self.bounds(program, leaving);
-        Entry::at(simd, column).set(&mut self.movable.0, simd.splat(f64::from(upper > lower)));
+        self.resting[column] = Rest { variable: leaving, value, sign, far };
+        if upper <= lower {
+            Entry::at(simd, column).set(&mut self.movable.0, simd.splat(0.0));
+        }
         self.sources.as_flattened_mut()[column] = leaving.min(self.columns) * self.first_weight;
         if index == count {
             (self.lower[slot], self.upper[slot]) = (f64::NEG_INFINITY, f64::INFINITY);
@@ -296,7 +332,7 @@ impl Tableau {
             (self.lower[row], self.upper[row]) = (program.lower[row], program.upper[row]);
             if index < count {
                 self.tight.retain(|&other| other != column);
-                self.remove_weight(index);
+                self.remove_weight(simd, index);
             }
             return;
         }
@@ -310,9 +346,9 @@ impl Tableau {
     }
 
     #[inline(always)]
-    fn remove_weight(&mut self, index: usize) {
+    fn remove_weight<S: Shaped>(&mut self, simd: S, index: usize) {
         self.basic.swap_remove(index);
-        let (last, stride) = (self.basic.len(), self.lines.stride);
+        let (last, stride) = (self.basic.len(), self.width(simd));
         if index != last {
             let from = (HEADINGS + last) * stride;
             self.lines.data.copy_within(from..from + stride, (HEADINGS + index) * stride);
@@ -335,7 +371,7 @@ struct Pivot {
 
 impl Pivot {
     #[inline(always)]
-    fn eliminate<S: Simd, const N: usize>(self, simd: S, lines: &mut [Block], given: &[Block], after: &mut [Block]) {
+    fn eliminate<S: Shaped, const N: usize>(self, simd: S, lines: &mut [Block], given: &[Block], after: &mut [Block]) {
         let (lines, column) = (lines.as_chunks_mut::<N>().0, self.column.min(N * LANES - 1));
         let (entry, own_rate) = (Entry::at(simd, column), simd.splat(self.own_rate));
         let mut held = [simd.splat(0.0); N];
@@ -355,7 +391,7 @@ impl Pivot {
     }
 
     #[inline(always)]
-    fn eliminate_long<S: Simd>(self, simd: S, lines: &mut [Block], given: &mut [Block], after: &mut [Block]) {
+    fn eliminate_long<S: Shaped>(self, simd: S, lines: &mut [Block], given: &mut [Block], after: &mut [Block]) {
         let own = self.own * given.len()..(self.own + 1) * given.len();
         if let Some(line) = lines.get(own.clone()) {
             given.copy_from_slice(line);

@@ -7,32 +7,24 @@
 //! A warm walk mostly takes the last one's steps again. So each is tried first, and checked by the rule that would have
 //! chosen it. The check needs no search, and the processor runs on into the pivot without waiting for it.
 
-use super::simplex::{DUAL_TOLERANCE, UNKNOWN};
-use super::tableau::NEGLIGIBLE_RATE;
-use super::{Basis, Boundary, Failure, Program, Solver, fault};
+use super::boundary::{Boundary, turned};
+use super::certificate::{CERTIFIED, fault};
+use super::failure::Failure;
+use super::precise::{Precise, manners};
+use super::program::Program;
+use super::shape::{ANY, Shaped, shaped};
+use super::simplex::{ATTEMPTS, Basis, DUAL_TOLERANCE, Solver, UNKNOWN, bulk};
+use crate::arg_max::ArgMax;
 use crate::dense::flat;
-use crate::simd::{ArgMax, Simd, Vector, dispatch};
+use crate::simd::Vector;
 
-/// By attempt: the slope of the first objective, which no edge is likely to face, and the rates taken for rounding.
-pub(super) const ATTEMPTS: [(f64, f64); 8] = [
-    (0.301_637_594_172_83, NEGLIGIBLE_RATE),
-    (-0.577_215_664_901_53, 1e-9),
-    (0.739_085_133_215_16, 1e-8),
-    (-0.915_965_594_177_21, 1e-7),
-    (0.110_001_000_000_01, 1e-10),
-    (-0.261_497_212_847_64, 5e-7),
-    (0.567_143_290_409_78, 3e-8),
-    (0.955_316_618_124_50, 1e-13),
-];
 /// The loop's time is bounded, so a warm walk gets only this many attempts.
 const WARM_ATTEMPTS: usize = 3;
-/// A certificate with a larger fault fails.
-pub(super) const CERTIFIED: f64 = 5e-7;
 /// The tolerance lets the objective overshoot a normal, so the next may lie behind it. A step that lies further
 /// behind than this much slope only repairs the basis.
 const BACKLASH: f64 = 1e-9;
 /// A column that was expected to enter does, unless another improves the objective faster by this much.
-const TIE: f64 = 1e-14;
+const TIE: f64 = 1e-13;
 /// A sound walk ends this close to where it began.
 const CLOSURE: f64 = 1e-7;
 
@@ -43,11 +35,12 @@ impl Solver {
     pub fn walk(&mut self, program: &Program, warm: bool, boundary: &mut Boundary) -> Result<(), Failure> {
         let mut start = std::mem::replace(&mut self.start, Basis::with_capacity(0));
         let mut outcome = Err(Failure::Numerical);
+        self.precise = false;
         let attempts = &ATTEMPTS[..if warm { WARM_ATTEMPTS } else { ATTEMPTS.len() }];
         for (attempt, &manner) in attempts.iter().enumerate() {
             let resumed = warm && attempt == 0 && start.size == program.size();
             boundary.clear();
-            outcome = dispatch!(|simd| self.walk_with(simd, program, manner, resumed, &mut start, boundary));
+            outcome = shaped!(program, |simd| self.walk_with(simd, program, manner, resumed, &mut start, boundary));
             if outcome.is_ok() || (outcome == Err(Failure::Infeasible) && !resumed) {
                 let trusted = warm || (attempt == 0 && !self.doubtful && !boundary.is_sharp());
                 if trusted || fault(program, self, boundary) < CERTIFIED {
@@ -64,8 +57,23 @@ impl Solver {
         outcome
     }
 
+    /// Finds the polygon in extended precision, with a certificate. This is for a program on which [`Self::walk`] has
+    /// failed: it takes milliseconds, and allocates.
+    pub fn walk_precisely(&mut self, program: &Program, boundary: &mut Boundary) -> Result<(), Failure> {
+        self.precise = true;
+        for manner in manners().filter(|_| bulk(ANY, program).is_some()) {
+            boundary.clear();
+            let outcome = Precise::new(program, manner).walk(boundary, &mut self.refutation);
+            if matches!(outcome, Ok(()) | Err(Failure::Infeasible)) && fault(program, self, boundary) < CERTIFIED {
+                return outcome;
+            }
+        }
+        boundary.clear();
+        Err(Failure::Numerical)
+    }
+
     #[inline(always)]
-    fn walk_with<S: Simd>(
+    fn walk_with<S: Shaped>(
         &mut self,
         simd: S,
         program: &Program,
@@ -77,7 +85,7 @@ impl Solver {
         self.find_feasible(program, warm.then_some(start), negligible)?;
         self.extreme(program, [1.0, first_slope])?;
         start.save(&self.tableau);
-        boundary.begin(&self.tableau);
+        boundary.begin(self.tableau.point, self.tableau.weights());
         let (first, mut taken) = (self.tableau.point, 0);
         for sector in 0..5 {
             let mut reached = if sector == 0 { first_slope } else { -1.0 };
@@ -89,16 +97,27 @@ impl Solver {
                 };
                 // The basis is optimal from the slope reached to the one at which the column enters. The piece's normal is
                 // kept between them, since a slow column's own heading could be mostly rounding.
-                let (slope, repair) = (facing.max(reached).min(passed_at).max(-2.0), passed_at < reached - BACKLASH);
-                reached = reached.max(slope);
-                let objective = [[1.0, slope], [-slope, 1.0], [-1.0, -slope], [slope, -1.0]][sector % 4];
-                boundary.prepare(&self.tableau, objective);
-                self.step_with(simd, program, column, &mut slot)?;
+                let slope = if facing > reached { facing } else { reached };
+                let slope = if slope < passed_at { slope } else { passed_at.max(-2.0) };
+                let repair = passed_at < reached - BACKLASH;
+                reached = if slope > reached { slope } else { reached };
+                let inverse = 1.0 / (1.0 + slope * slope).sqrt();
+                let normal = turned([inverse, slope * inverse], sector);
+                self.step_with(
+                    simd,
+                    program,
+                    column,
+                    &mut slot,
+                    #[inline(always)]
+                    |tableau| boundary.prepare(tableau.point, normal, tableau.multipliers(simd, normal)),
+                )?;
                 if let Some(step) = self.route.get_mut(taken) {
                     *step = [column, slot];
                 }
                 taken += 1;
-                self.doubtful |= boundary.record(&self.tableau, repair)? && repair;
+                if boundary.record(self.tableau.point, self.tableau.weights(), repair)? && repair {
+                    self.doubtful = true;
+                }
             }
         }
         let last = self.tableau.point;
@@ -110,7 +129,7 @@ impl Solver {
     /// objective faces that normal and is past it by the tolerance. Near-ties go to the column that moves the point
     /// fastest, so that one whose heading is only rounding never enters.
     #[inline(always)]
-    fn next_column<S: Simd>(
+    fn next_column<S: Shaped>(
         &self,
         simd: S,
         sector: usize,
@@ -118,10 +137,10 @@ impl Solver {
         likely: usize,
     ) -> Option<(usize, [f64; 2])> {
         let tableau = &self.tableau;
-        let (axis, across) = (tableau.heading(sector % 2), tableau.heading(1 - sector % 2));
+        let (axis, across) = (tableau.heading(simd, sector % 2), tableau.heading(simd, 1 - sector % 2));
         let (axis_sign, across_sign) = [(1.0, 1.0), (1.0, -1.0), (-1.0, -1.0), (-1.0, 1.0)][sector % 4];
         let (zero, never) = (simd.splat(0.0), simd.splat(f64::NEG_INFINITY));
-        let blocks = || axis.iter().zip(across).zip(&tableau.movable.0);
+        let blocks = || axis.iter().zip(across).zip(&tableau.movable.0[..axis.len()]);
         let (column, score) = 'found: {
             if likely < tableau.columns {
                 // It is next if no other column improves the objective at the slope where it does.

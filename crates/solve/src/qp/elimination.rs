@@ -1,8 +1,9 @@
 //! Solves the equalities for some unknowns in terms of the rest, by Gauss-Jordan elimination.
 
 use super::{Capacity, Failure, Problem};
+use crate::arg_max::ArgMax;
 use crate::dense::{Lines, Packed, add_rows, add_scaled, flat, flat_mut};
-use crate::simd::{ArgMax, Block, Simd, Vector};
+use crate::simd::{Block, Simd, Vector};
 
 /// An equality that shrinks to this fraction of its size repeats the earlier ones.
 const DEPENDENT: f64 = 1e-9;
