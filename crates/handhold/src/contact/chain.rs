@@ -5,9 +5,6 @@ use handhold_robot::spatial::{Spatial, Vec3};
 use handhold_robot::{Kinematics, Model};
 use nalgebra::{Matrix6, Vector6};
 
-/// Keeps the wrench bounded where the limb is straight. It is a share of the mean compliance of the patch.
-const REGULARISATION: f64 = 3e-3;
-
 /// The bodies from a limb's link up to where it meets the trunk.
 #[derive(Clone, Debug)]
 pub(crate) struct Chain(Vec<usize>);
@@ -33,12 +30,13 @@ impl Chain {
     }
 
     /// The wrench `w` at the patch that minimises `Σ weight_j · (torque_j - screw_j·w)²`. `of` gives a joint's torque
-    /// and weight.
+    /// and weight. `softening` keeps the wrench bounded where the limb is straight, as a share of its mean compliance.
     pub fn wrench(
         &self,
         model: &Model,
         kinematics: &Kinematics,
         limb: &Limb,
+        softening: f64,
         of: impl Fn(usize) -> (f64, f64),
     ) -> Spatial {
         let (mut products, mut pull) = (Matrix6::zeros(), Vector6::zeros());
@@ -48,7 +46,7 @@ impl Chain {
             products += screw * (screw * weight).transpose();
             pull += screw * (weight * torque);
         }
-        let floor = REGULARISATION * (products.m11 + products.m22 + products.m33) / 3.0 + 1e-12;
+        let floor = softening * (products.m11 + products.m22 + products.m33) / 3.0 + 1e-12;
         (0..6).for_each(|axis| products[(axis, axis)] += floor);
         let wrench = products.cholesky().map_or(Vector6::zeros(), |factors| factors.solve(&pull));
         Spatial {

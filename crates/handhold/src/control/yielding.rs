@@ -18,6 +18,8 @@ use crate::teleop::body::Body;
 /// A limb starts to yield over this time, and is stiff again over this one, in seconds.
 const SOFTENING_TIME: f64 = 0.1;
 const STIFFENING_TIME: f64 = 0.3;
+/// A limb that is all but straight stays stiff along its length.
+const SOFTENING: f64 = 3e-3;
 /// A robot that starts away from the desired posture is drawn to it over this time, in seconds.
 const START_TIME: f64 = 1.0;
 
@@ -76,7 +78,7 @@ impl Yielding {
             let pull =
                 |joint: usize| (stiffness(joint) * (self.errors[joint] - self.offsets[joint]), 1.0 / stiffness(joint));
             let most = if limb.patch.is_sole() { plan.settings.foot_yield } else { plan.settings.hand_yield };
-            let wrench = chain.wrench(model, kinematics, limb, pull) * (*share * most);
+            let wrench = chain.wrench(model, kinematics, limb, SOFTENING, pull) * (*share * most);
             for (joint, screw) in chain.screws(model, kinematics, limb) {
                 self.offsets[joint] += screw.dot(&wrench) / stiffness(joint);
             }

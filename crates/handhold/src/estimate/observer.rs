@@ -15,6 +15,9 @@ const TORQUE_TIME: f64 = 0.015;
 /// A drive's torque is taken to be off by this share of its rating, and by this share of itself.
 const FRICTION_ERROR: f64 = 0.01;
 const GAIN_ERROR: f64 = 0.06;
+/// A limb that is all but straight says little of the force along it. A leg often is, and must be heard even so.
+const LEG_SOFTENING: f64 = 2e-5;
+const ARM_SOFTENING: f64 = 1e-3;
 /// A foot that touches counts for at least this share of the weight.
 const LEAST_SHARE: f64 = 0.01;
 /// The time constant of the feet's shares of the weight, in seconds.
@@ -113,7 +116,8 @@ impl Observer {
         let (model, limb, kinematics) = (plan.model(), &plan.limbs[index], &self.tracker.kinematics);
         let (tip, orientation) = self.tracker.locate(model, limb);
         let before = self.wrenches[index].linear;
-        self.wrenches[index] = self.chains[index].wrench(model, kinematics, limb, |joint| {
+        let softening = if limb.patch.is_sole() { LEG_SOFTENING } else { ARM_SOFTENING };
+        self.wrenches[index] = self.chains[index].wrench(model, kinematics, limb, softening, |joint| {
             let (torque, motor) = (self.unexplained[BASE + joint], &motors[joint]);
             (torque, (FRICTION_ERROR * motor.rating + GAIN_ERROR * torque.abs()).powi(-2))
         });

@@ -5,7 +5,7 @@ use crate::distance;
 use handhold::{Cycle, Input, Observation, Order, Phase, Reason, Robot, Setup, Status, Target};
 use handhold_lab::soak::Hostile;
 use handhold_robot::spatial::{Quat, Vec3};
-use handhold_runtime::Runner;
+use handhold_runtime::{Intent, Runner};
 use handhold_scene::Scene;
 
 struct Bench {
@@ -33,9 +33,10 @@ impl Bench {
             let desired = &self.cycle.teleop().state().stance.configuration;
             self.seen.positions.clone_from(&desired.joints);
             self.seen.torques.clone_from(&self.cycle.command().torques);
-            (self.seen.quaternion_xyzw, self.seen.gyroscope, self.seen.age) =
-                (desired.base.quaternion_xyzw, [0.0; 3], 0.0);
+            (self.seen.quaternion_xyzw, self.seen.gyroscope) = (desired.base.quaternion_xyzw, [0.0; 3]);
+            let age = self.seen.age;
             edit(&mut self.seen);
+            self.seen.age *= f64::from(self.seen.age != age);
             assert_eq!(allocations(|| _ = self.cycle.step(&self.seen, &self.input)), 0);
             let (command, joints) = (self.cycle.command(), self.cycle.teleop().robot().joints());
             assert!(command.torques.iter().zip(joints).all(|(torque, joint)| torque.abs() <= joint.torque_limit));
@@ -59,7 +60,7 @@ fn pitched(degrees: f64) -> impl Fn(&mut Observation) {
 fn a_bad_reading_is_passed_over_then_holds_and_then_damps() {
     type Fault = fn(&mut Observation);
     let faults: [(Reason, Fault); 7] = [
-        (Reason::StaleRobot, |seen| seen.age = 0.019),
+        (Reason::StaleRobot, |seen| seen.age += 0.002),
         (Reason::BadObservation, |seen| seen.positions[3] = f64::NAN),
         (Reason::BadObservation, |seen| _ = seen.positions.pop()),
         (Reason::BadObservation, |seen| seen.positions[3] = 35.0),
@@ -99,22 +100,12 @@ fn a_joint_astray_and_a_tilt_hold_and_a_fall_damps() {
 }
 
 #[test]
-fn a_warm_motor_is_spared_and_a_hot_one_damps() {
-    let weak = [("left_ankle_pitch_joint", 12.0), ("right_ankle_pitch_joint", 12.0)];
-    let mut bench = Bench::new(&Robot::open("g1").unwrap().with_torque_limits(weak).unwrap(), &Setup::default());
-    let ankle = bench.cycle.teleop().robot().joint(weak[0].0).unwrap();
-    let heated = |degrees: f64| {
-        move |seen: &mut Observation| {
-            seen.temperatures.resize(seen.positions.len(), 40.0);
-            seen.temperatures[ankle] = degrees;
-        }
-    };
-    let mut measure = |degrees: f64| {
-        assert_eq!(bench.run(6.0, heated(degrees)), Status::Following);
-        (bench.cycle.teleop().region().area(), bench.cycle.command().torques[ankle].abs())
-    };
-    let (cool, warm) = (measure(60.0), measure(115.0));
-    assert!(warm.0 < 0.95 * cool.0 && warm.1 < 0.95 * cool.1, "{cool:?} {warm:?}");
+fn a_motor_that_is_too_hot_damps() {
+    let mut bench = Bench::g1();
+    let heated = |degrees: f64| move |seen: &mut Observation| seen.temperatures.resize(seen.positions.len(), degrees);
+    bench.run(0.002, heated(119.0));
+    assert_eq!(bench.cycle.status(), Status::Following);
+    bench.seen.temperatures.clear();
     assert_eq!(bench.run(0.002, heated(121.0)), Status::Damping(Reason::Overheated));
 }
 
@@ -180,23 +171,19 @@ fn a_hand_is_no_contact_until_a_switch_or_a_sensor_feels_it() {
 
 #[test]
 fn re_anchoring_takes_the_targets_to_mean_where_the_robot_is() {
-    let mut bench = Bench::g1();
-    let aim = |bench: &mut Bench, position| {
-        bench.input.hands[0].target = Target::Pointing { position, direction: [1.0, 0.0, 0.0] }
+    let mut runner = Runner::ideal(&Scene::open("g1-wall").unwrap()).unwrap();
+    let mut run = |ticks: u32, position: [f64; 3], mut order: Option<Order>| {
+        let mut input = Input::default();
+        input.hands[0].target = Target::Pointing { position, direction: [1.0, 0.0, 0.0] };
+        (0..ticks).for_each(|_| _ = runner.step(Intent { order: order.take(), ..input.into() }));
+        (runner.cycle.status(), runner.teleop().state().hands[0].pose.position)
     };
-    let tip = |bench: &Bench| bench.cycle.teleop().state().hands[0].pose.position;
-    aim(&mut bench, [0.25, 0.25, 0.85]);
-    bench.run(1.5, |_| {});
-    bench.cycle.order(Order::Reanchor);
-    aim(&mut bench, [0.05, 0.4, 1.1]);
-    assert_eq!(
-        [bench.run(0.1, |_| {}), bench.run(1.0, |_| {})],
-        [Status::Holding(Reason::Anchoring), Status::Following]
-    );
-    assert!(distance(tip(&bench), [0.25, 0.25, 0.85]) < 2e-3, "{:?}", tip(&bench));
-    aim(&mut bench, [0.05, 0.4, 1.15]);
-    bench.run(1.0, |_| {});
-    assert!(distance(tip(&bench), [0.25, 0.25, 0.9]) < 2e-3, "{:?}", tip(&bench));
+    let (_, first) = run(2000, [0.25, 0.25, 0.85], None);
+    assert_eq!(run(100, [0.05, 0.4, 1.1], Some(Order::Reanchor)).0, Status::Holding(Reason::Anchoring));
+    let (status, anchored) = run(1000, [0.05, 0.4, 1.1], None);
+    assert!(status == Status::Following && distance(anchored, first) < 2e-3, "{anchored:?}");
+    let (_, moved) = run(1000, [0.05, 0.4, 1.15], None);
+    assert!(distance(moved, [0.25, 0.25, 0.9]) < 2e-3, "{moved:?}");
 }
 
 #[test]

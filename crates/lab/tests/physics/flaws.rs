@@ -1,12 +1,12 @@
 //! The cycle on a robot that is not its model.
 
 use crate::{at, scene};
-use handhold::{Status, Teleop};
+use handhold::{Error, Observation, Status, Teleop};
 use handhold_lab::soak;
 use handhold_link::{Choice, Sim};
 use handhold_robot::Kinematics;
 use handhold_robot::spatial::Vec3;
-use handhold_runtime::Runner;
+use handhold_runtime::{Reading, RobotLink, Runner, Session};
 use handhold_scene::{Flaw, Scene};
 
 fn flawed(mut scene: Scene, kinds: &[Flaw], seed: u64) -> Scene {
@@ -87,4 +87,36 @@ fn mujoco_stays_up_under_a_hostile_operator() {
     let scene = flawed(Scene::open("g1-wall").unwrap(), &Flaw::ALL, 1);
     let soak = soak::run(&scene, &Choice::physics(true), 30_000, 1, || {}).unwrap();
     assert!(soak.fell == Some(false) && soak.com_error < Some(0.05) && soak.braced_time > 2.0, "{soak:?}");
+}
+
+/// The simulated robot, with one motor at a temperature.
+struct Heated(Sim, usize, f64);
+
+impl RobotLink for Heated {
+    fn period(&self) -> Option<f64> {
+        self.0.period()
+    }
+
+    fn read(&mut self, observation: &mut Observation) -> Result<Reading, Error> {
+        observation.temperatures.resize(observation.positions.len(), 40.0);
+        observation.temperatures[self.1] = self.2;
+        self.0.read(observation)
+    }
+
+    fn write(&mut self, session: &Session) -> Result<(), Error> {
+        self.0.write(session)
+    }
+}
+
+#[test]
+#[ignore = "needs MuJoCo"]
+fn mujoco_shifts_load_off_a_warm_motor() {
+    let scene = Scene::open("g1-wall").unwrap().with_settings(|settings| settings.retarget = handhold::Retarget::None);
+    let elbow = scene.robot.joint("right_elbow_joint").unwrap();
+    let [cool, warm] = [60.0, 118.0].map(|degrees| {
+        let mut run = Runner::new(&scene, Heated(Sim::new(&scene, 0.002).unwrap(), elbow, degrees)).unwrap();
+        (0..7900).for_each(|tick| _ = run.step(scene.script.input(tick)));
+        (run.teleop().region().area(), run.cycle.command().torques[elbow].abs(), run.cycle.status())
+    });
+    assert!(warm.0 < cool.0 && warm.1 < 0.9 * cool.1 && warm.2 == Status::Following, "{cool:?} {warm:?}");
 }
