@@ -218,6 +218,9 @@ impl Tableau {
         for (block, &[a, b, c, d]) in line.iter_mut().zip(&self.sources[..width]) {
             *block = (simd.load(Block([entries[a], entries[b], entries[c], entries[d]])) + simd.splat(0.0)).block();
         }
+        // On ARM the compiler would keep the gathered entries apart, and then add to them one by one.
+        #[cfg(target_arch = "aarch64")]
+        let line = &mut std::hint::black_box(line)[..width];
         let shares = self.basic.iter().map(|&weight| entries[weight * height]);
         add_lines(simd, line, None, shares.zip(HEADINGS..), &self.lines);
     }
