@@ -5,11 +5,11 @@ use crate::output::{self, Failure};
 use crate::progress::Progress;
 use crate::report::{self, Trace};
 use crate::trajectory::Trajectory;
-use handhold::{Error, Retarget};
-use handhold_record::Recorder;
-use handhold_runtime::{Operator, Runner, Scripted, Session, Sink, Summary, Tally, Unpaced};
+use handhold::{Error, Reason, Retarget, Status};
+use handhold_record::{Recorded, Recorder, Replay};
+use handhold_runtime::{Ideal, LinkStatus, Operator, Runner, Scripted, Session, Sink, Summary, Tally, Unpaced};
 use serde_json::{Map, Value, json};
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 #[derive(clap::Args)]
 pub struct Outputs {
@@ -64,18 +64,23 @@ pub fn play<S: Script>(
         let path = recording_path(folder, outputs.force)?;
         let recorder =
             Recorder::create(&path, &runner, manner.recording).map_err(|error| Failure::Other(error.to_string()))?;
-        files = Some((recorder, Trajectory::create(&folder.join("trajectory.csv"), &runner)?, path));
+        files = Some((Some(recorder), Trajectory::create(&folder.join("trajectory.csv"), &runner)?, path));
     }
-    let mut written = Ok(());
-    let ran = to_the_end(&mut script, &mut runner, tally, files.is_some(), |session, margin| {
-        let Some((recorder, trajectory, _)) = &mut files else { return };
-        recorder.record(session);
-        if written.is_ok() {
-            written = trajectory.add(session, margin);
+    let (summary, trace) = match &mut files {
+        None if runner.session.link.is_some() => {
+            (in_real_time(&mut script, &mut runner, tally, None)?, Trace::new(&runner))
         }
-    });
-    let (summary, trace) = ran?;
-    written?;
+        None => to_the_end(&mut script, &mut runner, tally, false, |_, _| {})?,
+        Some((recorder, trajectory, path)) if runner.session.link.is_some() => {
+            let summary = in_real_time(&mut script, &mut runner, tally, recorder.take())?;
+            // What is slow is done from the recording, once the robot no longer depends on it.
+            let mut replay = Replay::open(path)?;
+            let mut again = Runner::new(&replay.scene, Box::new(Recorded::open(path, runner.cycle.period())?) as _)?;
+            let tally = Tally::new(&again, None, &[])?;
+            (summary, into_files(&mut replay, &mut again, tally, None, trajectory)?.1)
+        }
+        Some((recorder, trajectory, _)) => into_files(&mut script, &mut runner, tally, recorder.as_mut(), trajectory)?,
+    };
     let (facts, remark) = script.remarks(&runner);
 
     let compares =
@@ -90,7 +95,7 @@ pub fn play<S: Script>(
     lines.extend(remark);
     if let Some(((recorder, trajectory, recording), folder)) = files.zip(outputs.out.as_ref()) {
         trajectory.finish()?;
-        recorder.finish().map_err(|error| Failure::Other(error.to_string()))?;
+        finish(recorder)?;
         let path = folder.join("report.html");
         output::write(&path, report::html(&runner, &(summary.clone(), trace), without.as_ref()))?;
         lines.push(format!(
@@ -106,16 +111,56 @@ pub fn play<S: Script>(
     document["warnings"] = json!(runner.scene.warnings);
     facts.into_iter().for_each(|(key, fact)| document[key] = fact);
     match (manner.output_is_taken, outputs.json) {
-        (false, false) => return output::print(lines.join("\n")),
-        (false, true) => return output::print_json(&document),
+        (false, false) => output::print(lines.join("\n"))?,
+        (false, true) => output::print_json(&document)?,
         (true, false) => output::tell(lines.join("\n")),
         (true, true) => output::tell(document),
     }
-    Ok(())
+    match runner.cycle.status() {
+        Status::Damping(reason) if summary.link.is_some() && !matches!(reason, Reason::Stopped | Reason::Stopping) => {
+            Err(Failure::Other(format!("the robot was damped, because {reason}")))
+        }
+        _ => Ok(()),
+    }
+}
+
+fn finish(recorder: Option<Recorder>) -> Result<(), Failure> {
+    recorder.map_or(Ok(()), Recorder::finish).map_err(|error| Failure::Other(error.to_string()))
+}
+
+/// Plays against a real robot, with only those sinks that never wait. The link is closed before anything else is done.
+fn in_real_time(
+    script: &mut impl Operator,
+    runner: &mut Runner,
+    mut tally: Tally,
+    mut recorder: Option<Recorder>,
+) -> Result<Summary, Failure> {
+    let mut record = |session: &Session| recorder.iter_mut().for_each(|recorder| recorder.record(session));
+    let ran = runner.run(script, &mut Unpaced, &mut [&mut tally, &mut record]);
+    runner.link = Box::new(Ideal);
+    ran?;
+    finish(recorder).map(|()| tally.finish(runner))
+}
+
+fn into_files(
+    script: &mut impl Operator,
+    runner: &mut Runner,
+    tally: Tally,
+    mut recorder: Option<&mut Recorder>,
+    trajectory: &mut Trajectory,
+) -> Result<(Summary, Trace), Failure> {
+    let mut written = Ok(());
+    let ran = to_the_end(script, runner, tally, true, |session, margin| {
+        recorder.iter_mut().for_each(|recorder| recorder.record(session));
+        if written.is_ok() {
+            written = trajectory.add(session, margin);
+        }
+    })?;
+    written.map(|()| ran)
 }
 
 fn to_the_end(
-    script: &mut impl Script,
+    script: &mut impl Operator,
     runner: &mut Runner,
     mut tally: Tally,
     traced: bool,
@@ -136,7 +181,7 @@ fn to_the_end(
     Ok((tally.finish(runner), trace))
 }
 
-fn recording_path(folder: &std::path::Path, replace: bool) -> Result<PathBuf, Failure> {
+fn recording_path(folder: &Path, replace: bool) -> Result<PathBuf, Failure> {
     let first = folder.join("recording.mcap");
     if replace && first.exists() {
         std::fs::remove_file(&first).map_err(|error| Failure::writing(&first, error))?;
@@ -183,8 +228,19 @@ fn describe(summary: &Summary, baseline: Option<&Summary>) -> Vec<String> {
             .cycle_us
             .map(|cycle| format!("Cycle    {:.0} µs median, {:.0} µs at the 99th percentile", cycle.median, cycle.p99)),
     );
+    lines.extend(summary.link.iter().flat_map(describe_link));
     // Limits and clearances are met in the normal course of things, so they are left to the JSON and the report.
     let unusual = summary.statuses.iter().filter(|status| !matches!(status.code, "at_joint_limit" | "avoiding"));
     lines.extend(unusual.map(|status| format!("{:>6.2} s {}", status.first_time, status.message)));
     lines
+}
+
+fn describe_link(link: &LinkStatus) -> Vec<String> {
+    let LinkStatus { states, bad_states, longest_gap_ms, period_us, latency_us, .. } = link;
+    let heard = format!("States   {states} taken and {bad_states} dropped, at most {longest_gap_ms:.1} ms apart");
+    let sent = (period_us.max > 0.0).then(|| {
+        let (period, latency) = (period_us.p99, latency_us.p99);
+        format!("Commands {period:.0} µs apart and {latency:.0} µs after their state, at the 99th percentile")
+    });
+    [heard].into_iter().chain(sent).collect()
 }

@@ -21,6 +21,9 @@ const LONGEST_PERIOD: f64 = 0.02;
 /// command to the drives. A step allocates nothing, cannot panic, and yields a safe command for any observation and
 /// input. The same of those give the same bits on one machine.
 ///
+/// A robot that hangs limp is armed instead: give [`Order::Wait`] before the first step, and send nothing while the
+/// status is [`Status::Waiting`]. [`Order::Start`] ramps it to the first state, and [`Order::Begin`] begins to balance.
+///
 /// ```
 /// use handhold::{Cycle, Input, Observation, Robot, Setup, Status};
 ///
@@ -71,9 +74,13 @@ impl Cycle {
         self.command()
     }
 
-    /// Asks the supervisor to stop, resume, re-anchor or damp.
+    /// Asks the supervisor to stop, resume, re-anchor, damp or arm.
     pub fn order(&mut self, order: Order) {
+        let was_arming = self.supervisor.is_arming();
         self.supervisor.order(order);
+        if was_arming && !self.supervisor.is_arming() {
+            self.robot.iter_mut().for_each(Embodiment::begin);
+        }
     }
 
     /// What the robot is doing, and why.
@@ -135,15 +142,23 @@ impl Cycle {
 
     /// Estimates, and looks for faults.
     pub fn observe(&mut self, observation: &Observation) {
-        let period = self.period();
-        let order = self.robot.as_mut().and_then(|robot| robot.observe(&mut self.teleop.inner, observation, period));
-        order.into_iter().for_each(|order| self.order(order));
+        let (period, status) = (self.period(), self.status());
+        let Some(robot) = &mut self.robot else { return };
+        if self.supervisor.is_arming() {
+            let fault = robot.observe_arming(&self.teleop.inner.body, observation, status, period);
+            self.supervisor.found_while_arming(fault, robot.ramp.is_done());
+        } else if let Some(order) = robot.observe(&mut self.teleop.inner, observation, period) {
+            self.order(order);
+        }
     }
 
     /// Supervises, and ticks the loop.
     pub fn tick(&mut self, input: &Input, mut presence: Presence) {
         presence.hold = presence.hold.or(input.hold.then_some(Reason::Paused));
         self.supervisor.decide(presence, self.teleop.settings().period);
+        if self.supervisor.is_arming() {
+            return self.teleop.inner.body.pass_time();
+        }
         if self.supervisor.anchors {
             // An operator that keeps epochs takes up the new goals. Any other is followed at an offset.
             self.teleop.inner.reanchor(presence.epoch.is_none());
@@ -155,6 +170,11 @@ impl Cycle {
     pub fn control(&mut self) {
         let (status, period) = (self.status(), self.period());
         self.robot.iter_mut().for_each(|robot| robot.control(&self.teleop.inner.body, status, period));
+    }
+
+    /// Whether damping has been ordered, so that the robot will never move again.
+    pub fn has_ended(&self) -> bool {
+        self.supervisor.has_ended()
     }
 
     /// Counts the re-anchorings.

@@ -6,7 +6,7 @@ use crate::estimate::Observer;
 use crate::math::low_pass;
 use crate::stability::Stance;
 use crate::stability::engine::Engine;
-use crate::supervise::{Order, Status, Watch};
+use crate::supervise::{Order, Ramp, Reason, Status, Watch};
 use crate::teleop::Loop;
 use crate::teleop::body::Body;
 use handhold_robot::{BASE, Configuration, Error};
@@ -22,12 +22,15 @@ pub(crate) struct Embodiment {
     /// By joint: the share of its torque that its heat leaves it.
     pub spared: Vec<f64>,
     watch: Watch,
+    pub ramp: Ramp,
+    /// The estimator as it is before its first observation.
+    fresh: Observer,
     /// The stance that was last measured, and its region.
     pub stance: Stance,
     engine: Engine,
 }
 
-handhold_solve::copy_in_place!(pub Embodiment { plain: motors, spared, watch; deep: observer, controller, stance, engine; });
+handhold_solve::copy_in_place!(pub Embodiment { plain: motors, spared, watch; deep: observer, controller, ramp, stance, engine; scratch: fresh; });
 
 impl Embodiment {
     pub fn new(plan: &Body) -> Result<Self, Error> {
@@ -41,6 +44,8 @@ impl Embodiment {
             controller: Impedance::new(plan, &motors),
             spared: vec![1.0; motors.len()],
             watch: Watch::default(),
+            ramp: Ramp::new(plan.positions()),
+            fresh: Observer::new(plan, plan.robot.humanoid()?),
             stance,
             engine: Engine::new(plan.model(), size),
             motors,
@@ -61,12 +66,37 @@ impl Embodiment {
             *spared += (now - *spared) * low_pass(elapsed, HEAT_TIME);
             regions.set_limit(joint, motor.available(plan.state.velocity[BASE + joint]) * share * *spared);
         }
-        self.watch.check(plan, &self.motors, seen, &self.observer.tracker, elapsed)
+        self.watch.check(plan, &self.motors, seen, &self.observer.tracker, true, elapsed)
+    }
+
+    /// Takes an observation of a robot that may hang from a rope. It is shown and watched, but the loop hears nothing.
+    pub fn observe_arming(&mut self, plan: &Body, seen: &Observation, status: Status, period: f64) -> Option<Order> {
+        let elapsed = match self.watch.admit(plan, seen, &self.observer.tracker, period) {
+            Ok(elapsed) => elapsed,
+            Err(order) => return if self.watch.has_seen() { order } else { Some(Order::Stop(Reason::NoRobot)) },
+        };
+        self.observer.update(plan, &self.motors, seen, self.controller.needed(), elapsed);
+        let fault = self.watch.check(plan, &self.motors, seen, &self.observer.tracker, false, elapsed);
+        if !matches!(status, Status::Waiting(_)) {
+            return fault;
+        }
+        // A limp robot hangs in any posture.
+        self.ramp.start_from(&seen.positions);
+        fault.filter(|order| matches!(order, Order::Damp(_)))
+    }
+
+    /// Forgets what was learned on the rope. The next observation is of a robot that stands still on both feet.
+    pub fn begin(&mut self) {
+        self.observer.copy_from(&self.fresh);
+        self.watch = Watch::default();
     }
 
     pub fn control(&mut self, plan: &Body, status: Status, period: f64) {
-        if matches!(status, Status::Damping(_)) {
+        if matches!(status, Status::Damping(_) | Status::Waiting(_)) {
             self.controller.damp(&self.motors);
+        } else if !status.balances() {
+            let elapsed = if status == Status::Ramping { period } else { 0.0 };
+            self.ramp.command(plan.positions(), &self.motors, elapsed, &mut self.controller.command);
         } else if self.watch.blind == 0.0 {
             self.controller.track(plan, &self.observer.tracker, &self.motors, &self.spared, period);
         } else if self.watch.blind > plan.settings.observation_timeout {

@@ -1,5 +1,6 @@
 //! Opens the link that a user has named.
 
+use crate::network::Network;
 use crate::sim::Sim;
 use crate::stdio::Stdio;
 use handhold::Error;
@@ -15,6 +16,8 @@ pub enum Kind {
     Sim,
     /// Any, on standard input and output.
     Stdio,
+    /// A Unitree G1 or H1-2, over DDS.
+    Unitree,
 }
 
 /// Which robot to drive, and how.
@@ -24,6 +27,8 @@ pub struct Choice {
     pub kind: Option<Kind>,
     /// The link's cycle, in seconds. By default the tick's.
     pub period: Option<f64>,
+    /// For a Unitree robot.
+    pub network: Network,
 }
 
 impl Choice {
@@ -43,6 +48,10 @@ impl Choice {
             None => Box::new(Ideal),
             Some(Kind::Sim) => Box::new(Sim::new(scene, period)?),
             Some(Kind::Stdio) => Box::new(Stdio::new(scene, period, std::io::stdin().lock(), std::io::stdout())?),
+            #[cfg(feature = "unitree")]
+            Some(Kind::Unitree) => Box::new(crate::unitree::Unitree::open(scene, period, &self.network)?),
+            #[cfg(not(feature = "unitree"))]
+            Some(Kind::Unitree) => return Err(Error::new("this build lacks the cargo feature `unitree`")),
         };
         Runner::new(scene, link)
     }

@@ -4,9 +4,13 @@
 //! This crate is internal to Handhold and its interface may change. Depend on `handhold`.
 
 mod choice;
+mod network;
 pub mod sim;
 mod stdio;
+#[cfg(feature = "unitree")]
+mod unitree;
 
 pub use choice::{Choice, Kind};
+pub use network::{Hands, Network};
 pub use sim::Sim;
 pub use stdio::Stdio;

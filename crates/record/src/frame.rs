@@ -2,7 +2,7 @@
 
 use crate::messages::Digest;
 use handhold::{Configuration, HandState, JointCommand, Mode, Notice, Observation, Order, Status};
-use handhold_runtime::Session;
+use handhold_runtime::{LinkStatus, Session};
 
 /// The outputs of one tick.
 #[derive(Debug)]
@@ -16,6 +16,8 @@ pub(crate) struct Frame {
     /// With a robot.
     pub measured_margin: Option<f64>,
     pub status: Status,
+    /// With a real robot.
+    pub link: Option<LinkStatus>,
     pub sensitivity: f64,
     pub mode: Mode,
     pub hands: [HandState; 2],
@@ -33,6 +35,7 @@ impl Frame {
         Self {
             measured_margin,
             status,
+            link: None,
             tick,
             digest,
             desired,
@@ -54,6 +57,7 @@ impl Frame {
         (self.com, self.margin, self.sensitivity) = (state.com, state.margin, state.sensitivity);
         (self.mode, self.hands, self.status) = (state.mode, state.hands, session.cycle.status());
         self.measured_margin = session.measured_margin.filter(|_| session.has_robot());
+        self.link = session.link;
         self.desired.copy_from(&state.stance.configuration);
         self.actual.copy_from(&session.stance().configuration);
         self.notices.clone_from(&state.notices);

@@ -142,6 +142,7 @@ impl Writer {
         });
         frame.margin.into_iter().for_each(|margin| state["margin"] = margin.into());
         frame.measured_margin.into_iter().for_each(|margin| state["measured_margin"] = margin.into());
+        frame.link.into_iter().for_each(|link| state["link"] = json!(link));
         if frame.actual != frame.desired {
             state["simulated"] = named(&frame.actual);
         }

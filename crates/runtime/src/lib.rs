@@ -4,6 +4,7 @@
 //! This crate is internal to Handhold and its interface may change. Depend on `handhold`.
 
 mod clock;
+mod health;
 mod link;
 mod object;
 mod operator;
@@ -14,6 +15,7 @@ mod tally;
 mod timing;
 
 pub use clock::{Clock, RealTime, Unpaced};
+pub use health::{Heat, LinkStatus};
 pub use link::{Ideal, Reading, RobotLink};
 pub use object::Grasp;
 pub use operator::{Operator, Scripted};

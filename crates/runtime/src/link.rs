@@ -1,5 +1,6 @@
 //! Where a robot is plugged in.
 
+use crate::health::LinkStatus;
 use crate::session::{Session, Truth};
 use handhold::{Error, Observation, Order};
 
@@ -25,6 +26,11 @@ pub trait RobotLink {
 
     /// Where a simulated robot truly is.
     fn truth(&self) -> Option<&Truth> {
+        None
+    }
+
+    /// How a link to a real robot is doing. Such a link keeps the time itself, and nothing else may make it wait.
+    fn status(&self) -> Option<LinkStatus> {
         None
     }
 }
@@ -62,5 +68,9 @@ impl<L: RobotLink + ?Sized> RobotLink for Box<L> {
 
     fn truth(&self) -> Option<&Truth> {
         (**self).truth()
+    }
+
+    fn status(&self) -> Option<LinkStatus> {
+        (**self).status()
     }
 }

@@ -51,8 +51,10 @@ impl Operator for Scripted {
     }
 
     fn goes_on(&mut self, session: &mut Session) -> Result<bool, Error> {
-        // A cycle that has begun is finished, and a robot gets at least one.
-        if session.ticks >= self.ticks.max(session.has_robot().into()) && session.starts_cycle() {
+        // A cycle that has begun is finished, and a robot gets at least one. A real one would fall if it were left, so
+        // it balances on until it is told to damp.
+        let is_needed = session.link.is_some() && !session.cycle.has_ended();
+        if session.script_ticks >= self.ticks.max(session.has_robot().into()) && session.starts_cycle() && !is_needed {
             return Ok(false);
         }
         let frame_ticks = (FRAME_PERIOD / session.teleop().settings().period).round() as u64;
@@ -63,7 +65,7 @@ impl Operator for Scripted {
     }
 
     fn intent(&mut self, session: &mut Session) -> Intent {
-        let input: Input = session.scene.script.input(session.ticks);
+        let input: Input = session.scene.script.input(session.script_ticks);
         input.into()
     }
 }

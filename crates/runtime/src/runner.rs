@@ -29,7 +29,9 @@ pub struct Runner<L = Box<dyn RobotLink>> {
 impl<L: RobotLink> Runner<L> {
     /// The robot must stand as the scene starts.
     pub fn new(scene: &Scene, link: L) -> Result<Self, Error> {
-        Ok(Self { session: Session::new(scene, link.period(), link.truth())?, link })
+        let mut session = Session::new(scene, link.period(), link.truth())?;
+        session.link = link.status();
+        Ok(Self { session, link })
     }
 
     /// Runs until the operator or the link ends it.
@@ -40,7 +42,7 @@ impl<L: RobotLink> Runner<L> {
         sinks: &mut [&mut dyn Sink],
     ) -> Result<(), Error> {
         while self.tick(operator, sinks)? {
-            if self.session.starts_cycle() {
+            if self.session.starts_cycle() && self.session.link.is_none() {
                 self.session.late_cycles += u64::from(clock.wait(self.session.cycle.period()));
             }
         }
@@ -67,6 +69,7 @@ impl<L: RobotLink> Runner<L> {
             if let Err(error) = link.write(session) {
                 return self.fail(error);
             }
+            session.link = link.status();
         }
         session.conclude(link.truth());
         sinks.iter_mut().for_each(|sink| sink.record(session));

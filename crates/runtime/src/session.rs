@@ -1,8 +1,9 @@
 //! The record of the last tick: its inputs and its outputs. Recordings, reports, the console and ROS 2 are views of it.
 
+use crate::health::LinkStatus;
 use crate::object::{self, Grasp};
 use handhold::{
-    Configuration, Cycle, Error, Input, Observation, Order, Presence, Request, Side, Stance, Surface, Teleop,
+    Configuration, Cycle, Error, Input, Observation, Order, Presence, Request, Side, Stance, Status, Surface, Teleop,
 };
 use handhold_robot::Kinematics;
 use handhold_robot::spatial::Vec3;
@@ -71,6 +72,8 @@ pub struct Session {
     pub cycle: Cycle,
     /// The ticks so far.
     pub ticks: u64,
+    /// Those that count for the scene's script. On a real robot, it runs only while the robot follows.
+    pub script_ticks: u64,
     /// The cycles that began more than a period after they were due.
     pub late_cycles: u64,
     /// What the operator asked of the last tick.
@@ -81,6 +84,8 @@ pub struct Session {
     pub robot_order: Option<Order>,
     /// Whether the last command is the run's last.
     pub done: bool,
+    /// With a real robot.
+    pub link: Option<LinkStatus>,
     /// With a simulated robot.
     pub truth: Option<Truth>,
     /// The margin as the robot itself measures it. With no robot, it is the planned one.
@@ -116,11 +121,13 @@ impl Session {
         Ok(Self {
             scene: scene.clone(),
             ticks: 0,
+            script_ticks: 0,
             late_cycles: 0,
             intent: Intent::default(),
             observation: Observation::at_rest(&scene.robot, start)?,
             robot_order: None,
             done: false,
+            link: None,
             truth: truth.cloned(),
             measured_margin: cycle.teleop().state().margin,
             tick_time: Duration::ZERO,
@@ -173,14 +180,15 @@ impl Session {
         self.truth.iter_mut().zip(&other.truth).for_each(|(own, other)| own.copy_from(other));
         self.surfaces.clone_from(&other.surfaces);
         (self.ticks, self.intent, self.was_closed) = (other.ticks, other.intent, other.was_closed);
+        self.script_ticks = other.script_ticks;
         (self.grasp, self.object, self.carrier) = (other.grasp, other.object, other.carrier);
     }
 
     pub(crate) fn estimate(&mut self, order: Option<Order>) {
         let started = Instant::now();
+        order.into_iter().for_each(|order| self.cycle.order(order));
         self.cycle.observe(&self.observation);
         (self.cycle_time, self.robot_order) = (started.elapsed(), order);
-        order.into_iter().for_each(|order| self.cycle.order(order));
     }
 
     pub(crate) fn supervise_and_tick(&mut self, intent: Intent) {
@@ -194,13 +202,15 @@ impl Session {
         self.cycle.tick(&informed, intent.presence);
         self.tick_time = started.elapsed();
         (self.ticks, self.cycle_time) = (self.ticks + 1, self.cycle_time + self.tick_time);
+        self.script_ticks += u64::from(self.link.is_none() || self.cycle.status() == Status::Following);
     }
 
-    /// `end` is the tick at which the run ends, if that is known.
+    /// `end` is the script's tick at which the run ends, if that is known.
     pub(crate) fn control(&mut self, end: Option<u64>) {
         let started = Instant::now();
         self.cycle.control();
-        (self.cycle_time, self.done) = (self.cycle_time + started.elapsed(), end.is_some_and(|end| self.ticks >= end));
+        (self.cycle_time, self.done) =
+            (self.cycle_time + started.elapsed(), end.is_some_and(|end| self.script_ticks >= end));
     }
 
     /// Brings the views of the robot up to date, and moves the object.

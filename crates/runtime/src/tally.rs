@@ -1,12 +1,17 @@
-//! Sums up a run, tick by tick, in constant memory.
+//! Sums up a run, tick by tick, in constant memory. Beside a real robot it solves nothing, and allocates nothing.
 
+use crate::health::LinkStatus;
 use crate::object::Grasp;
 use crate::session::Session;
 use crate::sink::Sink;
 use crate::timing::{Quantiles, Timings};
-use handhold::{Analyzer, Error, Law, Notice, Phase, Retarget, Status};
+use handhold::{Analyzer, Error, Law, Notice, Phase, Retarget, Stance, Status};
 use handhold_scene::stance_file::StanceFile;
 use serde::Serialize;
+
+/// The kinds of remark that are kept, and the contacts and loads that a snapshot has room for from the start.
+const MOST_REMARKS: usize = 1024;
+const SNAPSHOT_ROOM: usize = 64;
 
 /// The robot at one time.
 #[derive(Clone, Debug, Serialize)]
@@ -70,11 +75,14 @@ pub struct Summary {
     /// With physics: whether the simulation broke down, which also counts as a fall.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub diverged: Option<bool>,
-    /// What the robot was doing at the end: `following`, `holding` or `damping`.
+    /// What the robot was doing at the end, such as `following`, `holding` or `damping`.
     pub status: &'static str,
     /// With a robot: the estimator, the ticks and the controller of one cycle together.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub cycle_us: Option<Quantiles>,
+    /// With a real robot: how its link was doing at the end.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub link: Option<LinkStatus>,
     /// One teleoperation tick.
     pub tick_us: Quantiles,
     /// What limited the robot, and what was refused.
@@ -89,9 +97,10 @@ pub struct Tally {
     /// The last tick's margin, at the robot's actual stance.
     pub margin: Option<f64>,
     analyzer: Analyzer,
-    /// The ticks that still need a snapshot, the next one last.
-    wanted: Vec<u64>,
-    snapshots: Vec<Snapshot>,
+    /// The script's ticks that still need a snapshot, each with room for it, the next one last.
+    wanted: Vec<(u64, Stance)>,
+    /// Each one's time, margin and stance.
+    snapshots: Vec<(f64, Option<f64>, Stance)>,
     statuses: Vec<Remark>,
     timings: Timings,
     cycle_timings: Timings,
@@ -105,14 +114,14 @@ impl Tally {
     /// A tally that takes snapshots at these times, which must lie within the run's `ticks` if they are known.
     pub fn new(session: &Session, ticks: Option<u64>, snapshots: &[f64]) -> Result<Self, Error> {
         let period = session.teleop().settings().period;
-        let (wanted, statuses, timings, cycle_timings) = Default::default();
+        let (wanted, timings, cycle_timings) = Default::default();
         let (margin, braced_ticks, margin_sum, min_margin, overall_min_margin) = Default::default();
         let mut tally = Self {
             margin,
             analyzer: Analyzer::new(&session.scene.robot),
             wanted,
-            snapshots: Vec::new(),
-            statuses,
+            snapshots: Vec::with_capacity(snapshots.len()),
+            statuses: Vec::with_capacity(MOST_REMARKS),
             timings,
             cycle_timings,
             braced_ticks,
@@ -127,9 +136,12 @@ impl Tally {
                 0.0,
                 ticks.map_or(1e9, |ticks| (ticks as f64 * period * 1e9).round() / 1e9),
             )?;
-            tally.wanted.push((time / period).round() as u64);
+            let mut room = session.stance().clone();
+            room.contacts.reserve(SNAPSHOT_ROOM);
+            room.loads.reserve(SNAPSHOT_ROOM);
+            tally.wanted.push(((time / period).round() as u64, room));
         }
-        tally.wanted.sort_by(|a, b| b.cmp(a));
+        tally.wanted.sort_by_key(|(tick, _)| std::cmp::Reverse(*tick));
         tally.measure(session);
         Ok(tally)
     }
@@ -138,10 +150,14 @@ impl Tally {
     fn measure(&mut self, session: &Session) {
         let state = session.teleop().state();
         let mut solve = || self.analyzer.solve(session.stance()).ok()?.margin();
-        self.margin = if session.has_robot() { solve() } else { state.margin };
-        while self.wanted.pop_if(|tick| *tick <= session.ticks).is_some() {
-            let stance = StanceFile::new(&session.scene.file.robot, &session.scene.robot, session.stance());
-            self.snapshots.push(Snapshot { time: state.time, margin: self.margin, stance });
+        self.margin = match session.link {
+            Some(_) => session.measured_margin,
+            None if session.has_robot() => solve(),
+            None => state.margin,
+        };
+        while let Some((_, mut stance)) = self.wanted.pop_if(|(tick, _)| *tick <= session.script_ticks) {
+            stance.copy_from(session.stance());
+            self.snapshots.push((state.time, self.margin, stance));
         }
     }
 
@@ -150,18 +166,30 @@ impl Tally {
         if let Some(known) = self.statuses.iter_mut().find(|remark| remark.topic == topic) {
             return known.duration += duration;
         }
-        let (code, message) = match topic {
-            Topic::Notice(notice) => (notice.code(), notice.describe(&session.scene.robot)),
-            Topic::Status(status) => {
-                (status.reason().map_or(status.code(), |reason| reason.code()), status.to_string())
-            }
+        let code = match topic {
+            Topic::Notice(notice) => notice.code(),
+            Topic::Status(status @ Status::Ramping) => status.code(),
+            Topic::Status(status) => status.reason().map_or(status.code(), |reason| reason.code()),
         };
-        self.statuses.push(Remark { code, message, first_time, duration, topic });
+        if self.statuses.len() < MOST_REMARKS {
+            self.statuses.push(Remark { code, message: String::new(), first_time, duration, topic });
+        }
     }
 
     /// The summary.
-    pub fn finish(self, session: &Session) -> Summary {
-        let settings = session.teleop().settings();
+    pub fn finish(mut self, session: &Session) -> Summary {
+        let (settings, scene) = (session.teleop().settings(), &session.scene);
+        for remark in &mut self.statuses {
+            remark.message = match remark.topic {
+                Topic::Notice(notice) => notice.describe(&scene.robot),
+                Topic::Status(status) => status.to_string(),
+            };
+        }
+        let snapshots = self.snapshots.iter().map(|&(time, margin, ref stance)| Snapshot {
+            time,
+            margin,
+            stance: StanceFile::new(&scene.file.robot, &scene.robot, stance),
+        });
         Summary {
             scene: session.scene.name.clone(),
             retarget: settings.retarget,
@@ -177,9 +205,10 @@ impl Tally {
             diverged: session.truth.as_ref().map(|truth| truth.diverged),
             status: session.cycle.status().code(),
             cycle_us: session.has_robot().then(|| self.cycle_timings.quantiles()),
+            link: session.link,
             tick_us: self.timings.quantiles(),
             statuses: self.statuses,
-            snapshots: self.snapshots,
+            snapshots: snapshots.collect(),
         }
     }
 }
@@ -193,7 +222,10 @@ impl Sink for Tally {
         if session.starts_cycle() {
             self.cycle_timings.add(session.cycle_time);
         }
-        self.overall_min_margin = lower(self.overall_min_margin);
+        // A real robot hangs from a rope before it balances, and after.
+        if session.link.is_none() || status.balances() {
+            self.overall_min_margin = lower(self.overall_min_margin);
+        }
         if state.hands.iter().any(|hand| hand.phase == Phase::Loaded) {
             self.braced_ticks += 1;
             self.margin_sum += margin;

@@ -20,7 +20,7 @@ pub struct Args {
 pub fn run(Args { scene: options, link, outputs }: Args) -> Result<(), Failure> {
     let scene = options.open()?;
     let choice = link.choice(&options, &scene)?;
-    let recording = handhold_record::Options { live: false, observations: true };
+    let recording = handhold_record::Options { live: choice.kind == Some(Kind::Unitree), observations: true };
     let manner = Manner { recording, output_is_taken: choice.kind == Some(Kind::Stdio) };
     play::play((Scripted::new(&scene, options.perceive)?, choice.open(&scene)?), None, &outputs, manner)
 }

@@ -24,7 +24,7 @@ use crate::output::Failure;
 pub enum Command {
     /// Run a scene with its scripted operator
     Run(run::Args),
-    /// Run a scene's operator against a robot: the simulated one, or your own
+    /// Run a scene's operator against a robot: the simulated one, a Unitree G1, or your own
     Drive(drive::Args),
     /// Drive the robot live, from a browser or a headset
     #[cfg(feature = "console")]

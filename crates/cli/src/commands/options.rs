@@ -1,7 +1,7 @@
 //! The options that several commands share.
 
 use handhold::{Error, Law, Retarget};
-use handhold_link::{Choice, Kind};
+use handhold_link::{Choice, Hands, Kind, Network};
 use handhold_scene::{Flaw, Scene};
 use std::path::PathBuf;
 
@@ -64,12 +64,25 @@ const LINK_PERIOD: f64 = 0.002;
 
 #[derive(clap::Args, Clone)]
 pub struct LinkOptions {
-    /// The robot: sim, the built-in one in MuJoCo; or stdio, any driver on standard input and output
+    /// The robot: sim, the built-in one in MuJoCo; stdio, any driver on standard input and output; or unitree, a G1
+    /// or H1-2 over DDS
     #[arg(long, value_parser = parse::<Kind>)]
     pub link: Option<Kind>,
     /// The link's cycle, a multiple of the tick's [default: 0.002]
     #[arg(long, value_name = "SECONDS", requires = "link", allow_negative_numbers = true)]
     pub period: Option<f64>,
+    /// The network interface that a Unitree robot is plugged into
+    #[arg(long, value_name = "NAME", required_if_eq("link", "unitree"))]
+    interface: Option<String>,
+    /// Its DDS domain [default: 0]
+    #[arg(long, value_name = "N")]
+    domain: Option<u16>,
+    /// Only watch it, and create no writer
+    #[arg(long)]
+    listen: bool,
+    /// Open and close its hands: dex3, dex1, inspire-dfx or inspire-ftp
+    #[arg(long, value_parser = parse::<Hands>, value_name = "KIND")]
+    hands: Option<Hands>,
 }
 
 impl LinkOptions {
@@ -82,6 +95,20 @@ impl LinkOptions {
             }
             choice.kind = Some(kind);
             choice.period = self.period.or(Some(tick * (LINK_PERIOD / tick).round().max(1.0)));
+        }
+        let Self { domain, listen, hands, .. } = *self;
+        match self.interface.clone().filter(|_| self.link == Some(Kind::Unitree)) {
+            Some(_) if options.perceive => {
+                return Err(Error::new("--perceive uses a simulated camera, so it is not for a real robot"));
+            }
+            Some(interface) => {
+                let tell: fn(&str) = |line| crate::output::tell(line);
+                choice.network = Network { interface, domain: domain.unwrap_or(0), listen, hands, tell: Some(tell) };
+            }
+            None if self.interface.is_some() || domain.is_some() || listen || hands.is_some() => {
+                return Err(Error::new("--interface, --domain, --listen and --hands are for --link unitree"));
+            }
+            None => {}
         }
         Ok(choice)
     }

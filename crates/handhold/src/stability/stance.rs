@@ -91,7 +91,7 @@ pub struct Stance {
     pub acceleration: [f64; 3],
 }
 
-handhold_solve::copy_in_place!(pub(crate) Stance {
+handhold_solve::copy_in_place!(pub Stance {
     plain: contacts, loads, cone_edges, actuation, acceleration;
     deep: configuration;
 });

@@ -50,6 +50,14 @@ reasons! {
     Tilted "tilted" "the robot has tilted",
     Fallen "fallen" "the robot is falling",
     Overheated "overheated" "a motor is too hot",
+    Listening "listening" "the link only listens",
+    NotStarted "not_started" "start has not been pressed",
+    NotBegun "not_begun" "balance has not been begun",
+    Contested "contested" "another controller is sending commands",
+    MotorFault "motor_fault" "a motor reports a fault",
+    LostRemote "lost_remote" "the remote control is not heard",
+    Panicked "panicked" "the program has met a fault of its own",
+    Stalled "stalled" "the control thread has stalled",
 }
 
 /// What the robot is doing. It displays as a sentence for people.
@@ -63,6 +71,12 @@ pub enum Status {
     Holding(Reason),
     /// The drives only damp, so it sinks. This lasts: to go on, stand it up and make a new cycle.
     Damping(Reason),
+    /// Nothing is to be sent to the drives. See [`Order::Wait`].
+    Waiting(Reason),
+    /// The joints move to the standing posture. It does not keep its balance.
+    Ramping,
+    /// The joints are held stiff. It does not keep its balance.
+    Standing(Reason),
 }
 
 impl Status {
@@ -70,16 +84,27 @@ impl Status {
     pub fn reason(self) -> Option<Reason> {
         match self {
             Self::Following => None,
-            Self::Holding(reason) | Self::Damping(reason) => Some(reason),
+            Self::Ramping => Some(Reason::NotBegun),
+            Self::Holding(reason) | Self::Damping(reason) | Self::Waiting(reason) | Self::Standing(reason) => {
+                Some(reason)
+            }
         }
     }
 
-    /// A name for programs: `following`, `holding` or `damping`.
+    /// Whether it keeps its balance.
+    pub fn balances(self) -> bool {
+        matches!(self, Self::Following | Self::Holding(_))
+    }
+
+    /// A name for programs: `following`, `holding`, `damping`, `waiting`, `ramping` or `standing`.
     pub fn code(self) -> &'static str {
         match self {
             Self::Following => "following",
             Self::Holding(_) => "holding",
             Self::Damping(_) => "damping",
+            Self::Waiting(_) => "waiting",
+            Self::Ramping => "ramping",
+            Self::Standing(_) => "standing",
         }
     }
 }
@@ -90,6 +115,9 @@ impl fmt::Display for Status {
             Self::Following => f.write_str("Following the operator."),
             Self::Holding(reason) => write!(f, "Holding still, because {reason}."),
             Self::Damping(reason) => write!(f, "The motors only damp, because {reason}."),
+            Self::Waiting(reason) => write!(f, "Nothing is sent to the motors, because {reason}."),
+            Self::Ramping => f.write_str("Moving to the standing posture, with no balance."),
+            Self::Standing(reason) => write!(f, "The joints are held stiff, with no balance, because {reason}."),
         }
     }
 }
@@ -105,6 +133,13 @@ pub enum Order {
     Resume,
     /// Come to rest, and then take the operator's targets to mean where the robot is.
     Reanchor,
-    /// Let the drives only damp, for good. A robot that stands free will fall.
+    /// Let the drives only damp, for good. A robot that stands free will fall. One that waits is never sent anything.
     Damp(Reason),
+    /// Before the first step: send nothing until [`Self::Start`]. While the robot waits: change the reason. It can start
+    /// only while that is [`Reason::NotStarted`]. At any other time this is ignored.
+    Wait(Reason),
+    /// Ramp a robot that waits to the standing posture. It is ignored while anything is in the way.
+    Start,
+    /// Begin to balance a robot that stands, upright and in its posture. Or end a hold that a fault began.
+    Begin,
 }

@@ -69,6 +69,11 @@ impl Watch {
         joints || Vec3::from(seen.gyroscope).norm() > FASTEST || Vec3::from(seen.accelerometer).norm() > HARDEST
     }
 
+    /// Whether there has been a usable observation.
+    pub fn has_seen(&self) -> bool {
+        self.seen
+    }
+
     /// The gravest fault that the estimate shows.
     pub fn check(
         &mut self,
@@ -76,6 +81,7 @@ impl Watch {
         motors: &[Motor],
         seen: &Observation,
         measured: &Tracker,
+        balances: bool,
         period: f64,
     ) -> Option<Order> {
         let (settings, desired) = (&plan.settings, &plan.state.stance.configuration);
@@ -89,9 +95,11 @@ impl Watch {
         self.astray = if astray { self.astray + period } else { 0.0 };
         let hot =
             seen.temperatures.iter().zip(motors).any(|(&temperature, motor)| temperature >= motor.temperatures[1]);
-        let falls = tilt > settings.fall_tilt_deg || miss.z > FALL_DROP || miss.xy().norm() > FALL_ASIDE;
+        // The feet of a robot that does not balance may hang in the air, so they say nothing of where its CoM is.
+        let (topples, sinks) = (tilt > settings.fall_tilt_deg, miss.z > FALL_DROP || miss.xy().norm() > FALL_ASIDE);
         let faults = [
-            (falls, Order::Damp(Reason::Fallen)),
+            (balances && (topples || sinks), Order::Damp(Reason::Fallen)),
+            (topples, Order::Damp(Reason::Tilted)),
             (hot, Order::Damp(Reason::Overheated)),
             (tilt > settings.max_tilt_deg, Order::Stop(Reason::Tilted)),
             (self.astray > ASTRAY_TIME, Order::Stop(Reason::NotTracking)),

@@ -140,10 +140,15 @@ impl Body {
         }
     }
 
-    /// Moves at the state's velocity for one period.
-    pub fn advance(&mut self) {
+    /// Lets one period pass.
+    pub fn pass_time(&mut self) {
         self.ticks += 1;
         self.state.time = self.ticks as f64 * self.settings.period;
+    }
+
+    /// Moves at the state's velocity for one period.
+    pub fn advance(&mut self) {
+        self.pass_time();
         self.state.stance.configuration.integrate(&self.state.velocity, self.settings.period);
         self.kinematics.update(self.robot.model(), &self.state.stance.configuration);
         self.limbs.locate(self.robot.model(), &self.kinematics);

@@ -1,5 +1,6 @@
 //! The library, through the scenes and stances that the other crates make for it.
 
+mod arming;
 mod bad_input;
 mod baselines;
 mod bracing;
