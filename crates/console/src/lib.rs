@@ -3,6 +3,7 @@
 //! ```text
 //! page → server → inbox → live loop (1 kHz) → snapshot → presenter → server → pages
 //!                             ↑ surfaces ← camera ← stance ↲
+//! the robot's camera → video → server → pages, and the recording
 //! ```
 //!
 //! Each of these has a thread of its own. The live loop only ever tries their locks, so none can make it wait.
@@ -13,6 +14,7 @@ mod live;
 mod present;
 mod protocol;
 mod server;
+mod video;
 
 use handhold::Error;
 use handhold_scene::Scene;
@@ -37,6 +39,10 @@ pub struct Options {
     pub perceive: bool,
     /// Record to this file. Each reset starts another, with a number in its name.
     pub record: Option<PathBuf>,
+    /// Show the JPEGs that are published at this ZeroMQ address.
+    pub video: Option<String>,
+    /// Each holds the left eye's picture and the right's, side by side.
+    pub stereo: bool,
 }
 
 /// What the person who started the console should be told.
@@ -75,6 +81,7 @@ type Tell<'a> = &'a (dyn Fn(Event) + Sync);
 
 /// Runs the scene live and serves its console, until Ctrl-C or SIGTERM.
 pub fn serve(scene: &Scene, options: &Options, tell: &(dyn Fn(Event) + Sync)) -> Result<(), Failure> {
+    let video = options.video.as_deref().map(video::Source::find).transpose()?;
     let server = Server::bind(options)?;
     let perceiver = options.perceive.then(|| Perceiver::new(scene)).transpose()?;
     let model = Model::new(scene, options, tell)?;
@@ -84,6 +91,9 @@ pub fn serve(scene: &Scene, options: &Options, tell: &(dyn Fn(Event) + Sync)) ->
         let presenter = threads.spawn(|| exchange.while_running(|| present::run(scene, &exchange, &feeds, tell)));
         if let Some(perceiver) = perceiver {
             threads.spawn(|| exchange.while_running(|| live::camera::run(scene, perceiver, &exchange, &feeds)));
+        }
+        if let Some(video) = &video {
+            threads.spawn(|| exchange.while_running(|| video.run(&exchange, &feeds, tell)));
         }
         let (presenter, shared) = (presenter.thread().clone(), &exchange);
         let control =

@@ -1,6 +1,7 @@
 //! Messages in Foxglove's own schemas, which its 3D panel draws, and JSON schemas for all messages.
 
 use crate::frame::Frame;
+use base64::prelude::{BASE64_STANDARD, Engine};
 use handhold::{Robot, Surface};
 use handhold_robot::Kinematics;
 use serde_json::{Map, Value, json};
@@ -10,6 +11,8 @@ const LINE_LOOP: u8 = 1;
 const LINE_LIST: u8 = 2;
 /// Keys whose values differ in type from one message or item to the next, which Foxglove's schemas cannot say.
 const UNTYPED: [&str; 5] = ["target", "request", "surface", "scene", "robot"];
+/// The key of a picture's bytes. Foxglove decodes them only if the schema says how.
+const BYTES: &str = "data";
 
 /// The JSON schema that a message fits. Keys that it lacks are allowed, and so is anything where it has a null.
 pub(crate) fn schema_of(sample: &Value) -> Value {
@@ -21,7 +24,11 @@ pub(crate) fn schema_of(sample: &Value) -> Value {
         Value::Array(items) => json!({ "type": "array", "items": schema_of(items.first().unwrap_or(&json!({}))) }),
         Value::Object(fields) => {
             let typed = fields.iter().filter(|(key, value)| !value.is_null() && !UNTYPED.contains(&key.as_str()));
-            let properties: Map<String, Value> = typed.map(|(key, value)| (key.clone(), schema_of(value))).collect();
+            let mut properties: Map<String, Value> =
+                typed.map(|(key, value)| (key.clone(), schema_of(value))).collect();
+            if fields.get(BYTES).is_some_and(Value::is_string) {
+                properties[BYTES]["contentEncoding"] = "base64".into();
+            }
             json!({ "type": "object", "properties": properties })
         }
     }
@@ -72,6 +79,11 @@ pub(crate) fn scene(robot: &Robot, surfaces: &[Surface], frame: &Frame, time: u6
         "metadata": [], "arrows": [], "cubes": [], "spheres": spheres, "cylinders": [], "lines": lines,
         "triangles": [], "texts": [], "models": [],
     }] })
+}
+
+/// One picture from the robot's camera.
+pub(crate) fn image(jpeg: &[u8], time: u64) -> Value {
+    json!({ "timestamp": stamp(time), "frame_id": "camera", BYTES: BASE64_STANDARD.encode(jpeg), "format": "jpeg" })
 }
 
 /// The root link's pose.

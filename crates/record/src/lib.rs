@@ -5,6 +5,7 @@
 //!
 //! This crate is internal to Handhold and its interface may change. Depend on `handhold`.
 
+mod camera;
 mod failure;
 mod foxglove;
 mod frame;
@@ -15,6 +16,7 @@ mod recorder;
 mod stream;
 mod writer;
 
+pub use camera::Camera;
 pub use reader::Replay;
 pub use recorded::Recorded;
 pub use recorder::{FailureFlag, Options, Recorder, unused_path};

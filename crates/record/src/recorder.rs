@@ -1,5 +1,6 @@
 //! The loop's end of a recording: it copies what happened into a queue, and another thread writes that out.
 
+use crate::camera::Camera;
 use crate::frame::{Exchange, Frame};
 use crate::messages::{Digest, InputMessage, STATE_PERIOD, SetupMessage, VERSION};
 use crate::writer::{Entry, Writer};
@@ -65,6 +66,7 @@ pub struct Recorder {
     /// The ticks recorded, and the last one whose state was.
     ticks: (u64, u64),
     overran: FailureFlag,
+    camera: Camera,
 }
 
 impl Recorder {
@@ -87,7 +89,9 @@ impl Recorder {
         (0..FRAMES).for_each(|_| drop(returns.send(Box::new(Frame::new(session)))));
         let (exchanges, spare_exchanges) = sync_channel(EXCHANGES);
         (0..EXCHANGES * usize::from(observed)).for_each(|_| drop(exchanges.send(Box::new(Exchange::new(session)))));
-        let thread = Some(std::thread::spawn(move || Writer::run(file, &setup, scene, entries, (returns, exchanges))));
+        let (camera, pictures) = Camera::new();
+        let write = move || Writer::run(file, &setup, scene, (entries, pictures), (returns, exchanges));
+        let thread = Some(std::thread::spawn(write));
         let (path, queue) = (path.to_owned(), Some(queue));
         Ok(Self {
             path,
@@ -100,6 +104,7 @@ impl Recorder {
             digest: Digest::default(),
             ticks: (0, 0),
             overran: FailureFlag::default(),
+            camera,
         })
     }
 
@@ -118,6 +123,11 @@ impl Recorder {
     /// What tells others that it has stopped early. [`Self::finish`] then says why.
     pub fn failure_flag(&self) -> FailureFlag {
         self.overran.clone()
+    }
+
+    /// What adds a camera's pictures to it.
+    pub fn camera(&self) -> Camera {
+        self.camera.clone()
     }
 
     /// Writes what is left and the file's index. Dropping the recorder does the same, and ignores errors.
@@ -147,6 +157,7 @@ impl Sink for Recorder {
         let (tick, settings) = (session.ticks, session.teleop().settings());
         self.digest.add(session);
         self.ticks.0 = tick;
+        self.camera.set_tick(tick);
         if session.surfaces_changed {
             self.send(Entry::Surfaces(tick, session.surfaces.clone()));
         }

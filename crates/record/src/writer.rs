@@ -1,5 +1,6 @@
 //! The disk's end of a recording.
 
+use crate::camera::Picture;
 use crate::failure::{Failure, root_cause};
 use crate::foxglove;
 use crate::frame::{Exchange, Frame};
@@ -35,6 +36,8 @@ pub(crate) struct Writer {
     scene: Scene,
     surfaces: Vec<Surface>,
     flushed: u64,
+    /// Of the last message.
+    tick: u64,
 }
 
 impl Writer {
@@ -43,18 +46,31 @@ impl Writer {
         file: File,
         setup: &SetupMessage,
         scene: Scene,
-        entries: Receiver<Entry>,
+        (entries, pictures): (Receiver<Entry>, Receiver<Picture>),
         returns: (SyncSender<Box<Frame>>, SyncSender<Box<Exchange>>),
     ) -> Result<(), String> {
         let write_all = || -> Result<(), Failure> {
             // Without seeking, a chunk is written once and whole, so a file that is cut off is sound up to the cut.
             let options = mcap::WriteOptions::new().compression(Some(mcap::Compression::Lz4)).disable_seeking(true);
             let file = options.library(concat!("handhold ", env!("CARGO_PKG_VERSION"))).create(BufWriter::new(file))?;
-            let mut writer =
-                Self { file, channels: BTreeMap::new(), surfaces: scene.setup.surfaces.clone(), scene, flushed: 0 };
+            let mut writer = Self {
+                file,
+                channels: BTreeMap::new(),
+                surfaces: scene.setup.surfaces.clone(),
+                scene,
+                flushed: 0,
+                tick: 0,
+            };
             writer.write(messages::SETUP, "handhold.Setup", 0, setup)?;
             writer.file.flush()?;
+            let mut waiting = None;
             for entry in entries {
+                // A picture waits until the file has come to its tick, so that the file's times never run backward.
+                waiting = waiting.or_else(|| pictures.try_recv().ok());
+                if let Some((tick, jpeg)) = waiting.take_if(|(tick, _)| *tick <= writer.tick) {
+                    let image = foxglove::image(&jpeg, writer.nanoseconds(tick));
+                    writer.write("/camera", "foxglove.CompressedImage", writer.tick, &image)?;
+                }
                 match entry {
                     Entry::Input(message) => writer.write(messages::INPUT, "handhold.Input", message.tick, &message)?,
                     Entry::Surfaces(tick, surfaces) => {
@@ -106,6 +122,7 @@ impl Writer {
             }
         };
         self.channels.insert(topic, (channel_id, sequence));
+        self.tick = tick;
         let time = self.nanoseconds(tick);
         let header = MessageHeader { channel_id, sequence, log_time: time, publish_time: time };
         Ok(self.file.write_to_known_channel(&header, &serde_json::to_vec(message)?)?)

@@ -24,16 +24,22 @@ pub struct Args {
     /// Record to this new MCAP file. Each reset starts another, with a number in its name
     #[arg(long, value_name = "FILE")]
     record: Option<PathBuf>,
+    /// Show the robot's camera: the JPEGs that a ZeroMQ publisher sends from tcp://HOST:PORT
+    #[arg(long, value_name = "ADDRESS")]
+    video: Option<String>,
+    /// Each picture holds the left eye's view and the right's, side by side
+    #[arg(long, requires = "video")]
+    stereo: bool,
 }
 
-pub fn run(Args { scene: given, link, port, lan, bind, record }: Args) -> Result<(), Failure> {
+pub fn run(Args { scene: given, link, port, lan, bind, record, video, stereo }: Args) -> Result<(), Failure> {
     let host = bind.unwrap_or(if lan { Ipv4Addr::UNSPECIFIED } else { Ipv4Addr::LOCALHOST }.into());
     if link.link == Some(handhold_link::Kind::Stdio) {
         return Err(handhold::Error::new("--link stdio runs in lock step, so it is for `handhold drive` alone").into());
     }
     let scene = given.open()?;
     let (link, perceive) = (link.choice(&given, &scene)?, given.perceive);
-    let options = console::Options { address: (host, port).into(), lan, link, perceive, record };
+    let options = console::Options { address: (host, port).into(), lan, link, perceive, record, video, stereo };
     console::serve(&scene, &options, &tell).map_err(|failure| match failure {
         console::Failure::BadInput(error) => Failure::BadInput(error),
         console::Failure::Other(message) => Failure::Other(message),

@@ -23,6 +23,8 @@ pub struct Exchange {
     pub stance: Mutex<Option<(u32, Stance)>>,
     /// From the camera: the run's number, and what it has found.
     pub surfaces: Mutex<Slot<(u32, Vec<Surface>)>>,
+    /// For the video: where this run's pictures are recorded.
+    pub recorded_camera: Mutex<Option<handhold_record::Camera>>,
     ended: AtomicBool,
 }
 
@@ -33,9 +35,9 @@ pub fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
 
 impl Exchange {
     pub fn new(scene: &Scene) -> Self {
-        let (inbox, stance, surfaces, ended) = Default::default();
+        let (inbox, stance, surfaces, recorded_camera, ended) = Default::default();
         let snapshot = Mutex::new(Slot { value: Snapshot::new(&scene.robot), fresh: false });
-        Self { inbox, snapshot, stance, surfaces, ended }
+        Self { inbox, snapshot, stance, surfaces, recorded_camera, ended }
     }
 
     pub fn is_running(&self) -> bool {

@@ -106,9 +106,7 @@ impl Pilot {
             Command::Input { epoch, sequence, hold, targets } => {
                 (self.heard, self.paused, status.sequence) = (now, hold, sequence);
                 self.drove = if hold { self.drove } else { now };
-                if hold {
-                    self.order(Order::Reanchor);
-                } else if epoch == status.epoch && !session.cycle.anchoring().0 {
+                if !hold && epoch == status.epoch && !session.cycle.anchoring().0 {
                     (self.driver_epoch, status.targets) = (epoch, targets);
                 }
             }

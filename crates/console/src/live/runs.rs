@@ -1,6 +1,6 @@
 //! One run after another, each from a reset to the next.
 
-use super::exchange::Exchange;
+use super::exchange::{Exchange, lock};
 use super::seat::Seat;
 use super::snapshot::{Progress, Recording};
 use crate::{Event, Failure, Options, Tell};
@@ -41,6 +41,7 @@ pub fn run(
                 None
             }
         };
+        *lock(&exchange.recorded_camera) = recorder.as_ref().map(Recorder::camera);
         ready.take().into_iter().for_each(tell);
         seat.start(&runner, progress, recorder.as_ref().map(Recorder::failure_flag));
         let mut recorders: Vec<Recorder> = recorder.into_iter().collect();

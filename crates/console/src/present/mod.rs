@@ -8,10 +8,14 @@ pub use model::Model;
 
 use crate::live::{Exchange, Recording, Snapshot, lock};
 use crate::{Event, Tell};
+use axum::body::Bytes;
 use axum::extract::ws::Message;
 use handhold::Analyzer;
 use handhold_scene::Scene;
 use handhold_scene::perceive::View;
+use serde::Serialize;
+use serde_json::json;
+use std::sync::Mutex;
 use std::time::Duration;
 use tokio::sync::watch;
 
@@ -20,6 +24,18 @@ use tokio::sync::watch;
 pub struct Feeds {
     pub frame: watch::Sender<Option<Message>>,
     pub cloud: watch::Sender<Option<Message>>,
+    /// A JPEG from the robot's camera.
+    pub picture: watch::Sender<Bytes>,
+    pub video: Mutex<VideoHealth>,
+}
+
+/// How the video is doing.
+#[derive(Debug, Default, Serialize)]
+pub struct VideoHealth {
+    /// The messages that were no usable picture.
+    pub skipped: u64,
+    /// What has gone wrong since the last picture.
+    pub trouble: Option<String>,
 }
 
 impl Feeds {
@@ -52,7 +68,10 @@ pub fn run(scene: &Scene, exchange: &Exchange, feeds: &Feeds, tell: Tell) {
         }
         *lock(&exchange.stance) = Some((snapshot.progress.run, snapshot.actual.clone()));
         let watched = feeds.frame.receiver_count() > 0;
-        let frame = watched.then(|| frame::describe(&scene.robot, &snapshot, &mut analyzer));
-        feeds.frame.send_replace(frame.map(|frame| Message::text(frame.to_string())));
+        feeds.frame.send_replace(watched.then(|| {
+            let mut frame = frame::describe(&scene.robot, &snapshot, &mut analyzer);
+            frame["video"] = json!(*lock(&feeds.video));
+            Message::text(frame.to_string())
+        }));
     }
 }

@@ -85,6 +85,7 @@ impl Model {
             "mass": robot.mass(),
             "physics": options.link.kind.is_some(),
             "perceive": options.perceive,
+            "video": options.video.as_ref().map(|_| if options.stereo { "stereo" } else { "mono" }),
             "period": settings.period,
             "min_margin": settings.min_margin,
             "load_distance": settings.load_distance,

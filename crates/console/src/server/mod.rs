@@ -1,6 +1,7 @@
 //! Serves the page and its socket on one port.
 
 mod access;
+mod pictures;
 mod routes;
 mod socket;
 mod tls;

@@ -1,11 +1,12 @@
-//! All that is served: the page, the robot's triangles and the socket. No request names a file.
+//! All that is served: the page, the robot's triangles and the sockets. No request names a file.
 
 use super::access::Access;
-use super::socket;
+use super::{pictures, socket};
 use crate::live::Exchange;
 use crate::present::{Feeds, Model};
 use crate::protocol;
 use axum::Router;
+use axum::extract::ws::WebSocket;
 use axum::extract::{Path, Request, State, WebSocketUpgrade};
 use axum::http::{HeaderValue, StatusCode, header};
 use axum::middleware::{self, Next};
@@ -33,17 +34,14 @@ pub struct Site {
 
 pub fn router(site: Site, access: Access) -> Router {
     let page = include_str!("../../web/src/index.html").replace("?token", &access.query());
-    let (places, clients) = (Arc::new(Semaphore::new(MOST_CLIENTS)), Arc::new(AtomicU64::new(1)));
+    let [places, screens] = [(); 2].map(|()| Arc::new(Semaphore::new(MOST_CLIENTS)));
+    let clients = Arc::new(AtomicU64::new(1));
     let connect = async move |State(site): State<Arc<Site>>, upgrade: WebSocketUpgrade| {
-        let Ok(place) = places.try_acquire_owned() else {
-            return (StatusCode::SERVICE_UNAVAILABLE, "The console has all the viewers it can take.").into_response();
-        };
         let client = clients.fetch_add(1, Ordering::Relaxed);
-        let upgrade = upgrade.max_message_size(protocol::LONGEST).max_frame_size(protocol::LONGEST);
-        upgrade.read_buffer_size(2 * protocol::LONGEST).on_upgrade(async move |socket| {
-            socket::serve(socket, client, &site).await;
-            drop(place);
-        })
+        admit(places, upgrade, move |socket| async move { socket::serve(socket, client, &site).await })
+    };
+    let watch = async move |State(site): State<Arc<Site>>, upgrade: WebSocketUpgrade| {
+        admit(screens, upgrade, |socket| async move { pictures::serve(socket, &site.feeds).await })
     };
     Router::new()
         .route("/", get(Html(page)))
@@ -52,8 +50,25 @@ pub fn router(site: Site, access: Access) -> Router {
         .route("/main.css", bundled!("main.css", "text/css; charset=utf-8"))
         .route("/mesh/{index}", get(mesh))
         .route("/socket", get(connect))
+        .route("/video", get(watch))
         .layer(middleware::from_fn_with_state(access, guard))
         .with_state(Arc::new(site))
+}
+
+/// Serves a socket, if there is a place for it.
+fn admit<F: Future + Send + 'static>(
+    places: Arc<Semaphore>,
+    upgrade: WebSocketUpgrade,
+    serve: impl FnOnce(WebSocket) -> F + Send + 'static,
+) -> Response {
+    let Ok(place) = places.try_acquire_owned() else {
+        return (StatusCode::SERVICE_UNAVAILABLE, "The console has all the viewers it can take.").into_response();
+    };
+    let upgrade = upgrade.max_message_size(protocol::LONGEST).max_frame_size(protocol::LONGEST);
+    upgrade.read_buffer_size(2 * protocol::LONGEST).on_upgrade(async move |socket| {
+        serve(socket).await;
+        drop(place);
+    })
 }
 
 async fn mesh(State(site): State<Arc<Site>>, Path(index): Path<String>) -> Response {

@@ -1,6 +1,5 @@
-// What to tell the operator: the next step of the task, and why the robot stands still.
+// What to tell the operator: the next step of the task.
 import type { Vector3 } from "three";
-import type { Driver } from "./driver.ts";
 import { canGrasp, centre, covers, distance, vector } from "./geometry.ts";
 import { type Frame, type Index, type Model, SIDES } from "./protocol.ts";
 
@@ -61,22 +60,4 @@ export function nextStep(model: Model, frame: Frame, targets: Vector3[]): Step {
   const keys = [Math.abs(ahead) > 0.6 * Math.abs(left) && (ahead > 0 ? "W" : "S"), Math.abs(left) > 0.6 * Math.abs(ahead) && (left > 0 ? "A" : "D")];
   const how = `Hold ${keys.filter(Boolean).join(" and ")}, or drag the CoM on the map.`;
   return step(1, "Lean toward the canister", how, `Steer with the left stick${fit === "askew" ? ", and point along the arrow" : ""}.`);
-}
-
-/** Why the robot does not follow this page, if it does not. */
-export function obstacle(driver: Driver): string | null {
-  const { hold } = driver.frame.pilot;
-  const [pause] = driver.pauses;
-  if (!driver.connected) return "The connection is lost, so the robot holds. Reconnecting…";
-  if (hold === "stopped") return "Stopped. The robot holds still.";
-  if (driver.frame.fell) return "The robot has fallen. Press Reset.";
-  if (hold === "no_driver") return "No one is driving, so the robot holds.";
-  if (!driver.seated) return hold === "paused" ? "The driver is away, so the robot holds." : null;
-  const cause = pause ?? (hold === "paused" ? "The picture has fallen behind" : null);
-  return cause && `${cause}, so the robot holds.`;
-}
-
-/** From 0, with 1 cm or more to spare above the minimum margin, to 1 at that minimum. */
-export function urgency(model: Model, frame: Frame): number {
-  return Math.max(0, Math.min(1, 1 - ((frame.margin ?? 0) - model.min_margin) / 0.01));
 }

@@ -1,14 +1,17 @@
 // Ties the views and the controls to one robot, and draws.
 import type { Vector3 } from "three";
-import { nextStep, obstacle, type Step } from "./advice.ts";
+import { nextStep, type Step } from "./advice.ts";
 import type { Driver } from "./driver.ts";
 import { listenAtDesk } from "./input/desk.ts";
 import { makeDraggable } from "./input/drag.ts";
 import { Headset } from "./input/headset.ts";
 import { BOTH, type Frame, type Index, SIDES } from "./protocol.ts";
+import { obstacle } from "./status.ts";
 import { element, onClick } from "./ui/dom.ts";
 import { Latency } from "./ui/latency.ts";
+import { Monitor } from "./ui/monitor.ts";
 import { Panel } from "./ui/panel.ts";
+import { Video } from "./video.ts";
 import { Overlay } from "./view/overlay.ts";
 import { PLAIN } from "./view/quality.ts";
 import { RobotView } from "./view/robot.ts";
@@ -39,7 +42,9 @@ export class Console {
     const arm = element<HTMLInputElement>("arm");
     this.stage = new Stage(element("canvas"), driver.model);
     [this.robot, this.world, this.panel] = [new RobotView(driver.model), new WorldView(driver.model), new Panel(driver)];
-    this.headset = new Headset(driver, this.stage, () => (arm.validity.valid ? arm.valueAsNumber : Number(arm.defaultValue)) / 100);
+    const video = driver.model.video && new Video(driver.model.video === "stereo", () => this.stage.presenting || monitor?.showPicture());
+    const monitor: Monitor | null = video && new Monitor(driver, video);
+    this.headset = new Headset(driver, this.stage, video, () => (arm.validity.valid ? arm.valueAsNumber : Number(arm.defaultValue)) / 100);
     this.stage.scene.add(this.robot, this.world, this.overlay);
     const complain = (error: unknown): void => this.tell(error instanceof Error ? error.message : String(error));
     this.robot.load().then(() => this.stage.spoil(), complain);
@@ -111,16 +116,15 @@ export class Console {
 
   private drawInHeadset(time: number, xrFrame: XRFrame): void {
     const { driver, stage, headset } = this;
-    headset.read(time, xrFrame);
+    const [{ step, alert }, trouble] = [this.advice(), obstacle(driver)];
+    headset.read(time, xrFrame, [{ label: "Stop", urgent: true, act: () => driver.send("stop") }, trouble?.action]);
     this.latency.drawing();
-    const [{ frame, model }, { step, alert }] = [driver, this.advice()];
     if (performance.now() > this.drawn.time + PANEL_GAP) {
       this.drawn.time = performance.now();
       this.panel.show(step, alert);
     }
-    const trouble = obstacle(driver) ?? alert;
-    const way = !driver.seated ? "Press A or X to take control." : frame.pilot.hold === "stopped" ? "Pull both triggers to go on." : step.headset;
-    headset.visor.show(model, frame, [trouble ?? step.title, way], trouble !== null);
+    const remedy = trouble && (trouble.action ? `${trouble.remedy} Touch ${trouble.action.label}, at your left.` : trouble.remedy);
+    headset.show([trouble?.text ?? alert ?? step.title, remedy ?? (driver.seated ? step.headset : "You are watching.")], Boolean(trouble ?? alert));
     this.arrange();
     stage.renderer.render(stage.scene, headset.camera);
   }

@@ -2,13 +2,21 @@
 import { Vector3 } from "three";
 import { pointingOf, positionOf, vector } from "./geometry.ts";
 import type { Link } from "./link.ts";
-import { type Command, type Frame, type Index, type Model, type Point, SIDES, type Target, type Targets } from "./protocol.ts";
+import { type Command, type Frame, type Index, type Model, PASSING, type Point, SIDES, type Target, type Targets } from "./protocol.ts";
 
 /** In m/s, at a stick's full throw. */
 const COM_SPEED = 0.14;
 /** A stick leads the CoM by no more than this, in metres, so that it answers at once when it is reversed. */
 const COM_LEAD = 0.06;
 const CLAIM_GAP = 250;
+
+/** Something that one press does, on the page or in the headset. */
+export interface Action {
+  label: string;
+  act(): void;
+  /** It must never be delayed. */
+  urgent?: boolean;
+}
 
 export class Driver {
   /** Changes whenever the targets are taken over from the robot. A drag or a clutch must then start afresh. */
@@ -43,7 +51,13 @@ export class Driver {
   /** Whether the robot follows this page. It still does through a short silence. */
   get live(): boolean {
     const { hold, demonstration } = this.frame.pilot;
-    return this.seated && demonstration === null && this.pauses.size === 0 && hold !== "stopped" && hold !== "paused";
+    return this.seated && demonstration === null && this.pauses.size === 0 && !this.stopped && hold !== "paused";
+  }
+
+  /** Whether the robot will stand still until someone does something about it. */
+  get stopped(): boolean {
+    const { hold } = this.frame.pilot;
+    return hold !== null && !PASSING.includes(hold);
   }
 
   get targets(): Targets {
@@ -98,6 +112,8 @@ export class Driver {
     if (this.pauses.has(cause) === applies) return;
     this.pauses[applies ? "add" : "delete"](cause);
     this.publish();
+    // Even a pause too short for the robot to hear of must not end in a jump.
+    if (applies && this.seated) this.send("reanchor");
   }
 
   handPosition(hand: Index): Vector3 {

@@ -36,6 +36,7 @@ export type Command =
   | "watch"
   | "stop"
   | "resume"
+  | "reanchor"
   | "reset";
 
 export interface Surface {
@@ -50,6 +51,7 @@ export interface Model {
   mass: number;
   physics: boolean;
   perceive: boolean;
+  video: "mono" | "stereo" | null;
   period: number;
   min_margin: number;
   load_distance: number;
@@ -92,7 +94,8 @@ export interface Posture {
   com: Point;
 }
 
-export type Hold = "stopped" | "no_driver" | "paused" | "silent" | "anchoring";
+/** The holds that end by themselves. Any other lasts until the driver resumes. */
+export const PASSING = ["no_driver", "paused", "silent", "anchoring"];
 export type BodyPose = [...Point, ...Turn];
 
 /** One instant. */
@@ -104,7 +107,8 @@ export interface Frame {
   pilot: {
     driver: number | null;
     vacant: boolean;
-    hold: Hold | null;
+    /** The code of one of the supervisor's reasons. */
+    hold: string | null;
     epoch: number;
     sequence: number;
     targets: Targets;
@@ -114,7 +118,12 @@ export interface Frame {
   /** Where they differ from `bodies`, as they do with physics. */
   desired_bodies: BodyPose[] | null;
   fell: boolean;
+  status: { code: "following" | "holding" | "damping"; text: string };
+  planned_margin: number | null;
+  /** With a robot, real or simulated. */
+  measured_margin: number | null;
   com: Point;
+  /** That of `region`, which is of the robot as it is drawn. */
   margin: number | null;
   nearest: Flat | null;
   region: Flat[];
@@ -133,5 +142,6 @@ export interface Frame {
   limit: string;
   saturated_bodies: number[];
   notices: { code: string; text: string }[];
+  video: { skipped: number; trouble: string | null };
   refusal: { count: number; text: string } | null;
 }

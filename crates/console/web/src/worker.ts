@@ -1,5 +1,5 @@
 // Keeps the socket and the heartbeat on a thread of their own, so that a slow redraw does not stop the robot.
-import type { Command, Input } from "./protocol.ts";
+import { type Command, type Frame, type Input, PASSING } from "./protocol.ts";
 
 /** `input` is repeated until it is replaced. `taken` asks for the next delivery. */
 export type ToWorker = { input: Input | null } | { command: Command } | "taken";
@@ -66,7 +66,7 @@ function connect(): void {
   socket.onmessage = ({ data }: MessageEvent<string | ArrayBuffer>) => {
     heard = performance.now();
     if (typeof data !== "string") return deliver({ cloud: data });
-    owesStop &&= !welcomed || !data.includes('"hold":"stopped"');
+    owesStop &&= !welcomed || PASSING.includes((JSON.parse(data) as Frame).pilot.hold ?? "silent");
     deliver(welcomed ? { frame: data } : { welcome: data });
     welcomed = true;
   };

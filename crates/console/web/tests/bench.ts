@@ -1,9 +1,11 @@
 // The console's latency and rate on loopback, with ten viewers, one of them stalled. It takes about a minute.
+// With the argument `video`, it times pictures from a publisher to the page instead.
 import { fork } from "node:child_process";
 import { once } from "node:events";
 import { setTimeout as sleep } from "node:timers/promises";
 import { distance } from "../src/geometry.ts";
 import type { Frame, Targets } from "../src/protocol.ts";
+import { Camera, NUMBER_SHOWN } from "./camera.ts";
 import { Client, Server, until } from "./harness.ts";
 import { Tab } from "./tab.ts";
 
@@ -103,7 +105,26 @@ async function inBrowser(server: Server, clock: string, flags: string[]): Promis
   }
 }
 
-if (process.send) {
+/** A picture counts as shown once the browser has painted the animation frame in which its number is first read. */
+async function video(): Promise<void> {
+  await using camera = await Camera.start();
+  await using server = await Server.start(["--video", camera.address, "--stereo"]);
+  await using tab = await Tab.open(server.url, [1280, 720], []);
+  await until("the page drives", () => tab.evaluate(`document.body?.classList.contains("live")`));
+  await steer(tab, WARM_UP);
+  await tab.evaluate(`globalThis.shown = [];
+    const painted = new MessageChannel();
+    painted.port1.onmessage = ({ data }) => data === shown.at(-1)?.[0] || shown.push([data, Date.now()]);
+    (function look() { painted.port2.postMessage(${NUMBER_SHOWN}); requestAnimationFrame(look); })()`);
+  const first = camera.sent.length;
+  await steer(tab, 3 * DURATION);
+  const shown = (await tab.evaluate<[number, number][]>("shown")).slice(1);
+  const delays = shown.map(([number, time]) => time - (camera.sent.findLast((sent) => sent[0] === number && sent[1] <= time + 1)?.[1] ?? NaN));
+  report(`Publisher to picture, of ${camera.sent.length - first} sent`, delays);
+}
+
+if (process.argv[2] === "video") await video();
+else if (process.send) {
   const viewers = await Promise.all(Array.from({ length: VIEWERS }, () => Client.open(new URL(process.argv[2] ?? ""))));
   viewers.forEach(({ socket }) => socket.removeAllListeners("message"));
   viewers[0]?.socket.pause();

@@ -1,11 +1,10 @@
 // Chromium, with a mouse, keys and a gamepad.
 import assert from "node:assert/strict";
-import { mkdtempSync, rmSync, writeFileSync } from "node:fs";
-import { tmpdir } from "node:os";
+import { writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { test } from "node:test";
 import { distance } from "../src/geometry.ts";
-import { Client, launch, Server, until } from "./harness.ts";
+import { Client, launch, scratch, Server, until } from "./harness.ts";
 import { Operator } from "./operator.ts";
 import { Relay } from "./relay.ts";
 
@@ -102,10 +101,8 @@ test("over HTTPS, a stop, a hidden tab and a dropped socket each hold the robot,
   await holds("stopped");
 });
 
-test("a gamepad drives, and a scene's name stays text", async (context) => {
-  const folder = mkdtempSync(join(tmpdir(), "handhold-"));
-  context.after(() => rmSync(folder, { recursive: true }));
-  const scene = join(folder, "<img src=x onerror=alert(1)>.toml");
+test("a gamepad drives, and a scene's name stays text", async () => {
+  const scene = join(scratch(), "<img src=x onerror=alert(1)>.toml");
   writeFileSync(scene, 'robot = "talos"');
   const pad = "{ index: 0, mapping: 'standard', axes: [0, 0, 0, 0], buttons: Array.from({ length: 17 }, () => ({ pressed: false })) }";
   await using server = await Server.start([scene]);
@@ -130,14 +127,7 @@ test("a browser with no WebGL paints the picture that WebGL draws", async () => 
     await using operator = await Operator.open(browser, server, { ...options, size: [420, 760] });
     await operator.reads("#obstacle", /Stopped/);
     await operator.page.evaluate("for (const id of ['legend', 'messages']) document.getElementById(id).hidden = true");
-    const png = await operator.page.locator("#canvas").screenshot();
-    return await operator.page.evaluate(async (src) => {
-      const image = Object.assign(new Image(), { src });
-      await image.decode();
-      const brush = new OffscreenCanvas(image.width, image.height).getContext("2d")!;
-      brush.drawImage(image, 0, 0);
-      return Array.from(new Uint32Array(brush.getImageData(0, 0, image.width, image.height).data.buffer), (color) => (color & 255) > 110);
-    }, `data:image/png;base64,${png.toString("base64")}`);
+    return (await operator.pixels(await operator.page.locator("#canvas").screenshot())).map((colour) => (colour & 255) > 110);
   };
   const script = `const get = HTMLCanvasElement.prototype.getContext;
     HTMLCanvasElement.prototype.getContext = function (kind, ...rest) { return kind === "2d" ? get.call(this, kind, ...rest) : null; };`;

@@ -1,7 +1,8 @@
 // Starts the real binary, and talks to it on loopback. HANDHOLD names the binary, and CHROMIUM the browser.
 import { type ChildProcess, spawn } from "node:child_process";
 import { once } from "node:events";
-import { existsSync } from "node:fs";
+import { existsSync, mkdtempSync, rmSync } from "node:fs";
+import { tmpdir } from "node:os";
 import { delimiter, join, resolve } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import { type Browser, chromium } from "playwright-core";
@@ -18,6 +19,13 @@ export async function until(what: string, holds: () => boolean | Promise<boolean
     if (Date.now() > deadline) throw new Error(`Gave up waiting until ${what}`);
     await sleep(20);
   }
+}
+
+/** A new folder, which goes when this process ends. */
+export function scratch(): string {
+  const folder = mkdtempSync(join(tmpdir(), "handhold-"));
+  process.on("exit", () => rmSync(folder, { recursive: true }));
+  return folder;
 }
 
 export class Server {

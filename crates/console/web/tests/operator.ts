@@ -72,6 +72,17 @@ export class Operator {
     await this.page.keyboard.up(key);
   }
 
+  /** A screenshot's pixels, each with red in its lowest byte. */
+  pixels(png: Buffer): Promise<number[]> {
+    return this.page.evaluate(async (src) => {
+      const image = Object.assign(new Image(), { src });
+      await image.decode();
+      const brush = new OffscreenCanvas(image.width, image.height).getContext("2d")!;
+      brush.drawImage(image, 0, 0);
+      return Array.from(new Uint32Array(brush.getImageData(0, 0, image.width, image.height).data.buffer));
+    }, `data:image/png;base64,${png.toString("base64")}`);
+  }
+
   async [Symbol.asyncDispose](): Promise<void> {
     this.viewer[Symbol.dispose]();
     await this.page.context().close();

@@ -1,14 +1,12 @@
 // Recording a live run, however it ends.
 import assert from "node:assert/strict";
 import { execFileSync } from "node:child_process";
-import { mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
-import { tmpdir } from "node:os";
+import { readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
-import { after, test } from "node:test";
-import { BINARY, Client, Server, until } from "./harness.ts";
+import { test } from "node:test";
+import { BINARY, Client, scratch, Server, until } from "./harness.ts";
 
-const folder = mkdtempSync(join(tmpdir(), "handhold-"));
-after(() => rmSync(folder, { recursive: true }));
+const folder = scratch();
 
 interface Summary {
   identical: boolean;

@@ -1,38 +1,50 @@
 // WebXR. The operator stands behind the robot, facing the way that it faces.
 import * as THREE from "three";
-import { urgency } from "../advice.ts";
-import type { Driver } from "../driver.ts";
+import type { Action, Driver } from "../driver.ts";
 import { PALETTE } from "../palette.ts";
 import { BOTH, type Index, SIDES } from "../protocol.ts";
+import { urgency } from "../status.ts";
+import type { Video } from "../video.ts";
+import { Board } from "../view/board.ts";
 import { Pen } from "../view/pen.ts";
+import { Screen } from "../view/screen.ts";
 import type { Stage } from "../view/stage.ts";
 import { Visor } from "../view/visor.ts";
 import { Clutch, type Grip } from "./clutch.ts";
-import { axis, Presses } from "./pad.ts";
+import { type Controls, isUsable, read } from "./source.ts";
 
-/** The `xr-standard` mapping fixes the first four. Index, Quest and Pico all put A or X next, and then B or Y. */
-const BUTTON = { trigger: 0, squeeze: 1, stick: 3, lower: 4, upper: 5 };
-const STICK = { x: 2, y: 3 };
 /** From WebXR's axes (x right, y up, z back) to the robot's (x ahead, y left, z up). */
 const TO_WORLD = new THREE.Quaternion(0.5, -0.5, -0.5, 0.5);
 const [LOST, AWAY] = ["Tracking is lost", "The headset is showing something else"];
 /** In milliseconds. */
 const PULSE = { length: 50, gap: 400 };
 
+/** One of the operator's arms, with the controller or bare hand that was last seen on it. */
+interface Arm {
+  hand: Index;
+  clutch: Clutch;
+  source?: XRInputSource;
+  controls: Controls | null;
+}
+
 export class Headset {
   readonly camera = new THREE.PerspectiveCamera(70, 1, 0.05, 60);
-  readonly visor = new Visor();
+  private readonly visor = new Visor();
+  private readonly board = new Board();
+  private readonly screen: Screen | null;
   private readonly rig = new THREE.Group();
   private readonly pen = new Pen(false);
-  private readonly controllers = BOTH.map((hand) => ({ hand, clutch: new Clutch(hand), presses: new Presses(), gripped: false }));
+  private readonly arms = BOTH.map((hand): Arm => ({ hand, clutch: new Clutch(hand), controls: null }));
   /** The spaces that have had a true position. One that never has, as in an emulator, has none to lose. */
   private readonly tracked = new Set<string>();
+  private placed = false;
   private lastTime = 0;
   private lastPulse = 0;
 
   constructor(
     private readonly driver: Driver,
     private readonly stage: Stage,
+    video: Video | null,
     /** From the operator's shoulder to the controller, in metres. */
     private readonly arm: () => number,
   ) {
@@ -40,14 +52,16 @@ export class Headset {
     this.rig.quaternion.copy(TO_WORLD);
     // Behind a tall robot, the operator is raised to see over its shoulders.
     this.rig.position.set(-1.1 * scale, 0, Math.max(0, 1.8 * (scale - 0.7)));
-    stage.scene.add(this.rig.add(this.camera.add(this.visor)), this.pen);
+    stage.scene.add(this.rig.add(this.camera.add(this.visor), this.board), this.pen);
+    this.screen = video && new Screen(video);
+    if (this.screen) this.rig.add(this.screen);
     this.rig.visible = this.pen.visible = false;
   }
 
   /** `draw` is called for each of the headset's frames, and `changed` as its session starts and ends. */
   async enter(draw: XRFrameRequestCallback, changed: () => void): Promise<void> {
     const [{ driver, stage }, { xr }] = [this, this.stage.renderer];
-    const session = await navigator.xr?.requestSession("immersive-vr", { requiredFeatures: ["local-floor"] });
+    const session = await navigator.xr?.requestSession("immersive-vr", { requiredFeatures: ["local-floor"], optionalFeatures: ["hand-tracking"] });
     if (!session) return;
     // While a session is blurred or hidden, it gets no input and perhaps no frames.
     session.addEventListener("visibilitychange", () => driver.pause(AWAY, session.visibilityState !== "visible"));
@@ -72,43 +86,70 @@ export class Headset {
     if (!driver.seated) driver.claim();
   }
 
-  /** Reads one frame's poses and buttons. */
-  read(time: number, frame: XRFrame): void {
-    const [{ driver }, space] = [this, this.stage.renderer.xr.getReferenceSpace()];
+  /** Reads one frame's poses and buttons. `actions` are those on the board. */
+  read(time: number, frame: XRFrame, actions: (Action | undefined)[]): void {
+    const [{ driver, arms }, space] = [this, this.stage.renderer.xr.getReferenceSpace()];
     if (!space) return;
-    const sources = SIDES.map((side) => Array.from(frame.session.inputSources).find((source) => source.handedness === side && source.gamepad?.mapping === "xr-standard"));
-    const grips = sources.map((source, hand) => this.locate(`grip ${hand}`, source?.gripSpace && frame.getPose(source.gripSpace, space)));
-    const held = (hand: Index, button: number): boolean => sources[hand]?.gamepad?.buttons[button]?.pressed ?? false;
-    // A controller that vanishes while it drives a hand counts as lost until it is back. An idle one may come and go.
-    for (const controller of this.controllers) controller.gripped = sources[controller.hand] ? held(controller.hand, BUTTON.squeeze) : controller.gripped;
-    const lost = this.controllers.some(({ hand, gripped }) => gripped && !grips[hand]) || grips.every((grip) => !grip);
-    driver.pause(LOST, lost || !this.locate("viewer", frame.getViewerPose(space)));
+    const viewer = frame.getViewerPose(space);
+    if (viewer && !this.placed) this.board.standBy(viewer.transform.position);
+    this.placed ||= Boolean(viewer);
+    const seen = arms.map((arm) => this.sense(arm, frame, space));
+    // What vanishes while it drives a hand counts as lost until it is back. An idle one may come and go.
+    const lost = seen.some(({ grip }, hand) => arms[hand]?.controls?.grip && !grip) || seen.every(({ grip }) => !grip);
+    driver.pause(LOST, lost || !this.locate("viewer", viewer));
 
     this.pen.wipe();
-    const stopped = driver.frame.pilot.hold === "stopped";
-    for (const { hand, clutch, presses, gripped } of this.controllers) {
-      const [grip, pad] = [grips[hand], sources[hand]?.gamepad];
-      if (grip && gripped) clutch.follow(driver, grip, driver.model.hands[hand].reach / this.arm());
-      else clutch.release();
-      if (grip) this.pen.dot(grip.position, 0.018, gripped ? PALETTE.region : PALETTE.nominal);
-      if (!pad) continue;
-      const pressed = presses.since(pad);
-      if (pressed(BUTTON.upper) || pressed(BUTTON.stick)) driver.send("stop");
-      else if (pressed(BUTTON.lower) && !driver.seated) driver.claim();
-      else if (pressed(BUTTON.lower)) driver.toggleLoad(hand);
-      else if (pressed(BUTTON.trigger) && !stopped) driver.toggleGrasp(hand);
-      else if (pressed(BUTTON.trigger) && BOTH.every((each) => held(each, BUTTON.trigger))) driver.send("resume");
+    for (const { arm, grip, tip, before } of seen) {
+      if (grip && arm.controls?.grip) arm.clutch.follow(driver, grip, driver.model.hands[arm.hand].reach / this.arm());
+      else arm.clutch.release();
+      if (tip) this.pen.dot(tip, 0.014, arm.controls?.grip ? PALETTE.region : PALETTE.nominal);
+      if (arm.controls && before) this.press(arm, arm.controls, before);
     }
-    const [left, right] = sources.map((source) => source?.gamepad);
-    driver.steerCom([left ? -axis(left, STICK.y) : 0, left ? -axis(left, STICK.x) : 0, right ? -axis(right, STICK.y) : 0], (time - this.lastTime) / 1000);
+    this.board.work(time, actions, seen.map(({ arm, tip }) => ({ tip, busy: arm.controls?.grip ?? false })));
+    const [[rightward, back] = [0, 0], [, down] = [0, 0]] = seen.map(({ arm, present }) => (present ? arm.controls?.stick : undefined));
+    driver.steerCom([-back, -rightward, -down], (time - this.lastTime) / 1000);
     this.lastTime = time;
-    this.warn(time, [left, right]);
+    this.warn(time, arms.map(({ source }) => source?.gamepad));
   }
 
+  show(lines: [string, string], alarm: boolean): void {
+    this.visor.show(this.driver, lines, alarm);
+    this.screen?.show(this.driver);
+  }
+
+  /** Brings an arm up to date. What a source is doing when it is first seen has no `before`, so it is no press. */
+  private sense(arm: Arm, frame: XRFrame, space: XRReferenceSpace): { arm: Arm; present: boolean; grip: Grip | null; tip?: THREE.Vector3; before: Controls | null } {
+    const source = Array.from(frame.session.inputSources).find((each) => each.handedness === SIDES[arm.hand] && isUsable(each));
+    if (!source) return { arm, present: false, grip: null, before: null };
+    if (source !== arm.source) {
+      arm.clutch.release();
+      [arm.source, arm.controls] = [source, null];
+    }
+    const [before, name] = [arm.controls, `${source.hand ? "hand" : "controller"} ${arm.hand}`];
+    const { pose, tip, controls } = read(source, frame, space, before);
+    arm.controls = controls ?? before;
+    return { arm, present: true, grip: this.locate(name, pose), tip: this.locate(name, tip)?.position, before };
+  }
+
+  /** A trigger closes and opens by turns. A pinch closes, and its end opens. */
+  private press({ hand, source }: Arm, now: Controls, before: Controls): void {
+    const { driver } = this;
+    if (now.stop && !before.stop) driver.send("stop");
+    else if (now.load && !before.load && !driver.seated) driver.claim();
+    else if (now.load && !before.load) driver.toggleLoad(hand);
+    else if (now.trigger === before.trigger) return;
+    else if (source?.hand && driver.live) driver.send({ hand: [SIDES[hand], now.trigger ? "close" : "open"] });
+    else if (source?.hand || !now.trigger) return;
+    else if (!driver.stopped) driver.toggleGrasp(hand);
+    else if (this.arms.every(({ controls }) => controls?.trigger)) driver.send("resume");
+  }
+
+  /** Also has the board placed anew. */
   private releaseAll(): void {
-    for (const controller of this.controllers) {
-      controller.clutch.release();
-      controller.gripped = false;
+    this.placed = false;
+    for (const arm of this.arms) {
+      arm.clutch.release();
+      arm.controls = null;
     }
   }
 

@@ -8,7 +8,7 @@ export function axis(pad: Gamepad, index: number): number {
   return Math.abs(value) > DEAD_ZONE ? (value - Math.sign(value) * DEAD_ZONE) / (1 - DEAD_ZONE) : 0;
 }
 
-/** Finds the buttons that have just gone down. A controller's `Gamepad` is updated in place, so its state is copied. */
+/** Finds the buttons that have just gone down. A `Gamepad` may be updated in place, so its state is copied. */
 export class Presses {
   private before: boolean[] | null = null;
 

@@ -10,6 +10,10 @@ export function setText(id: string, text: string): void {
   if (element(id).textContent !== text) element(id).textContent = text;
 }
 
+export function setAttribute(target: Element, name: string, value: string): void {
+  if (target.getAttribute(name) !== value) target.setAttribute(name, value);
+}
+
 /** Shows an element with this text, or hides it. */
 export function say(id: string, text: string | null): void {
   element(id).toggleAttribute("hidden", !text);

@@ -1,7 +1,8 @@
 // The buttons and readouts around the view.
-import { obstacle, STAGES, type Step, urgency } from "../advice.ts";
+import { STAGES, type Step } from "../advice.ts";
 import type { Driver } from "../driver.ts";
 import { BOTH, SIDES } from "../protocol.ts";
+import { centimetres, doing, obstacle, urgency } from "../status.ts";
 import { capital, element, onClick, say, setText } from "./dom.ts";
 import { RegionMap } from "./map.ts";
 import { MarginPlot } from "./plot.ts";
@@ -27,7 +28,8 @@ export class Panel {
     element("stages").replaceChildren(...this.stages);
     element("legend-desired").hidden = !model.physics;
     element("demo").hidden = model.demonstration_ticks === 0;
-    onClick("resume", () => driver.send("resume"));
+    element("measured-figure").hidden = element("planned-label").hidden = !model.physics;
+    onClick("resume", () => obstacle(driver)?.action?.act());
     onClick("reset", () => driver.send("reset"));
     onClick("demo", () => driver.send({ demonstrate: driver.frame.pilot.demonstration === null }));
     onClick("seat", () => (driver.seated ? driver.release() : driver.claim()));
@@ -45,8 +47,12 @@ export class Panel {
     const { frame, model } = this.driver;
     this.map.show();
     this.plot.add(frame);
-    setText("margin", frame.margin === null ? "–" : (100 * frame.margin).toFixed(1));
-    element("margin").classList.toggle("low", urgency(model, frame) > 0.5);
+    for (const [id, margin] of [["margin", frame.planned_margin], ["measured", frame.measured_margin]] as const) {
+      setText(id, centimetres(margin));
+      element(id).classList.toggle("low", urgency(model, frame, margin ?? 0) > 0.5);
+    }
+    setText("doing", doing(this.driver));
+    element("doing").classList.toggle("on", frame.status.code === "following" && this.driver.connected);
     setText("mode", MODES[frame.mode]);
     element("mode").classList.toggle("on", frame.mode !== "nominal");
     const first = (routine: boolean): string => readable(frame.notices.find(({ code }) => ROUTINE.includes(code) === routine)?.text ?? "");
@@ -58,9 +64,8 @@ export class Panel {
     // The buttons and the guide seldom change.
     const { seated, connected, live } = this.driver;
     const { vacant, hold, demonstration } = frame.pilot;
-    const played = demonstration === null ? null : (demonstration * model.period).toFixed(0);
     const hands = frame.hands.map(({ phase, load, closed }) => [phase, load, closed]);
-    const state = JSON.stringify([step, frame.retarget, frame.law, frame.carrier, hands, seated, connected, live, vacant, hold, played, obstacle(this.driver)]);
+    const state = JSON.stringify([step, frame.retarget, frame.law, frame.carrier, hands, seated, connected, live, vacant, hold, demonstration === null, obstacle(this.driver)]);
     if (state === this.shown) return;
     this.shown = state;
     for (const group of ["retarget", "law"] as const) {
@@ -68,7 +73,7 @@ export class Panel {
     }
     this.showHands();
     this.showSeat();
-    this.showStep(step, played);
+    this.showStep(step);
   }
 
   private showHands(): void {
@@ -85,22 +90,22 @@ export class Panel {
 
   private showSeat(): void {
     const { seated, connected, live, frame } = this.driver;
-    const [cause, { vacant, hold, demonstration }] = [obstacle(this.driver), frame.pilot];
+    const [cause, { vacant, demonstration }] = [obstacle(this.driver), frame.pilot];
     setText("role", !connected ? "Offline" : seated ? "Driving" : "Watching");
     element("role").classList.toggle("on", seated);
     setText("seat", seated ? "Hand over" : "Take control");
     setText("demo", demonstration === null ? "Play demo" : "Take over");
-    setText("obstacle", cause ?? "");
+    setText("obstacle", cause ? `${cause.text} ${cause.remedy}` : "");
     element("banner").toggleAttribute("hidden", !cause);
-    element("resume").toggleAttribute("hidden", !seated || hold !== "stopped");
+    say("resume", cause?.action?.label ?? null);
     const usable = { seat: connected && (seated || vacant), demo: seated, reset: seated, retargeting: seated, hands: live, centre: live };
     for (const [id, enabled] of Object.entries(usable)) element(id).toggleAttribute("disabled", !enabled);
     document.body.classList.toggle("live", live);
   }
 
-  private showStep(step: Step, played: string | null): void {
-    const { live, seated } = this.driver;
-    const aside = played === null ? (seated ? null : "You are watching.") : `The scene's own operator is driving: ${played} s.`;
+  private showStep(step: Step): void {
+    const { live, seated, frame } = this.driver;
+    const aside = !seated ? "You are watching." : frame.pilot.demonstration === null ? null : "Press Take over to drive it yourself.";
     setText("step", step.title);
     setText("how", aside ?? step.desk);
     this.stages.forEach((stage, index) => (stage.className = index < step.stage ? "done" : index === step.stage ? "now" : ""));

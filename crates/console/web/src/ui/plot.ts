@@ -1,4 +1,4 @@
-// The margin over the last 20 seconds.
+// The planned and the measured margin over the last 20 seconds.
 import uPlot from "uplot";
 import "uplot/dist/uPlot.min.css";
 import { PALETTE } from "../palette.ts";
@@ -9,7 +9,7 @@ const [SPAN, STEP] = [20, 0.1];
 
 export class MarginPlot {
   private readonly chart: uPlot;
-  private samples: [time: number, centimetres: number | null][] = [];
+  private samples: [time: number, planned: number | null, measured: number | null][] = [];
   private run = -1;
 
   constructor(
@@ -31,19 +31,21 @@ export class MarginPlot {
       series: [
         {},
         { stroke: PALETTE.region, fill: `${PALETTE.region}22`, width: 2, points: { show: false } },
+        { stroke: PALETTE.target, width: 1, points: { show: false } },
         { stroke: PALETTE.danger, dash: [4, 4], width: 1, points: { show: false } },
       ],
     };
-    this.chart = new uPlot(options, [[], [], []], holder);
+    this.chart = new uPlot(options, [[], [], [], []], holder);
     new ResizeObserver(() => this.chart.setSize(size())).observe(holder);
   }
 
-  add({ run, ticks, margin }: Frame): void {
+  add({ run, ticks, planned_margin, measured_margin }: Frame): void {
     const now = ticks * this.model.period;
     if (run !== this.run) [this.run, this.samples] = [run, []];
     if (Math.abs(now - (this.samples.at(-1)?.[0] ?? Infinity)) < STEP) return;
-    this.samples = [...this.samples.filter(([time]) => time > now - SPAN && time < now), [now, margin === null ? null : 100 * margin]];
+    this.samples = [...this.samples.filter(([time]) => time > now - SPAN && time < now), [now, planned_margin && 100 * planned_margin, measured_margin && 100 * measured_margin]];
     const times = [-SPAN - 1, ...this.samples.map(([time]) => time - now)];
-    this.chart.setData([times, [null, ...this.samples.map(([, margin]) => margin)], times.map(() => 100 * this.model.min_margin)]);
+    const line = (column: 1 | 2): (number | null)[] => [null, ...this.samples.map((sample) => sample[column])];
+    this.chart.setData([times, line(1), line(2), times.map(() => 100 * this.model.min_margin)]);
   }
 }

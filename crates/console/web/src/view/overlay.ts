@@ -1,10 +1,10 @@
 // What the loop is thinking: the regions, the CoM, the forces, and the setpoints before and after retargeting.
 import { Group, Vector3 } from "three";
-import { urgency } from "../advice.ts";
 import type { Driver } from "../driver.ts";
 import { canGrasp, quaternion, vector } from "../geometry.ts";
 import { PALETTE } from "../palette.ts";
 import { BOTH, type Flat, type Frame, type Model } from "../protocol.ts";
+import { urgency } from "../status.ts";
 import { Fill, Pen } from "./pen.ts";
 
 /** The length of an arrow for the robot's whole weight, as a share of the CoM's height. */
