@@ -5,7 +5,7 @@ use crate::output::{self, Failure};
 use crate::progress::Progress;
 use crate::report::{self, Trace};
 use crate::trajectory::Trajectory;
-use handhold::{Error, Reason, Retarget, Status};
+use handhold::{Assist, Error, Reason, Retarget, Status};
 use handhold_record::{Recorded, Recorder, Replay};
 use handhold_runtime::{Ideal, LinkStatus, Operator, Runner, Scripted, Session, Sink, Summary, Tally, Unpaced};
 use serde_json::{Map, Value, json};
@@ -192,7 +192,16 @@ fn recording_path(folder: &Path, replace: bool) -> Result<PathBuf, Failure> {
 fn describe(summary: &Summary, baseline: Option<&Summary>) -> Vec<String> {
     let Summary { scene, duration, braced_time, tick_us, .. } = summary;
     let (retarget, law) = (word(summary.retarget), word(summary.law));
-    let mut lines = vec![format!("{scene}: {duration:.1} s, retargeting {retarget}, law {law}")];
+    let assist =
+        if summary.assist == Assist::None { String::new() } else { format!(", assist {}", word(summary.assist)) };
+    let mut lines = vec![format!("{scene}: {duration:.1} s, retargeting {retarget}, law {law}{assist}")];
+    let is_lost = summary.unbalanced_time > 0.0;
+    if is_lost {
+        lines.push(format!(
+            "Balance  LOST for {:.2} s: the contacts and motors could not hold the CoM",
+            summary.unbalanced_time
+        ));
+    }
     lines.push(match summary.mean_margin.zip(summary.min_margin) {
         Some((mean, least)) => {
             format!(
@@ -203,12 +212,18 @@ fn describe(summary: &Summary, baseline: Option<&Summary>) -> Vec<String> {
         }
         None => "Margin   no hand was loaded".into(),
     });
-    if let Some((with, without)) = summary.mean_margin.zip(baseline.and_then(|baseline| baseline.mean_margin)) {
+    if let Some((with, without)) =
+        summary.mean_margin.zip(baseline.and_then(|baseline| baseline.mean_margin)).filter(|_| !is_lost)
+    {
         let gain = (with / without - 1.0) * 100.0;
         lines.push(format!("Gain     {gain:+.0}% on the {:.1} cm without retargeting", without * 100.0));
     }
     lines.extend(summary.grasp.map(|grasp| {
-        let outcome = if grasp.success { "succeeded" } else { "missed" };
+        let outcome = match (grasp.success, is_lost) {
+            (false, _) => "missed",
+            (true, true) => "on target",
+            (true, false) => "succeeded",
+        };
         format!("Grasp    {outcome}, {:.1} mm and {:.1}° off", grasp.position_error * 1e3, grasp.angle_error_deg)
     }));
     lines.extend(summary.fell.zip(summary.slip).map(|(fell, slip)| {

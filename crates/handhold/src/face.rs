@@ -1,5 +1,6 @@
 //! The loop as its users see it: how it is made, ticked, read and changed between ticks.
 
+use crate::assist::{Assistant, Suggestions};
 use crate::contact::{Side, Surface};
 use crate::settings::{Law, Retarget, Settings};
 use crate::stability::{Limiter, Region};
@@ -14,14 +15,16 @@ use handhold_robot::{Error, Pose, Robot};
 #[derive(Debug)]
 pub struct Teleop {
     pub(crate) inner: Loop,
+    assistant: Assistant,
 }
 
-handhold_solve::copy_in_place!(pub(crate) Teleop { deep: inner; });
+handhold_solve::copy_in_place!(pub(crate) Teleop { deep: inner, assistant; });
 
 impl Teleop {
     /// Stands the robot on its footholds, and makes room for every tick to come. The robot needs a profile.
     pub fn new(robot: &Robot, setup: &Setup) -> Result<Self, Error> {
-        Ok(Self { inner: Loop::new(robot, setup)? })
+        let inner = Loop::new(robot, setup)?;
+        Ok(Self { assistant: Assistant::new(robot, setup, &inner)?, inner })
     }
 
     /// Advances by one period.
@@ -32,7 +35,9 @@ impl Teleop {
     /// [`Self::tick`], which calls back as each stage ends.
     #[doc(hidden)]
     pub fn tick_in_stages(&mut self, input: &Input, ended: impl FnMut(Stage)) -> &State {
-        self.inner.tick(input, ended);
+        let input = self.assistant.rewrite(input, &mut self.inner);
+        self.inner.tick(&input, ended);
+        self.assistant.report(&mut self.inner);
         self.state()
     }
 
@@ -49,6 +54,11 @@ impl Teleop {
     /// The region that the robot would have if the hand that is nearest to a surface were braced where it is.
     pub fn preview(&self) -> Option<(Side, &Region)> {
         self.inner.regions.previewing.map(|side| (side, &self.inner.regions.preview.region))
+    }
+
+    /// Where a brace would help, and whether the goal is in reach. It is empty unless [`Input::suggest`] is set.
+    pub fn suggestions(&self) -> &Suggestions {
+        self.assistant.suggestions()
     }
 
     /// Reports what bounds the region's nearest edge. It allocates nothing.

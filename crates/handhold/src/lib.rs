@@ -8,6 +8,7 @@
 //! Units are SI, z is up, and a quaternion's order is in its field's name. Once a robot is loaded, nothing here does
 //! I/O, reads a clock or starts a thread.
 
+mod assist;
 mod contact;
 mod control;
 mod cycle;
@@ -23,20 +24,21 @@ mod supervise;
 mod teleop;
 mod torque;
 
+pub use assist::{Spot, Suggestions, Verdict};
 pub use contact::{LimbKind, Phase, Side, Surface};
 pub use cycle::Cycle;
 pub use drives::{JointCommand, Motor, Observation};
 pub use estimate::Estimate;
 pub use face::Teleop;
 pub use handhold_robot::{Configuration, Error, Joint, LinkId, Pose, Robot};
-pub use settings::{Law, Retarget, Settings};
+pub use settings::{Assist, Law, Retarget, Settings};
 pub use stability::{Analyzer, Balance, Baseline, Contact, Gradient, Limiter, Load, Method, Outcome, Region, Stance};
 #[doc(hidden)]
 pub use supervise::Presence;
 pub use supervise::{Order, Reason, Status};
 pub use teleop::{
-    Foothold, HandInput, HandState, Input, LimbState, Mode, Notice, Posture, Refusal, Request, Role, Setup, Stage,
-    State, Target,
+    Foothold, HandInput, HandState, Hindrance, Input, LimbState, Mode, Notice, Posture, Refusal, Request, Role, Setup,
+    Stage, State, Target,
 };
 pub use torque::{ControlStatus, Controller, Estimator, Sensors};
 

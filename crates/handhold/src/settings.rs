@@ -32,6 +32,20 @@ pub enum Law {
     Paper,
 }
 
+/// What the robot does by itself.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+#[non_exhaustive]
+pub enum Assist {
+    /// Nothing.
+    #[default]
+    None,
+    /// It places its CoM for the best margin that the reach allows. The operator's CoM offset is ignored.
+    Com,
+    /// It also braces with an idle hand when a reach needs that, and lets go afterwards.
+    Full,
+}
+
 macro_rules! settings {
     ($($(#[$doc:meta])* $name:ident = $default:literal in $lowest:literal..=$highest:literal,)*) => {
         /// The settings. Start from the default and change what you need.
@@ -43,6 +57,8 @@ macro_rules! settings {
             pub retarget: Retarget,
             /// How it chooses its changes.
             pub law: Law,
+            /// What the robot does by itself.
+            pub assist: Assist,
             /// Above this margin the posture is given back to the operator, in metres. Off by default.
             #[serde(skip_serializing_if = "Option::is_none")]
             pub upper_margin: Option<f64>,
@@ -67,6 +83,7 @@ macro_rules! settings {
                 Self {
                     retarget: Retarget::default(),
                     law: Law::default(),
+                    assist: Assist::default(),
                     upper_margin: None,
                     torque_share: None,
                     friction_share: None,
@@ -101,7 +118,7 @@ settings! {
     /// A hand previews the nearest surface within this distance, in metres.
     preview_distance = 1.0 in 0.0..=5.0,
     /// A hand whose target is this close to a surface counts as about to brace, in metres.
-    engage_distance = 0.05 in 0.0..=5.0,
+    engage_distance = 0.005 in 0.0..=5.0,
     /// A hand can be loaded from this far off its surface, in metres.
     load_distance = 0.12 in 0.02..=1.0,
     /// The gap between a surface and a hand that is not loaded, in metres.
@@ -121,11 +138,11 @@ settings! {
     /// `s_q⁺`, of the `paper` law: the posture is retargeted above this sensitivity.
     sensitivity_threshold = 0.01 in 0.0..=10.0,
     /// Of the `maximin` law: the chest or pelvis turns only for more margin than this, in metres per radian.
-    posture_price = 0.003 in 0.001..=1.0,
+    posture_price = 0.005 in 0.001..=1.0,
     /// Of the `maximin` law: the fastest that it raises the margin, in m/s.
-    margin_speed = 0.12 in 0.001..=1.0,
+    margin_speed = 0.2 in 0.001..=1.0,
     /// Of the `maximin` law: an edge counts if it could become the nearest within this time, in seconds.
-    horizon = 0.3 in 0.02..=5.0,
+    horizon = 0.2 in 0.02..=5.0,
     /// The furthest that the chest and the pelvis are turned, in degrees.
     max_trunk_turn_deg = 35.0 in 0.0..=90.0,
     /// The furthest that the bracing hand is turned, in degrees.
@@ -154,6 +171,8 @@ settings! {
     max_joint_acceleration = 60.0 in 1.0..=10000.0,
     /// The gap that capsules keep, in metres. From a surface's back and rim they keep 2.5 cm more.
     clearance = 0.01 in 0.0..=0.2,
+    /// Where the soles offer less margin than this, `min_margin` shrinks in proportion, in metres.
+    ample_footing = 0.08 in 0.001..=1.0,
     /// On a robot: how much nearer than it is said to be a surface may lie, in metres. A free hand keeps this far off.
     surface_doubt = 0.025 in 0.0..=0.1,
     /// On a robot: the speed at which a limb feels for its surface, in m/s.

@@ -22,6 +22,8 @@ pub struct Findings {
     pub not_finite: u64,
     /// In metres. An empty region counts as -1.
     pub least_margin: f64,
+    /// How far the margin fell below the minimum that was in force, in metres.
+    pub shortfall: f64,
     /// How far a contact moved from where it landed, in metres.
     pub drift: f64,
     /// How far a joint went past its position limits.
@@ -43,7 +45,7 @@ impl Findings {
     pub fn broken_promises(&self, settings: &Settings) -> Vec<&'static str> {
         let promises = [
             (self.not_finite == 0, "a number was not finite"),
-            (self.least_margin > settings.min_margin - 0.005, "the margin fell 5 mm below its minimum"),
+            (!settings.bound_margin || self.shortfall < 0.005, "the margin fell 5 mm below its minimum"),
             (self.drift < 1e-3, "a contact drifted by 1 mm"),
             (self.past_position < 1e-9 && self.past_speed < 1e-9, "a joint passed a limit"),
             (self.penetration <= 0.0, "a part of the body went into another or into a surface"),
@@ -92,6 +94,7 @@ impl Audit {
         let sound = configuration.is_sound(self.swings.len()) && numbers.into_iter().all(|number| number.is_finite());
         self.findings.not_finite += u64::from(!sound);
         self.findings.least_margin = self.findings.least_margin.min(state.margin.unwrap_or(-1.0));
+        self.findings.shortfall = self.findings.shortfall.max(state.min_margin - state.margin.unwrap_or(-1.0));
         self.findings.mode_changes += u32::from(std::mem::replace(&mut self.mode, state.mode) != state.mode);
         self.kinematics.update(teleop.robot().model(), configuration);
         self.check_joints(teleop, state);

@@ -1,6 +1,6 @@
 //! The thing to fetch: where it is, who holds it, and how well it was grasped.
 
-use handhold::{HandState, Input, Role, Side};
+use handhold::{HandState, Input, Role, Side, Target};
 use handhold_robot::spatial::Vec3;
 use handhold_scene::file::Object;
 use serde::Serialize;
@@ -34,21 +34,22 @@ impl Grasp {
     }
 }
 
-/// Tells the loop which hand is near the object at `position`, and what its `carrier` holds.
+/// Tells the loop where the object now is, which hand is near it, and what its `carrier` holds.
 pub(crate) fn inform(
     mut input: Input,
     hands: &[HandState; 2],
     position: [f64; 3],
     carrier: Option<Side>,
-    mass: f64,
+    object: &Object,
 ) -> Input {
+    input.object = input.object.or(Some(Target::Pointing { position, direction: object.approach }));
     for ((side, asked), hand) in Side::BOTH.into_iter().zip(&mut input.hands).zip(hands) {
         let distance = (Vec3::from(position) - Vec3::from(hand.nominal.position)).norm();
         if distance < GRASPING_WITHIN && asked.role == Role::Auto {
             asked.role = Role::Grasp;
         }
         if carrier == Some(side) {
-            asked.payload += mass;
+            asked.payload += object.mass;
         }
     }
     input

@@ -195,7 +195,7 @@ impl Session {
         (self.intent, self.surfaces_changed) = (intent, std::mem::take(&mut self.new_surfaces));
         let (hands, object) = (&self.cycle.teleop().state().hands, self.object.zip(self.scene.file.object));
         let informed = object.map_or(intent.input, |(position, object)| {
-            object::inform(intent.input, hands, position, self.carrier, object.mass)
+            object::inform(intent.input, hands, position, self.carrier, &object)
         });
         intent.order.into_iter().for_each(|order| self.cycle.order(order));
         let started = Instant::now();

@@ -5,7 +5,7 @@ use crate::object::Grasp;
 use crate::session::Session;
 use crate::sink::Sink;
 use crate::timing::{Quantiles, Timings};
-use handhold::{Analyzer, Error, Law, Notice, Phase, Retarget, Stance, Status};
+use handhold::{Analyzer, Assist, Error, Law, Notice, Phase, Retarget, Stance, Status};
 use handhold_scene::stance_file::StanceFile;
 use serde::Serialize;
 
@@ -54,6 +54,8 @@ pub struct Summary {
     pub retarget: Retarget,
     /// By which law.
     pub law: Law,
+    /// What the robot did by itself, at the end.
+    pub assist: Assist,
     /// In seconds.
     pub duration: f64,
     /// The time for which a hand was fully loaded, in seconds.
@@ -64,6 +66,8 @@ pub struct Summary {
     pub min_margin: Option<f64>,
     /// Over the whole run.
     pub overall_min_margin: Option<f64>,
+    /// The time for which the CoM was outside the region or there was none, in seconds.
+    pub unbalanced_time: f64,
     /// The grasp.
     pub grasp: Option<Grasp>,
     /// With physics: whether the robot fell.
@@ -105,6 +109,7 @@ pub struct Tally {
     timings: Timings,
     cycle_timings: Timings,
     braced_ticks: u64,
+    unbalanced_ticks: u64,
     margin_sum: f64,
     min_margin: Option<f64>,
     overall_min_margin: Option<f64>,
@@ -125,6 +130,7 @@ impl Tally {
             timings,
             cycle_timings,
             braced_ticks,
+            unbalanced_ticks: 0,
             margin_sum,
             min_margin,
             overall_min_margin,
@@ -194,11 +200,13 @@ impl Tally {
             scene: session.scene.name.clone(),
             retarget: settings.retarget,
             law: settings.law,
+            assist: settings.assist,
             duration: session.teleop().state().time,
             braced_time: self.braced_ticks as f64 * settings.period,
             mean_margin: (self.braced_ticks > 0).then(|| self.margin_sum / self.braced_ticks as f64),
             min_margin: self.min_margin,
             overall_min_margin: self.overall_min_margin,
+            unbalanced_time: self.unbalanced_ticks as f64 * settings.period,
             grasp: session.grasp,
             fell: session.truth.as_ref().map(|truth| truth.fell),
             slip: session.truth.as_ref().map(|truth| truth.slip),
@@ -225,6 +233,7 @@ impl Sink for Tally {
         // A real robot hangs from a rope before it balances, and after.
         if session.link.is_none() || status.balances() {
             self.overall_min_margin = lower(self.overall_min_margin);
+            self.unbalanced_ticks += u64::from(margin <= 0.0);
         }
         if state.hands.iter().any(|hand| hand.phase == Phase::Loaded) {
             self.braced_ticks += 1;

@@ -1,11 +1,12 @@
 //! The options that several commands share.
 
-use handhold::{Error, Law, Retarget};
+use handhold::{Assist, Error, Law, Retarget};
 use handhold_link::{Choice, Hands, Kind, Network};
 use handhold_scene::{Flaw, Scene};
 use std::path::PathBuf;
 
-fn parse<T: serde::de::DeserializeOwned>(word: &str) -> Result<T, serde_json::Error> {
+/// The setting that a word names.
+pub fn parse<T: serde::de::DeserializeOwned>(word: &str) -> Result<T, serde_json::Error> {
     serde_json::from_value(word.into())
 }
 
@@ -36,14 +37,17 @@ pub struct Variant {
 
 #[derive(clap::Args, Clone)]
 pub struct SceneOptions {
-    /// A scene file, or g1-wall, g1-ceiling, g1-behind, talos-wall, talos-ceiling or talos-behind
+    /// A scene file, or a built-in scene: g1- or talos-, and then wall, ceiling, behind, far or table
     #[arg(default_value = "g1-wall")]
     pub scene: PathBuf,
-    /// Put this robot in the scene, and scale the scene to it. The scene can then be just wall, ceiling or behind
+    /// Put this robot in the scene, and scale the scene to it. A built-in scene then needs no g1- before it
     #[arg(long, value_name = "PROFILE")]
     pub robot: Option<PathBuf>,
     #[command(flatten)]
     pub variant: Variant,
+    /// What the robot does by itself: none, com to place its CoM, or full to brace as well [default: as in the scene]
+    #[arg(long, value_parser = parse::<Assist>, value_name = "LEVEL")]
+    pub assist: Option<Assist>,
     /// Know only the surfaces that a simulated depth camera finds
     #[arg(long)]
     pub perceive: bool,
@@ -140,6 +144,7 @@ impl SceneOptions {
         Ok(scene.with_settings(|settings| {
             settings.retarget = self.variant.retarget.unwrap_or(settings.retarget);
             settings.law = self.variant.law.unwrap_or(settings.law);
+            settings.assist = self.assist.unwrap_or(settings.assist);
         }))
     }
 }

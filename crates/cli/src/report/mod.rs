@@ -37,7 +37,7 @@ pub fn html(session: &Session, run: &Run, baseline: Option<&Run>) -> String {
     let time = [0.0, summary.duration.max(1e-3)];
     let weakest = |frame: &Frame| frame.torque_margins.iter().copied().reduce(f64::min).unwrap_or(f64::NAN) * 100.0;
     let mut margins = compare(time, frames, without, |frame| frame.margin.unwrap_or(f64::NAN) * 100.0);
-    margins.line(time.map(|time| [time, session.teleop().settings().min_margin * 100.0]), COLORS[1], true);
+    margins.line(time.map(|time| [time, session.teleop().state().min_margin * 100.0]), COLORS[1], true);
     margins.key("minimum", COLORS[1]);
     let source = if session.has_robot() { "the motors'" } else { "least-effort static" };
     body += &page::grid([

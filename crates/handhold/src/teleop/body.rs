@@ -1,13 +1,16 @@
 //! What every stage of the tick reads: the robot, where it is, and what is around it.
 
+use super::ease::Ease;
+use super::footprint::Footprint;
 use super::notice::MOST_NOTICES;
 use super::rest::{Footing, Rest};
 use super::setup::Setup;
 use super::state::{LimbState, State};
 use crate::contact::surface::MOST_SURFACES;
-use crate::contact::{Feedback, Felt, Limb, Limbs, Phase, Surface};
+use crate::contact::{Feedback, Felt, Limb, Limbs, Phase, Side, Surface};
 use crate::settings::Settings;
 use crate::stability::Stance;
+use handhold_robot::spatial::Vec3;
 use handhold_robot::{Error, GRAVITY, Kinematics, Model, Robot};
 
 /// A surface is taken for the one that a limb bears on if their normals agree this well.
@@ -24,7 +27,11 @@ pub(crate) struct Body {
     /// Counts the changes to those.
     pub surfaces_version: u64,
     pub rest: Rest,
+    pub ease: Ease,
+    /// From the shoulder to the tip, with the arm straight, in metres.
+    pub arm_length: f64,
     pub limbs: Limbs,
+    pub footprint: Footprint,
     pub kinematics: Kinematics,
     /// What the last tick returned.
     pub state: State,
@@ -38,8 +45,9 @@ pub(crate) struct Body {
 }
 
 handhold_solve::copy_in_place!(pub Body {
-    plain: robot, settings, surfaces, surfaces_version, limbs, ticks, held, feedback, feels;
+    plain: robot, settings, surfaces, surfaces_version, limbs, footprint, ticks, held, feedback, feels;
     deep: rest, kinematics, state;
+    scratch: ease, arm_length;
 });
 
 impl Body {
@@ -57,12 +65,14 @@ impl Body {
         stance.loads.reserve(size.loads);
         stance.validate(model)?;
         let (time, com, margin, sensitivity, mode, hands, nominal, retargeted) = Default::default();
+        let footprint = Footprint::new(limbs.feet(), &settings);
         let state = State {
             time,
             stance,
             velocity: vec![0.0; model.dof()],
             com,
             margin,
+            min_margin: footprint.min_margin,
             sensitivity,
             mode,
             hands,
@@ -77,7 +87,10 @@ impl Body {
             surfaces: Vec::with_capacity(MOST_SURFACES),
             surfaces_version: 0,
             rest,
+            ease: Ease::new(model, humanoid),
+            arm_length: humanoid.shoulder_and_reach(model, &kinematics, 0).1,
             limbs,
+            footprint,
             kinematics,
             state,
             ticks: 0,
@@ -102,6 +115,31 @@ impl Body {
     /// The joints' positions.
     pub fn positions(&self) -> &[f64] {
         &self.state.stance.configuration.joints
+    }
+
+    /// The joints between the chest and a hand.
+    pub fn arm(&self, side: Side) -> impl Iterator<Item = usize> + '_ {
+        let model = self.model();
+        model.branch(self.limbs.hand(side).body, self.rest.trunk[0].body).map(|body| model.bodies[body].joint)
+    }
+
+    /// Where an arm leaves the chest.
+    pub fn shoulder(&self, side: Side) -> Vec3 {
+        let root = self.model().branch(self.limbs.hand(side).body, self.rest.trunk[0].body).last();
+        self.kinematics.poses[root.unwrap_or(self.rest.trunk[0].body)].origin
+    }
+
+    /// The joints between the pelvis and the feet.
+    pub fn legs(&self) -> impl Iterator<Item = usize> + '_ {
+        let (model, pelvis) = (self.model(), self.rest.trunk[1].body);
+        let bodies = self.limbs.feet().iter().flat_map(move |foot| model.branch(foot.body, pelvis));
+        bodies.map(|body| model.bodies[body].joint)
+    }
+
+    /// The margin that the CoM is held to: the setting, or less on soles that are too small for that.
+    #[inline]
+    pub fn min_margin(&self) -> f64 {
+        self.footprint.min_margin
     }
 
     /// What the robot feels at a row of the limb table.
@@ -157,6 +195,7 @@ impl Body {
     /// Brings the state's contacts and loads up to date with the limb table.
     pub fn describe(&mut self) {
         let (weight, share) = (self.weight(), self.settings.friction_share.unwrap_or(1.0));
+        self.state.min_margin = self.min_margin();
         let State { stance, com, limbs, .. } = &mut self.state;
         stance.contacts.clear();
         self.limbs.touching().for_each(|limb| stance.contacts.extend(limb.contacts(weight, share)));

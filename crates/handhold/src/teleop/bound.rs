@@ -71,13 +71,13 @@ impl MarginBound {
     }
 
     /// Takes the edges of the region that bounds the CoM.
-    pub fn update(&mut self, engine: &Engine, com_velocity: &Vec3, settings: &Settings) {
+    pub fn update(&mut self, engine: &Engine, com_velocity: &Vec3, min_margin: f64, settings: &Settings) {
         engine.nearest_edges([0.0; 2], EDGES, &mut self.edges);
         let seen = self.edges.first().zip(self.expected).map_or(0.0, |(edge, expected)| edge.distance - expected);
         self.drift += ((seen / settings.period).clamp(-1.0, 1.0) - self.drift) * low_pass(settings.period, DRIFT_TIME);
         self.drift = if self.drift.abs() < 1e-12 { 0.0 } else { self.drift };
         for (edge, speed) in self.edges.iter().zip(&mut self.speeds) {
-            let room = edge.distance - settings.min_margin;
+            let room = edge.distance - min_margin;
             let own = (room * if room > 0.0 { APPROACH_GAIN } else { RETURN_GAIN }).max(-settings.recovery_speed);
             let gentlest = level(edge.normal).dot(com_velocity) - BRAKING * settings.period;
             *speed = if settings.bound_margin { (own + self.drift.min(0.0)).max(gentlest) } else { 1e3 };
@@ -93,13 +93,18 @@ impl MarginBound {
         (APPROACH_GAIN * self.margin()).max(LEAST_TOP_SPEED).min(settings.max_com_speed)
     }
 
-    /// The horizontal velocity for a CoM that is `error` short of its reference. It changes no faster than the margin
-    /// allows, since the contacts accelerate the CoM only by bearing it off centre.
+    /// The horizontal velocity for a CoM that is `error` short of its reference.
     pub fn pursue(&self, error: Vec3, reference_velocity: &Vec3, settings: &Settings) -> Vec3 {
-        let most = (ACCELERATION_PER_MARGIN * self.margin()).max(LEAST_ACCELERATION);
         let correction =
             capped(error * CORRECTION_GAIN, MOST_CORRECTION.min((LEAST_ACCELERATION * error.norm()).sqrt()));
-        let wanted = capped(level([reference_velocity.x, reference_velocity.y]) + correction, self.top_speed(settings));
+        self.change_pace(&(reference_velocity + correction), settings)
+    }
+
+    /// The next horizontal velocity on the way to a wanted one. It changes no faster than the margin allows, since the
+    /// contacts accelerate the CoM only by bearing it off centre.
+    pub fn change_pace(&self, wanted: &Vec3, settings: &Settings) -> Vec3 {
+        let most = (ACCELERATION_PER_MARGIN * self.margin()).max(LEAST_ACCELERATION);
+        let wanted = capped(level([wanted.x, wanted.y]), self.top_speed(settings));
         self.pace + capped(wanted - self.pace, most * settings.period)
     }
 

@@ -20,8 +20,18 @@ const OUT_OF_REACH: f64 = 0.02;
 /// A CoM that is held back this near to the minimum margin is reported as being at it, in metres.
 const NEAR_MARGIN: f64 = 0.01;
 
+/// A pull on the CoM that stands in for the operator's x and y.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Pull {
+    /// The velocity that it would give a CoM that nothing else drew on.
+    pub velocity: Vec3,
+    /// From 0, when the CoM goes where the hands and the posture draw it, to 1, when it does not heed them.
+    pub firmness: f64,
+}
+
 #[derive(Debug)]
 pub(crate) struct Com {
+    pub pull: Option<Pull>,
     pub goal: Vec3,
     pub reference: Follower,
     /// What the last tick's motion gave it.
@@ -33,13 +43,13 @@ pub(crate) struct Com {
     anchor: Option<Vec3>,
 }
 
-handhold_solve::copy_in_place!(pub Com { plain: goal, reference, velocity, admitted, anchor; deep: bound; });
+handhold_solve::copy_in_place!(pub Com { plain: pull, goal, reference, velocity, admitted, anchor; deep: bound; });
 
 impl Com {
     pub fn new(body: &Body) -> Self {
         let (goal, still) = (body.kinematics.com, Vec3::zeros());
         let (reference, bound) = (Follower::at(goal), MarginBound::new());
-        Self { goal, reference, velocity: still, admitted: still, bound, anchor: Some(still) }
+        Self { pull: None, goal, reference, velocity: still, admitted: still, bound, anchor: Some(still) }
     }
 
     /// Takes the operator's offset from rest, unless it is not sound. An offset of zero ends a re-anchoring.
@@ -73,6 +83,10 @@ impl Com {
             let height = std::mem::take(&mut lead.z).clamp(-MOST_CLIMB, MOST_CLIMB);
             let goal = com + capped(lead, MOST_LEAD) + Vec3::z() * height;
             self.reference.step_com(goal, self.bound.top_speed(&body.settings), &body.settings);
+            if self.pull.is_some() {
+                let Follower { position, velocity } = &mut self.reference;
+                (position.x, position.y, velocity.x, velocity.y) = (com.x, com.y, self.velocity.x, self.velocity.y);
+            }
         }
     }
 
@@ -81,7 +95,7 @@ impl Com {
         if regions.solve_bounding(body) {
             self.bound.restart();
         }
-        self.bound.update(regions.bounding().0, &self.velocity, &body.settings);
+        self.bound.update(regions.bounding().0, &self.velocity, body.min_margin(), &body.settings);
     }
 
     /// Chooses the horizontal velocity, and says what holds it back.
@@ -89,12 +103,16 @@ impl Com {
         let (settings, supported) = (&body.settings, regions.present.region.outcome() == Outcome::Polygon);
         let mut error = self.reference.position - body.kinematics.com;
         error.z = 0.0;
-        let moves = supported && !body.held;
-        let asked = if moves { self.bound.pursue(error, &self.reference.velocity, settings) } else { Vec3::zeros() };
+        let asked = match self.pull {
+            _ if !supported || body.held => Vec3::zeros(),
+            // What the IK made of the last velocity shows how hard the other tasks draw on the CoM.
+            Some(pull) => self.bound.change_pace(&self.velocity.lerp(&pull.velocity, pull.firmness), settings),
+            None => self.bound.pursue(error, &self.reference.velocity, settings),
+        };
         self.admitted = self.bound.admit(asked);
 
-        let near_edge = self.bound.edges.first().is_some_and(|edge| edge.distance < settings.min_margin + NEAR_MARGIN);
-        let low = settings.bound_margin && body.state.margin < Some(settings.min_margin - MARGIN_TOLERANCE);
+        let near_edge = self.bound.edges.first().is_some_and(|edge| edge.distance < body.min_margin() + NEAR_MARGIN);
+        let low = settings.bound_margin && body.state.margin < Some(body.min_margin() - MARGIN_TOLERANCE);
         let notices = [
             (!supported, Notice::NoRegion),
             (low, Notice::Recovering),

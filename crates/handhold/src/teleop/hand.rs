@@ -5,7 +5,9 @@ use super::input::asked::{HandInput, Request, Role};
 use super::input::gate::{Aim, Gate, Goal, REACHED};
 use super::input::smooth::{Follower, Turner};
 use super::notice::Refusal;
+use super::route;
 use super::state::HandState;
+use super::tangle::Tangle;
 use crate::contact::{Anchor, Limb, Phase, Side, TOUCH};
 use crate::math::{capped, toward};
 use handhold_robot::Pose;
@@ -13,6 +15,8 @@ use handhold_robot::spatial::Vec3;
 
 /// The chosen surface is kept until another is nearer by this much, in metres.
 const LOYALTY: f64 = 0.02;
+/// A hand that is about to brace stays so until its target is this much further off, in metres.
+const STAYS_ENGAGED: f64 = 0.002;
 /// A hand is loaded at least this far inside a surface's rim, in metres, so that a small error or slip leaves it on.
 const RIM: f64 = 0.03;
 /// The time over which a hand's orientation passes between being the operator's and being posture, in seconds.
@@ -23,11 +27,19 @@ const MOST_LEAD: f64 = 0.4;
 const TIP_CLEARANCE: f64 = 0.25;
 /// No payload is heavier, in kilograms.
 const HEAVIEST: f64 = 1e4;
+/// A target this near to home is at home, in metres.
+const AT_HOME: f64 = 0.03;
+/// A radian by which a hand is askew counts as this many metres off its target.
+pub(crate) const METRES_PER_RADIAN: f64 = 0.05;
+/// A hand on an errand moves at this share of the highest speed.
+const ERRAND_PACE: f64 = 0.5;
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Hand {
     pub side: Side,
     pub gate: Gate,
+    /// Where assistance sends it, in place of the gate's goal. It is not shifted, and its orientation is slack.
+    pub errand: Option<Goal>,
     pub position: Follower,
     pub turner: Turner,
     /// The nearest surface that it is in front of, with the distance.
@@ -40,6 +52,7 @@ pub(crate) struct Hand {
     /// The gap that its tip keeps from the surfaces. It grows back gradually once the hand is free.
     pub tip_clearance: f64,
     pub closed: bool,
+    pub tangle: Tangle,
     /// The mass at which its payload's ramp ends while it is closed.
     full_payload: f64,
 }
@@ -55,6 +68,7 @@ impl Hand {
         Self {
             side,
             gate: Gate::new(goal(home), goal(start), settings),
+            errand: None,
             position: Follower::at(limb.tip),
             turner: Turner::at(limb.orientation),
             candidate: None,
@@ -63,6 +77,7 @@ impl Hand {
             slack: 0.0,
             tip_clearance: TIP_CLEARANCE * settings.standoff,
             closed: false,
+            tangle: Tangle::default(),
             full_payload: 0.0,
         }
     }
@@ -92,8 +107,9 @@ impl Hand {
             .min_by(|&a, &b| handicap(a).total_cmp(&handicap(b)));
         let Some((index, _)) = self.candidate else { return };
         let (surface, target) = (&surfaces[index], &self.gate.goal.position);
-        let reach = settings.engage_distance + if was_engaged { LOYALTY } else { 0.0 };
+        let reach = settings.engage_distance + if was_engaged { STAYS_ENGAGED } else { 0.0 };
         self.engaged = match role {
+            _ if self.errand.is_some() => false,
             Role::Auto => surface.covers(target) && surface.height(target) <= reach,
             Role::Brace => true,
             Role::Grasp => false,
@@ -135,7 +151,7 @@ impl Hand {
         let (settings, limb, full) = (&body.settings, body.limbs.hand_mut(self.side), self.full_payload);
         let step = settings.period / settings.load_ramp * full.max(limb.payload);
         limb.payload = toward(limb.payload, if self.closed { full } else { 0.0 }, step);
-        let braces = self.engaged || limb.phase != Phase::Free;
+        let braces = self.engaged || self.errand.is_some() || limb.phase != Phase::Free;
         self.slack = toward(self.slack, f64::from(braces), settings.period / SLACK_TIME);
         let wanted = TIP_CLEARANCE * settings.standoff + doubt;
         let clearance = toward(self.tip_clearance, wanted, (settings.standoff + doubt) * settings.period);
@@ -151,7 +167,13 @@ impl Hand {
             self.turner.velocity = Vec3::zeros();
             return;
         }
-        let mut goal = if *phase == Phase::Free { self.gate.goal.position + self.shift } else { anchor.point };
+        self.tangle.update(body, self.side, *phase == Phase::Free && self.errand.is_none() && self.is_idle());
+        if self.tangle.undoing {
+            (self.position, self.turner) = (Follower::at(*tip), Turner::at(*orientation));
+            return;
+        }
+        let (asked, pace) = self.errand.map_or((self.gate.goal, 1.0), |errand| (errand, ERRAND_PACE));
+        let mut goal = if *phase == Phase::Free { asked.position + self.shift } else { anchor.point };
         if *phase == Phase::Approaching {
             // It comes down from above its place, clear of the rim.
             let aside = (tip - goal).cross(&anchor.normal).norm();
@@ -163,8 +185,12 @@ impl Hand {
         {
             goal += surface.normal * (settings.standoff + body.doubt() - surface.height(&goal)).max(0.0);
         }
-        self.position.step_hand(tip + capped(goal - tip, MOST_LEAD), settings);
-        self.turner.step(&self.gate.goal.aim, &patch.axis, orientation, settings);
+        if *phase == Phase::Free {
+            let chest = body.kinematics.poses[body.rest.trunk[0].body].origin;
+            goal = route::waypoint(&body.surfaces, tip, goal, &chest, body.doubt());
+        }
+        self.position.step_hand(tip + capped(goal - tip, MOST_LEAD), pace, settings);
+        self.turner.step(&asked.aim, &patch.axis, orientation, settings);
     }
 
     /// Brings a goal that the hand has not reached to where the hand is.
@@ -176,6 +202,17 @@ impl Hand {
         };
         self.gate
             .reanchor(Goal { position: if (position - here).norm() < REACHED { position } else { here }, aim }, rebase);
+    }
+
+    /// Whether it is open and is asked to be at home.
+    pub fn is_idle(&self) -> bool {
+        !self.closed && (self.gate.goal.position - self.gate.home.position).norm() < AT_HOME
+    }
+
+    /// How far it is from its references, in metres. Its orientation counts unless it braces.
+    pub fn miss(&self, limb: &Limb) -> f64 {
+        let askew = (1.0 - self.slack) * self.aim_error(limb).norm();
+        (self.position.position - limb.tip).norm().max(METRES_PER_RADIAN * askew)
     }
 
     /// The turn that takes the hand to its reference.

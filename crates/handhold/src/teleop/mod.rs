@@ -8,20 +8,24 @@
 
 pub(crate) mod body;
 mod bound;
-mod com;
-mod hand;
+pub(crate) mod com;
+mod ease;
+pub(crate) mod footprint;
+pub(crate) mod hand;
 mod ik;
-mod input;
-mod notice;
+pub(crate) mod input;
+pub(crate) mod notice;
 mod regions;
 mod rest;
 mod retarget;
+mod route;
 mod setup;
 mod state;
+mod tangle;
 mod tick;
 
 pub use input::asked::{HandInput, Input, Request, Role, Target};
-pub use notice::{Notice, Refusal};
+pub use notice::{Hindrance, Notice, Refusal};
 pub use setup::{Foothold, Setup};
 pub use state::{HandState, LimbState, Mode, Posture, State};
 pub(crate) use tick::Loop;

@@ -24,6 +24,39 @@ pub enum Refusal {
     Held,
 }
 
+/// Why a goal is out of reach.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Serialize)]
+#[serde(rename_all = "snake_case")]
+#[non_exhaustive]
+pub enum Hindrance {
+    /// The robot would have to lean further than the margin allows, and has no surface within reach to brace on.
+    NoSurface,
+    /// It would have to, and has no hand to spare for a brace.
+    NoFreeHand,
+    /// It would have to, even with the best brace.
+    Balance,
+    /// A motor is too weak to hold the posture.
+    Strength,
+    /// A surface is in the hand's way.
+    Obstacle,
+    /// The limbs are too short, or their joints do not turn far enough.
+    Length,
+}
+
+impl Hindrance {
+    /// The end of a sentence that begins "It is out of reach:".
+    pub fn describe(self) -> &'static str {
+        match self {
+            Self::NoSurface => "the robot would tip, and no surface is near enough to brace on",
+            Self::NoFreeHand => "the robot would tip, and has no idle hand to brace with",
+            Self::Balance => "the robot would tip, even with the best brace",
+            Self::Strength => "a motor is too weak for the posture",
+            Self::Obstacle => "a surface is in the way",
+            Self::Length => "the limbs do not stretch that far",
+        }
+    }
+}
+
 /// Something that the operator should know.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
@@ -64,6 +97,12 @@ pub enum Notice {
     Braking,
     /// A loaded limb has slipped, or its surface has given way. It has left the region, and feels for the surface anew.
     ContactLost(LimbKind, Side),
+    /// Assistance is bracing with a hand.
+    Bracing(Side),
+    /// Looking ahead has found no way to the reaching hand's target, or to the object.
+    Unreachable(Hindrance),
+    /// A suggestion was accepted in this tick, but there is none that a hand can take.
+    NothingToAccept,
 }
 
 impl Notice {
@@ -88,6 +127,9 @@ impl Notice {
             Self::Avoiding(..) => "avoiding",
             Self::Braking => "braking",
             Self::ContactLost(..) => "contact_lost",
+            Self::Bracing(_) => "bracing",
+            Self::Unreachable(_) => "unreachable",
+            Self::NothingToAccept => "nothing_to_accept",
         }
     }
 
@@ -126,6 +168,9 @@ impl Notice {
             }
             Self::Braking => "No smooth motion keeps the contacts and limits, so the robot brakes.".into(),
             Self::ContactLost(kind, side) => format!("The {side} {kind} has slipped or lost its surface."),
+            Self::Bracing(side) => format!("The robot braces with its {side} hand."),
+            Self::Unreachable(hindrance) => format!("It is out of reach: {}.", hindrance.describe()),
+            Self::NothingToAccept => "There is no suggested brace to accept.".into(),
         }
     }
 }

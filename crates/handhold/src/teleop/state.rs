@@ -91,6 +91,8 @@ pub struct State {
     pub com: [f64; 3],
     /// The signed margin, unless the region is empty.
     pub margin: Option<f64>,
+    /// The margin that the CoM is held to. It is less than the setting while the soles are too small for that.
+    pub min_margin: f64,
     /// The postural sensitivity `s_q`, low-passed. It is 0 while no hand touches.
     pub sensitivity: f64,
     /// What posture retargeting is doing.
@@ -108,6 +110,6 @@ pub struct State {
 }
 
 handhold_solve::copy_in_place!(pub(crate) State {
-    plain: time, velocity, com, margin, sensitivity, mode, hands, limbs, nominal, retargeted, notices;
+    plain: time, velocity, com, margin, min_margin, sensitivity, mode, hands, limbs, nominal, retargeted, notices;
     deep: stance;
 });

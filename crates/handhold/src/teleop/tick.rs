@@ -77,7 +77,7 @@ impl Loop {
         ended(Stage::Preview);
 
         com.take_edges(body, regions);
-        retargeter.update(body, regions, &com.bound.edges);
+        retargeter.update(body, hands, com, regions);
         ended(Stage::Gradients);
 
         ik.measure(body, hands);
@@ -114,6 +114,8 @@ impl Loop {
             self.advance_limb(foot);
         }
         self.body.place_surfaces();
+        let Body { footprint, limbs, state, settings, .. } = &mut self.body;
+        footprint.update(limbs.feet(), state.margin, settings);
         if let Some(notice) = (!input.hold).then(|| self.com.take(&self.body, input.com)).flatten() {
             note(&mut self.notices, notice);
         }
@@ -125,8 +127,7 @@ impl Loop {
         let notice = if held { Some(Notice::Held) } else { hand.gate.admit(side, &asked.target, &body.settings) };
         hand.choose_surface(body, asked.role);
         let can_spare = asked.request == Some(Request::Unload)
-            && regions.solve_remaining(body, |limb| limb.link != link)
-                >= Some(body.settings.min_margin - MARGIN_TOLERANCE);
+            && regions.solve_remaining(body, |limb| limb.link != link) >= Some(body.min_margin() - MARGIN_TOLERANCE);
         let refused = match asked.request {
             Some(_) if held => Some(Refusal::Held),
             Some(request) => hand.obey(request, body, can_spare).err(),

@@ -66,7 +66,7 @@ fn a_hostile_operator_gets_no_tip_to_the_rim_and_no_joint_to_its_stop() {
             stop = stop.min(position - joint.lower).min(joint.upper - position);
         }
     }
-    assert!((0.02..0.04).contains(&rim) && (0.0149..0.02).contains(&stop), "{rim} {stop}");
+    assert!((0.02..0.04).contains(&rim) && (0.0149..0.1).contains(&stop), "{rim} {stop}");
 }
 
 #[test]

@@ -22,7 +22,7 @@ pub(super) const HALF_WEIGHT_DISTANCE: f64 = 0.005;
 /// A failing task keeps at least one part in this many of its weight.
 const MOST_FAILURE: f64 = 20.0;
 /// No correction drives a joint faster than about this, in rad/s, however near the limb is to straight.
-const SINGULAR_SPEED: f64 = 1.0;
+const SINGULAR_SPEED: f64 = 1.5;
 
 /// The most rows of each kind that a task writes.
 #[derive(Clone, Copy, Debug)]

@@ -1,7 +1,9 @@
 //! What the operator asks for in one tick.
 
+use crate::settings::Assist;
 use handhold_robot::Pose;
 use serde::{Deserialize, Serialize};
+use std::ops::Not;
 
 /// Where a hand's tip should be, in the world.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
@@ -77,6 +79,19 @@ pub struct Input {
     pub com: [f64; 3],
     /// Stop, and ignore the rest of the input. Set it when the input is stale or the operator asks.
     pub hold: bool,
+    /// Switches [`Settings::assist`](crate::Settings), from this tick on.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub assist: Option<Assist>,
+    /// While this is set, [`Teleop::suggestions`](crate::Teleop::suggestions) are worked out. A tick takes about twice
+    /// as long.
+    #[serde(skip_serializing_if = "Not::not")]
+    pub suggest: bool,
+    /// What the operator means to grasp, for the suggestions alone.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub object: Option<Target>,
+    /// Brace on the best suggested spot. Send it in one tick only. [`Request::Unload`] ends that brace.
+    #[serde(skip_serializing_if = "Not::not")]
+    pub accept: bool,
 }
 
 impl Input {

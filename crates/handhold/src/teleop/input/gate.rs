@@ -4,6 +4,7 @@ use super::asked::Target;
 use crate::contact::Side;
 use crate::settings::Settings;
 use crate::teleop::notice::Notice;
+use handhold_robot::Pose;
 use handhold_robot::spatial::{Quat, Vec3};
 
 /// No robot is asked to go this far from the origin, in metres.
@@ -27,6 +28,30 @@ pub(crate) enum Aim {
 pub(crate) struct Goal {
     pub position: Vec3,
     pub aim: Aim,
+}
+
+impl Goal {
+    /// `None` for home, and for a target that is not sound.
+    pub fn of(target: &Target) -> Option<Self> {
+        let (position, aim) = match *target {
+            Target::Home => return None,
+            Target::Pointing { position, direction } => {
+                (position, Aim::Direction(sound_position(direction)?.try_normalize(1e-9)?))
+            }
+            Target::Pose(pose) => (pose.position, pose.is_sound().then(|| Aim::Orientation(pose.rotation()))?),
+        };
+        Some(Self { position: sound_position(position)?, aim })
+    }
+
+    /// The target that asks for it.
+    pub fn target(&self) -> Target {
+        match self.aim {
+            Aim::Direction(direction) => {
+                Target::Pointing { position: self.position.into(), direction: direction.into() }
+            }
+            Aim::Orientation(orientation) => Target::Pose(Pose::new(self.position, orientation)),
+        }
+    }
 }
 
 /// A position, unless it is not finite or absurdly far.
@@ -62,20 +87,11 @@ impl Gate {
     /// Makes the last good target the present one.
     pub fn admit(&mut self, side: Side, target: &Target, settings: &Settings) -> Option<Notice> {
         self.allowance = (self.allowance + settings.max_input_speed * settings.period).min(settings.max_input_jump);
-        let asked = match *target {
-            Target::Home => {
-                (self.goal, self.anchor, self.rejected.1, self.rebasing) = (self.home, Vec3::zeros(), 0.0, false);
-                return None;
-            }
-            Target::Pointing { position, direction } => {
-                let direction = sound_position(direction).and_then(|direction| direction.try_normalize(1e-9));
-                sound_position(position).zip(direction.map(Aim::Direction))
-            }
-            Target::Pose(pose) => {
-                sound_position(pose.position).zip(pose.is_sound().then(|| Aim::Orientation(pose.rotation())))
-            }
-        };
-        let Some((position, aim)) = asked else { return Some(Notice::InvalidTarget(side)) };
+        if *target == Target::Home {
+            (self.goal, self.anchor, self.rejected.1, self.rebasing) = (self.home, Vec3::zeros(), 0.0, false);
+            return None;
+        }
+        let Some(Goal { position, aim }) = Goal::of(target) else { return Some(Notice::InvalidTarget(side)) };
         if std::mem::take(&mut self.rebasing) {
             let offset = self.goal.position - position;
             self.anchor = if offset.norm() < REACHED { Vec3::zeros() } else { offset };

@@ -32,8 +32,14 @@ impl Follower {
         Self { position, velocity: Vec3::zeros() }
     }
 
-    pub fn step_hand(&mut self, goal: Vec3, settings: &Settings) {
-        self.step(goal, settings.max_hand_speed, settings.max_hand_speed / HAND_RISE_TIME, settings);
+    /// `pace` is the share of the highest speed that it may use.
+    pub fn step_hand(&mut self, goal: Vec3, pace: f64, settings: &Settings) {
+        self.step(
+            goal,
+            pace * settings.max_hand_speed,
+            pace * pace * settings.max_hand_speed / HAND_RISE_TIME,
+            settings,
+        );
     }
 
     pub fn step_com(&mut self, goal: Vec3, top_speed: f64, settings: &Settings) {

@@ -16,6 +16,11 @@ const IDLE_PREVIEW_TICKS: u64 = 16;
 const RETREAT_GAIN: f64 = 10.0;
 /// A shift waits while its hand is further than this from where it should be, in metres.
 const MOST_LAG: f64 = 0.004;
+/// Under `maximin` it also gives way once a joint is this strained,
+const MOST_STRAIN: f64 = 0.3;
+/// and as the trunk turns further than this, over this span, in radians.
+const UPRIGHT: f64 = 0.25;
+const STOOP_SPAN: f64 = 0.2;
 
 /// The likely leans end this many times as far from the CoM as the preview's centroid.
 const LEAN: f64 = 1.25;
@@ -67,7 +72,7 @@ impl Shifter {
         for ((hand, limb), &aim) in hands.iter_mut().zip(body.limbs.hands()).zip(&self.aims) {
             match hand.candidate {
                 _ if body.held || limb.phase != Phase::Free => {}
-                Some((surface, _)) if steers(hand) => shift(hand, limb, aim, &surfaces[surface], settings),
+                Some((surface, _)) if steers(hand) => shift(hand, limb, aim, &surfaces[surface], body),
                 _ => hand.shift -= capped(hand.shift, settings.shift_speed * settings.period),
             }
         }
@@ -114,13 +119,27 @@ impl Leans {
     }
 }
 
+/// Where a shift away from the chest has begun to drag the trunk after it, that part of it is turned back.
+fn without_stooping(velocity: Vec3, hand: &Hand, limb: &Limb, surface: &Surface, body: &Body) -> Vec3 {
+    let turn = body.rest.trunk.iter().map(|part| part.error(&body.kinematics).1.norm()).fold(0.0, f64::max);
+    let stoop = ((turn - UPRIGHT) / STOOP_SPAN).clamp(0.0, 1.0);
+    let lever = limb.tip - body.shoulder(hand.side);
+    let outward = (lever - surface.normal * surface.normal.dot(&lever)).try_normalize(1e-6).unwrap_or_default();
+    let back = (RETREAT_GAIN * outward.dot(&hand.shift)).clamp(0.0, body.settings.shift_speed);
+    velocity - outward * (stoop * (outward.dot(&velocity).max(0.0) + back))
+}
+
 /// Moves an engaged hand's shift along the surface, within its limits.
-fn shift(hand: &mut Hand, limb: &Limb, aim: Vec3, surface: &Surface, settings: &Settings) {
+fn shift(hand: &mut Hand, limb: &Limb, aim: Vec3, surface: &Surface, body: &Body) {
+    let settings = &body.settings;
     let along = |vector: Vec3| vector - surface.normal * surface.normal.dot(&vector);
     // What the arm fails to reach is taken back out of the shift.
     let lag = hand.position.position - limb.tip;
-    let failing = (lag.norm() / MOST_LAG - 1.0).clamp(0.0, 1.0);
+    let strain = if settings.law == Law::Maximin { body.ease.worst(body.positions()) } else { 0.0 };
+    let failing = ((lag.norm() / MOST_LAG).max(strain / MOST_STRAIN) - 1.0).clamp(0.0, 1.0);
     let wanted = capped(along(aim) * settings.contact_gain, settings.shift_speed);
+    let wanted =
+        if settings.law == Law::Maximin { without_stooping(wanted, hand, limb, surface, body) } else { wanted };
     let velocity = wanted.lerp(&capped(-hand.shift * RETREAT_GAIN, settings.shift_speed), failing);
     let mut shift = along(hand.shift + velocity * settings.period);
 

@@ -115,6 +115,11 @@ impl Cuts {
         cut.grace += before - allowed(cut);
     }
 
+    /// Moves the point from which the distances are measured.
+    pub fn slide(&mut self, [x, y]: [f64; 2]) {
+        self.slots.iter_mut().for_each(|cut| cut.distance -= cut.normal[0] * x + cut.normal[1] * y);
+    }
+
     /// Carries the cuts along the velocity that the IK chose, and drops those that are far from mattering.
     pub fn advance(&mut self, velocity: &[f64], settings: &Settings) {
         let (period, moved) = (settings.period, dot(velocity, velocity).sqrt() * settings.period);

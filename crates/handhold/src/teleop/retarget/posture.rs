@@ -6,9 +6,10 @@ use crate::contact::Phase;
 use crate::math::low_pass;
 use crate::settings::Law;
 use crate::stability::Outcome;
-use crate::stability::engine::Edge;
 use crate::stability::sensitivity::PostureSpace;
 use crate::teleop::body::Body;
+use crate::teleop::com::Com;
+use crate::teleop::hand::Hand;
 use crate::teleop::regions::Regions;
 use crate::teleop::state::Mode;
 
@@ -52,9 +53,8 @@ impl Retargeter {
         }
     }
 
-    /// `edges` are those that bound the CoM, the nearest first.
-    pub fn update(&mut self, body: &Body, regions: &mut Regions, edges: &[Edge]) {
-        let settings = &body.settings;
+    pub fn update(&mut self, body: &Body, hands: &[Hand; 2], com: &Com, regions: &mut Regions) {
+        let (settings, edges) = (&body.settings, &com.bound.edges);
         let braced = body.limbs.hands().iter().any(|hand| matches!(hand.phase, Phase::Loading | Phase::Loaded))
             && regions.bounding().0.region.outcome() == Outcome::Polygon;
         let margin = edges.first().filter(|_| braced).map(|edge| edge.distance);
@@ -76,7 +76,7 @@ impl Retargeter {
             self.space.set(body.model(), &body.kinematics, holds);
         }
         if refresh || self.maximin.strength > 0.0 {
-            self.differentiate_edges(body, regions, edges, refresh);
+            self.differentiate_edges(body, com, regions, refresh);
         }
         if refresh {
             let now = paper::sensitivity(body.model(), body.positions(), &mut self.space, &mut self.projected);
@@ -86,22 +86,31 @@ impl Retargeter {
         if margin.is_none() || self.sensitivity < 1e-30 {
             self.sensitivity = 0.0;
         }
+        if self.maximin.strength > 0.0 {
+            let free = hands.iter().zip(body.limbs.hands()).filter(|(_, limb)| limb.phase == Phase::Free);
+            let miss = free.map(|(hand, limb)| hand.miss(limb)).fold(0.0, f64::max);
+            self.maximin.weigh(body, self.sensitivity.sqrt(), miss);
+        }
         self.choose_mode(body, law, margin.unwrap_or(0.0));
     }
 
     /// The nearest edge, and with `further` one more for `maximin`.
-    fn differentiate_edges(&mut self, body: &Body, regions: &mut Regions, edges: &[Edge], further: bool) {
+    fn differentiate_edges(&mut self, body: &Body, com: &Com, regions: &mut Regions, further: bool) {
         let (Self { maximin, space, projected, .. }, Body { settings, kinematics, state, .. }) = (self, body);
         let (model, (engine, gradient)) = (body.model(), regions.bounding());
-        let Some(edge) = edges.first() else { return };
+        let nearest = if maximin.strength > 0.0 {
+            maximin.look(body, engine, &com.velocity)
+        } else {
+            com.bound.edges.first().copied()
+        };
+        let Some(edge) = nearest else { return };
         engine.distance_gradient(model, kinematics, edge.spot, gradient);
         projected.copy_from_slice(gradient.configuration());
         if maximin.strength > 0.0 {
-            maximin.cuts.margin = edge.distance;
-            maximin.see(edge, space, gradient, &state.velocity, settings);
-            if let Some(other) = further.then(|| maximin.next_edge(edges, settings)).flatten() {
+            maximin.see(&edge, space, gradient, &state.velocity, settings);
+            if let Some(other) = further.then(|| maximin.next_edge(settings)).flatten() {
                 engine.distance_gradient(model, kinematics, other.spot, gradient);
-                maximin.see(other, space, gradient, &state.velocity, settings);
+                maximin.see(&other, space, gradient, &state.velocity, settings);
             }
         }
     }

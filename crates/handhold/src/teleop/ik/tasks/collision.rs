@@ -14,7 +14,7 @@ use crate::teleop::body::Body;
 use crate::teleop::hand::Hand;
 use crate::teleop::ik::task::{Need, Task, View, Writer};
 use crate::teleop::notice::Notice;
-use handhold_robot::distance::{Segment, between_segments};
+use handhold_robot::distance::{Segment, between_segments, nearest_on_segment};
 use handhold_robot::spatial::Vec3;
 use handhold_robot::{Capsule, Humanoid, Kinematics};
 
@@ -51,6 +51,8 @@ pub(super) struct Collisions {
     capsules: Vec<Capsule>,
     /// Each with the clearance that it keeps: the setting, or less for a pair that is nearer than that at rest.
     pairs: Vec<([usize; 2], f64)>,
+    /// By capsule: the gap that its axis keeps from a surface. A hand's leaves room for its tip to touch.
+    thicknesses: Vec<f64>,
     segments: Vec<Segment>,
     /// By capsule: no point of its axis has travelled further than this.
     travelled: Vec<f64>,
@@ -63,7 +65,7 @@ pub(super) struct Collisions {
 
 handhold_solve::copy_in_place!(Collisions {
     plain: segments, travelled, due, gaps, surfaces_version;
-    scratch: capsules, pairs;
+    scratch: capsules, pairs, thicknesses;
 });
 
 impl Task for Collisions {
@@ -82,7 +84,13 @@ impl Task for Collisions {
             let (on_a, on_b) = between_segments(&a.segment(&standing), &b.segment(&standing));
             settings.clearance.min(0.5 * ((on_a - on_b).norm() - a.radius - b.radius))
         };
+        let thickness = |capsule: &Capsule| {
+            let tips = fingers.iter().filter(|finger| finger.body == capsule.body).map(|finger| finger.ends[0]);
+            let rooms = tips.map(|tip| (nearest_on_segment(&capsule.ends, &tip) - tip).norm() - capsule.radius);
+            capsule.radius + rooms.fold(settings.clearance, |clearance, room| clearance.min(0.5 * room.max(0.0)))
+        };
         Self {
+            thicknesses: capsules.iter().map(thickness).collect(),
             pairs: humanoid.pairs.iter().map(|&pair| (pair, clearance(pair.map(|index| &capsules[index])))).collect(),
             surfaces_version: body.surfaces_version,
             segments: capsules.iter().map(|capsule| capsule.segment(kinematics)).collect(),
@@ -146,11 +154,7 @@ impl Collisions {
         }
     }
 
-    fn measure_surfaces(
-        &mut self,
-        Body { rest, surfaces, surfaces_version, limbs, settings, .. }: &Body,
-        hands: &[Hand; 2],
-    ) {
+    fn measure_surfaces(&mut self, Body { rest, surfaces, surfaces_version, limbs, .. }: &Body, hands: &[Hand; 2]) {
         if std::mem::replace(&mut self.surfaces_version, *surfaces_version) != *surfaces_version {
             self.due[self.pairs.len()..].fill(0.0);
         }
@@ -163,7 +167,7 @@ impl Collisions {
             keep(&mut self.gaps, Gap { key, capsule, other: None, point: hand.tip, away, room });
         }
         for (number, surface) in [&rest.floor].into_iter().chain(surfaces).enumerate() {
-            for (capsule, &Capsule { body, radius, .. }) in self.capsules.iter().enumerate() {
+            for (capsule, &Capsule { body, .. }) in self.capsules.iter().enumerate() {
                 let index = self.pairs.len() + number * count + capsule;
                 let hand = capsule.checked_sub(first_finger).map(|side| (&hands[side], &limbs.hands()[side]));
                 let exempt = limbs.feet().iter().any(|foot| foot.body == body)
@@ -178,7 +182,7 @@ impl Collisions {
                 };
                 match hand {
                     Some((hand, _)) => finger_gaps(segment, hand.tip_clearance, surface, &mut found),
-                    None => capsule_gaps(segment, radius + settings.clearance, surface, &mut found),
+                    None => capsule_gaps(segment, self.thicknesses[capsule], surface, &mut found),
                 }
                 self.due[index] = self.travelled[capsule] + least - INFLUENCE;
             }

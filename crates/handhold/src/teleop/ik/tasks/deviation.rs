@@ -4,7 +4,7 @@
 //! rate of the deviation ≤ gain · (most - deviation)      [rad/s or m/s]
 //! ```
 //!
-//! The operator's own tasks are heavier, and may take them further.
+//! They bind the law alone: they fade with its drive, and for a hand that needs the trunk to go further.
 
 use crate::teleop::body::Body;
 use crate::teleop::ik::task::{Need, Task, View, Writer};
@@ -33,7 +33,8 @@ impl Task for Deviation {
 
     fn write(&mut self, view: &mut View, out: &mut Writer) {
         let View { body, hands, com, retargeter, .. } = *view;
-        let (Body { kinematics, settings, .. }, strength) = (body, retargeter.maximin.strength);
+        let (Body { kinematics, settings, .. }, law) = (body, &retargeter.maximin);
+        let strength = law.strength * law.drive * law.leeway.powi(4);
         if strength == 0.0 || body.held {
             return;
         }

@@ -29,7 +29,7 @@ impl Task for Guard {
     fn write(&mut self, view: &mut View, out: &mut Writer) {
         let View { body, com, .. } = *view;
         for (index, edge) in com.bound.edges.iter().enumerate().take(EDGES).filter(|_| body.settings.bound_margin) {
-            let room = edge.distance - body.settings.min_margin + BELOW;
+            let room = edge.distance - body.min_margin() + BELOW;
             if room < REACH {
                 let bound = GAIN * room.max(0.0) / (1.0 - room.max(0.0) / REACH);
                 view.region.distance_gradient(body.model(), &body.kinematics, edge.spot, view.gradient);

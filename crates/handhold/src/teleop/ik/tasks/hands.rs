@@ -7,7 +7,7 @@
 //! The cap bounds the pull of a target that is out of reach, and the weight falls as the error grows. A hand that braces
 //! has only a posture's weight on its orientation.
 
-use crate::contact::Limb;
+use crate::contact::{Limb, Phase};
 use crate::math::capped;
 use crate::rows::AXES;
 use crate::teleop::body::Body;
@@ -19,6 +19,8 @@ use handhold_robot::Humanoid;
 use handhold_robot::spatial::tangents;
 
 const POINT_WEIGHT: f64 = 2e4;
+/// Over its last millimetres to a surface a tip weighs this many times more, so that no strain keeps it from touching.
+const LANDING: f64 = 20.0;
 const AIM_WEIGHT: f64 = 400.0;
 const BRACING_AIM_WEIGHT: f64 = 3.0;
 /// The caps on the correction of a point, in m/s, and of an orientation, in rad/s.
@@ -43,6 +45,9 @@ impl Task for Hands {
     fn write(&mut self, view: &mut View, out: &mut Writer) {
         let View { body, hands, retargeter, .. } = *view;
         for ((hand, limb), offset) in hands.iter().zip(body.limbs.hands()).zip(&retargeter.paper.offsets.hands) {
+            if hand.tangle.undoing {
+                continue;
+            }
             if !limb.phase.touches() {
                 let askew = hand.slack == 0.0 && hand.aim_error(limb).norm() > ASKEW;
                 if askew || (hand.position.position - limb.tip).norm() > OUT_OF_REACH {
@@ -64,7 +69,8 @@ fn reach(hand: &Hand, limb: &Limb, out: &mut Writer) {
     let (correction, failure) = (capped(error * GAIN, MOST_SPEED), error.norm() / HALF_WEIGHT_DISTANCE);
     let asked = correction.norm() + velocity.norm() * failure / (2.0 + failure);
     let weight = out.yielding(POINT_WEIGHT, failure, asked);
-    out.rows.move_point(limb.body, &limb.tip, &(velocity + correction), weight);
+    let landing = if limb.phase == Phase::Approaching { LANDING / (1.0 + failure * failure) } else { 0.0 };
+    out.rows.move_point(limb.body, &limb.tip, &(velocity + correction), weight * (1.0 + landing));
 }
 
 fn aim(body: &Body, hand: &Hand, limb: &Limb, offset: &Offset, out: &mut Writer) {

@@ -17,6 +17,9 @@ use handhold_robot::Humanoid;
 const CLOSING_GAIN: f64 = 8.0;
 /// An edge that may close faster than this needs no row for that, in m/s.
 const SLACK_SPEED: f64 = 0.5;
+/// However steep the margin, the law pushes on the joints with no more weight times speed than this. A joint that is
+/// near its stop pushes back harder.
+const MOST_TORQUE: f64 = 100.0;
 const CUT_WEIGHT: f64 = 1e6;
 const FULL_RATE_WEIGHT: f64 = 1e4;
 
@@ -35,15 +38,16 @@ impl Task for MaximinRows {
         if law.strength == 0.0 || view.body.held {
             return;
         }
-        let (margin, rate) = (law.cuts.margin, view.body.model().dof());
+        let (margin, rate) = (view.com.bound.edges.first().map_or(0.0, |edge| edge.distance), view.body.model().dof());
         let wanted = settings.upper_margin.map_or(f64::INFINITY, |upper| (upper - margin) / settings.horizon);
         let pull = trunk::WEIGHT * settings.return_speed_deg.to_radians() / settings.posture_price;
-        let weight = law.strength.powi(2) * pull / settings.margin_speed;
+        let pull = pull.min(MOST_TORQUE / view.retargeter.sensitivity.sqrt().max(1e-9));
+        let weight = law.strength.powi(2) * law.drive * pull / settings.margin_speed;
         out.rows.problem.prefer(rate, wanted.min(settings.margin_speed), weight);
         for (index, cut, bound) in law.cuts.iter(settings) {
             out.rows.limit_fall(&cut.projected, out.limit(index, bound, CUT_WEIGHT))[rate] = 1.0;
             // The boundary moves with the posture, so near the minimum margin the edge's full rate is bounded too.
-            let bound = (margin - settings.min_margin).max(0.0) * CLOSING_GAIN + bound.max(0.0);
+            let bound = (margin - view.body.min_margin()).max(0.0) * CLOSING_GAIN + bound.max(0.0);
             if settings.bound_margin && bound < SLACK_SPEED {
                 out.rows.limit_fall(&cut.gradient, out.limit(CUTS + index, bound, FULL_RATE_WEIGHT * law.strength));
             }

@@ -13,8 +13,10 @@ mod margin;
 mod maximin;
 mod posture;
 mod recovery;
+mod strain;
 mod strength;
 mod trunk;
+mod untangle;
 mod unwind;
 
 use super::task::{Need, Task, View, Writer};
@@ -72,7 +74,9 @@ list! {
     trunk::Trunk,
     com::ComTask,
     posture::Posture,
+    strain::Strain,
     unwind::Unwind,
+    untangle::Untangle,
     damping::Damping,
     margin::Margin,
     guard::Guard,

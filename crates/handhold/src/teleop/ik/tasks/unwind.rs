@@ -4,7 +4,7 @@
 //! v_j ≈ cap(gain · way from q_j to the span between its rest and where it was)      [rad/s]
 //! ```
 //!
-//! So it fights neither a hand that stays at its surface nor one that goes home.
+//! It acts as the law ends, and as the law gives way to a hand. It fights neither a hand that stays at its surface nor one that goes home.
 
 use crate::math::toward;
 use crate::teleop::body::Body;
@@ -40,19 +40,20 @@ impl Task for Unwind {
 
     fn write(&mut self, view: &mut View, out: &mut Writer) {
         let (body, strength) = (view.body, view.retargeter.maximin.strength);
-        let (model, positions) = (body.model(), body.positions());
+        let release = 1.0 - strength * view.retargeter.maximin.leeway;
+        let positions = body.positions();
         if self.wound == [0.0; 2] {
             self.before.copy_from_slice(positions);
         }
         for (wound, hand) in self.wound.iter_mut().zip(body.limbs.hands()) {
             *wound = toward(*wound, 0.0, body.settings.period / TIME).max(strength * f64::from(hand.phase.touches()));
-            if *wound == 0.0 || strength == 1.0 || body.held {
+            if *wound == 0.0 || release < 1e-3 || body.held {
                 continue;
             }
-            for joint in model.branch(hand.body, body.rest.trunk[0].body).map(|body| model.bodies[body].joint) {
+            for joint in body.arm(hand.side) {
                 let (before, rest) = (self.before[joint], body.rest.joints[joint]);
                 let error = positions[joint].min(before.max(rest)).max(before.min(rest)) - positions[joint];
-                let weight = WEIGHT * *wound * (1.0 - strength) * error.abs().min(1.0);
+                let weight = WEIGHT * *wound * release * error.abs().min(1.0);
                 out.rows.problem.prefer(BASE + joint, (GAIN * error).clamp(-SPEED, SPEED), weight);
             }
         }

@@ -1,0 +1,56 @@
+//! Suggestions foretell what a brace gives, and change nothing until one is accepted.
+
+use crate::assistance::{AHEAD, FAR};
+use crate::{Driver, wall};
+use handhold::Side::{Left, Right};
+use handhold::{Assist, Hindrance, Notice, Phase, Request, Surface, Target, Verdict};
+
+fn advised(surfaces: &[Surface], position: [f64; 3]) -> Driver {
+    let mut driver = Driver::new("g1", surfaces, |_| {});
+    (driver.input.suggest, driver.input.object) = (true, Some(Target::Pointing { position, direction: AHEAD }));
+    driver.wait(2.5);
+    driver
+}
+
+#[test]
+fn the_best_spot_gives_the_reach_that_it_promises() {
+    let mut driver = advised(&[wall()], FAR);
+    assert_eq!(driver.joints(), Driver::new("g1", &[wall()], |_| {}).wait(2.5).joints());
+    let suggestions = driver.teleop.suggestions().clone();
+    let best = suggestions.spots[suggestions.best.unwrap()];
+    assert_eq!((suggestions.verdict, best.hand, suggestions.goal), (Verdict::NeedsBrace, Right, Some(FAR)));
+    assert!(suggestions.unbraced < suggestions.needed && suggestions.needed < Some(best.reach), "{suggestions:?}");
+
+    (driver.input.accept, driver.input.suggest) = (true, false);
+    assert!(driver.wait(3.5).miss(Right, best.position) < 0.02 && driver.phase(Right) == Phase::Loaded);
+    assert!(driver.teleop.suggestions().spots.is_empty());
+    let (rest, beyond) = (driver.teleop.rest_com(), [FAR[0] * 1.25, FAR[1] * 1.25, FAR[2]]);
+    driver.input.assist = Some(Assist::Com);
+    let tip =
+        driver.send(Left, FAR, AHEAD, 3.0).send(Left, beyond, AHEAD, 2.0).wait(2.0).state().hands[0].pose.position;
+    let reach = (tip[0] - rest[0]).hypot(tip[1] - rest[1]);
+    assert!((reach - best.reach).abs() < 0.04, "{reach} {best:?}");
+
+    let home = driver.teleop.home(Right).position;
+    assert!(driver.send_home(Left, 3.0).ask(Right, Request::Unload).wait(7.0).miss(Right, home) < 1e-3);
+}
+
+#[test]
+fn the_verdict_says_why_an_object_is_out_of_reach() {
+    let cases: [(&[Surface], _, _); 4] = [
+        (&[wall()], [0.5, 0.2, 0.9], Verdict::InReach),
+        (&[], FAR, Verdict::OutOfReach(Hindrance::NoSurface)),
+        (&[wall()], [1.6, 0.3, 0.9], Verdict::OutOfReach(Hindrance::Balance)),
+        (&[], [0.05, 0.2, 2.2], Verdict::OutOfReach(Hindrance::Length)),
+    ];
+    for (surfaces, position, verdict) in cases {
+        assert_eq!(advised(surfaces, position).wait(3.0).teleop.suggestions().verdict, verdict, "{position:?}");
+    }
+}
+
+#[test]
+fn accepting_with_no_suggestion_is_refused() {
+    let mut driver = advised(&[], FAR);
+    driver.input.accept = true;
+    assert!(driver.wait(0.1).told.contains(&Notice::NothingToAccept));
+}
