@@ -165,3 +165,27 @@ fn a_slip_gets_a_message_that_names_its_cause() {
         assert!(code == 0 || (message.contains("slip.toml") && output.stdout.is_empty()), "{message}");
     }
 }
+
+#[test]
+fn a_loss_of_balance_leads_the_summary() {
+    let light = include_str!("../../scene/scenes/g1-wall.toml");
+    let [light, heavy] = [light.into(), light.replace("[object]", "[object]\nmass = 12")].map(|scene: String| {
+        let folder = folder_with("scene.toml", format!("settings.period = 0.004\n{scene}"));
+        String::from_utf8(handhold(folder.path(), "run scene.toml").stdout).unwrap()
+    });
+    assert!(heavy.lines().nth(1).unwrap().starts_with("Balance  LOST"), "{heavy}");
+    assert_eq!(["Gain", "succeeded"].map(|word| [light.contains(word), heavy.contains(word)]), [[true, false]; 2]);
+}
+
+#[test]
+fn a_generated_scene_is_the_same_for_its_seed_and_an_assisted_run_of_it_replays_exactly() {
+    let folder = tempfile::tempdir().unwrap();
+    assert!(handhold(folder.path(), "generate --seed 6 --count 2 --out scenes").status.success());
+    let written = ["front-6", "corner-7"]
+        .map(|name| std::fs::read(folder.path().join(format!("scenes/g1-{name}.toml"))).unwrap());
+    assert!(handhold(folder.path(), "generate --seed 7").stdout == written[1] && written[0] != written[1]);
+    let run = json(folder.path(), "run scenes/g1-corner-7.toml --assist full --retarget none --out out");
+    assert!(run["assist"] == "full" && run["grasp"]["success"] == true, "{run}");
+    let replay = String::from_utf8(handhold(folder.path(), "replay out/recording.mcap").stdout).unwrap();
+    assert!(replay.contains("assist full") && replay.contains("identical"), "{replay}");
+}

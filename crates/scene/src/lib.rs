@@ -6,6 +6,7 @@ pub mod file;
 mod flaws;
 mod mistaken;
 pub mod perceive;
+pub mod random;
 mod scale;
 mod scene;
 mod script;

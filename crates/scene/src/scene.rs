@@ -14,8 +14,10 @@ macro_rules! built_in {
 }
 const BUILT_IN: [(&str, &str); 6] =
     built_in!("g1-wall", "g1-ceiling", "g1-behind", "talos-wall", "talos-ceiling", "talos-behind");
+/// In these the object cannot be fetched without the brace.
+const FAR: [(&str, &str); 4] = built_in!("g1-far", "g1-table", "talos-far", "talos-table");
 
-/// The names of the built-in scenes.
+/// The names of the built-in scenes that the studies and the benchmark run.
 pub fn built_in_names() -> [&'static str; 6] {
     BUILT_IN.map(|(name, _)| name)
 }
@@ -38,15 +40,16 @@ pub struct Scene {
 }
 
 impl Scene {
-    /// Opens a built-in scene, or else the file at this path. `wall`, `ceiling` and `behind` are the first robot's.
+    /// Opens a built-in scene, or else the file at this path. A name with no robot in it is the first robot's.
     pub fn open(name_or_path: impl AsRef<Path>) -> Result<Self, Error> {
         let path = name_or_path.as_ref();
         let is_named =
             |name: &str| path.as_os_str() == name || name.split('-').skip(1).any(|kind| path.as_os_str() == kind);
-        let mut file: SceneFile = match BUILT_IN.iter().find(|(name, _)| is_named(name)) {
+        let mut file: SceneFile = match BUILT_IN.iter().chain(&FAR).find(|(name, _)| is_named(name)) {
             Some((_, text)) => files::parse(text)?,
             None if path.extension().is_none() && !path.exists() => {
-                return Err(Error::unknown("built-in scene", &path.to_string_lossy(), built_in_names()));
+                let names = BUILT_IN.iter().chain(&FAR).map(|(name, _)| *name);
+                return Err(Error::unknown("built-in scene", &path.to_string_lossy(), names));
             }
             None => files::read(path).map_err(|error| {
                 crate::mistaken::mistaken(path, "contacts", "a stance; give it to `handhold region`", error)
@@ -112,6 +115,12 @@ impl Scene {
                 .map_or(format!("surfaces[{index}]"), |index| format!("polygons[{index}]"));
             warnings
                 .push(format!("{key}.normal points away from the robot, which can brace only on a surface's front"));
+        }
+        let (asked, fitting) = (100.0 * setup.settings.min_margin, 100.0 * teleop.state().min_margin);
+        if fitting < asked - 0.05 {
+            warnings.push(format!(
+                "the soles are too small for a margin of {asked:.1} cm, so the CoM is held to {fitting:.1} cm"
+            ));
         }
         let script = Script::new(&file, &teleop)?;
         Ok(Self { name: name.to_owned(), file, robot, setup, script, warnings })

@@ -2,6 +2,7 @@
 
 mod bench;
 mod drive;
+mod generate;
 mod info;
 mod init;
 pub mod options;
@@ -33,6 +34,8 @@ pub enum Command {
     Replay(replay::Args),
     /// Repeat the paper's experiments in MuJoCo, and write a report
     Study(study::Args),
+    /// Draw random scenes from a seed, for your own trials
+    Generate(generate::Args),
     /// Find the region of CoM positions that a stance can hold, with its margin and gradients
     Region(region::Args),
     /// Find the planar regions of a point cloud or a depth image
@@ -61,6 +64,7 @@ impl Command {
             Self::Teleop(args) => teleop::run(args),
             Self::Replay(args) => replay::run(args),
             Self::Study(args) => study::run(args),
+            Self::Generate(args) => generate::run(args),
             Self::Region(args) => region::run(args),
             Self::Planes(args) => planes::run(args),
             Self::Info(args) => info::run(args),

@@ -7,6 +7,7 @@ mod bracing;
 mod controller;
 mod cycle;
 mod estimator;
+mod generated;
 mod gradients;
 mod reserves;
 mod scenes;
