@@ -19,7 +19,9 @@ from ._values import (
     Notice,
     Pose,
     Region,
+    Spot,
     Stance,
+    Suggestions,
     Surface,
 )
 
@@ -38,8 +40,10 @@ __all__ = [
     "Pose",
     "Region",
     "Robot",
+    "Spot",
     "Stance",
     "State",
+    "Suggestions",
     "Surface",
     "Teleop",
     "__version__",

@@ -17,6 +17,7 @@ from ._values import (
     Pose,
     Region,
     Stance,
+    Suggestions,
     Surface,
     Vector,
 )
@@ -87,7 +88,13 @@ class Teleop:
         right: HandInput | None = None,
         com: Vector | None = None,
         hold: bool = False,
+        assist: Literal["none", "com", "full"] | None = None,
+        suggest: bool = False,
+        object: HandInput | None = None,
+        accept: bool = False,
     ) -> State: ...
+    @property
+    def suggestions(self) -> Suggestions: ...
     @property
     def state(self) -> State: ...
     @property

@@ -187,3 +187,31 @@ class Notice:
 
     code: str
     text: str
+
+
+@dataclass(eq=False, kw_only=True)
+class Spot:
+    """A place for a `hand` to brace on the `surface` of that index, with the `reach` and the `margin` it would give."""
+
+    surface: int
+    hand: str
+    position: Array
+    reach: float
+    margin: float
+
+
+@dataclass(eq=False, kw_only=True)
+class Suggestions:
+    """The reach that the `goal` has `needed`, the reach when `unbraced`, the `spots`, and the index of the `best`.
+
+    A reach is a level distance from the CoM at rest. `verdict` is `unknown`, `in_reach`, `needs_brace` or
+    `out_of_reach`, and for the last, `hindrance` says why.
+    """
+
+    goal: Array | None
+    needed: float | None
+    unbraced: float | None
+    spots: list[Spot]
+    best: int | None
+    verdict: str
+    hindrance: str | None

@@ -1,8 +1,8 @@
 //! All that a `Teleop` has been told. The loop is deterministic, so this is what its pickle holds.
 
 use handhold::{
-    Configuration, Error, Foothold, HandInput, Input, Law, Pose, Request, Retarget, Robot, Role, Settings, Setup,
-    Surface, Target, Teleop,
+    Assist, Configuration, Error, Foothold, HandInput, Input, Law, Pose, Request, Retarget, Robot, Role, Settings,
+    Setup, Surface, Target, Teleop,
 };
 use serde::{Deserialize, Serialize};
 
@@ -69,10 +69,29 @@ fn surfaces(patches: &[Patch]) -> Result<Vec<Surface>, Error> {
     patches.iter().enumerate().map(surface).collect()
 }
 
+/// The part of the input that is for assistance. It seldom changes, and a row has no room for it.
+#[derive(Clone, Copy, Default, PartialEq, Serialize, Deserialize)]
+pub struct Assistance {
+    pub assist: Option<Assist>,
+    pub suggest: bool,
+    pub object: Option<Target>,
+    pub accept: bool,
+}
+
+impl Assistance {
+    pub fn add_to(self, mut input: Input) -> Input {
+        (input.assist, input.suggest, input.object, input.accept) =
+            (self.assist, self.suggest, self.object, self.accept);
+        input
+    }
+}
+
 #[derive(Clone, Serialize, Deserialize)]
 pub enum Change {
     Surfaces(Vec<Patch>),
     Retargeting(Retarget, Law),
+    /// It goes with every row from here on.
+    Assistance(Assistance),
 }
 
 impl Change {
@@ -80,6 +99,7 @@ impl Change {
         match self {
             Self::Surfaces(patches) => teleop.set_surfaces(&surfaces(patches)?)?,
             Self::Retargeting(retarget, law) => teleop.set_retargeting(*retarget, *law),
+            Self::Assistance(_) => {}
         }
         Ok(())
     }
@@ -105,16 +125,26 @@ impl Journal {
         (setup.settings, setup.friction, setup.footholds) = (self.settings, self.friction, self.footholds);
         (setup.surfaces, setup.start) = (surfaces(&self.surfaces)?, self.start.clone());
         let mut teleop = Teleop::new(robot, &setup)?;
-        let mut changes = self.changes.iter().peekable();
+        let (mut changes, mut assistance) = (self.changes.iter().peekable(), Assistance::default());
         for tick in 0..=self.rows.len() {
             while let Some((_, change)) = changes.next_if(|(before, _)| *before == tick) {
                 change.apply(&mut teleop)?;
+                if let Change::Assistance(new) = change {
+                    assistance = *new;
+                }
             }
             if let Some(row) = self.rows.get(tick) {
-                teleop.tick(&decode(row));
+                teleop.tick(&assistance.add_to(decode(row)));
             }
         }
         Ok(teleop)
+    }
+
+    /// What the last row went with.
+    pub fn assistance(&self) -> Assistance {
+        let given =
+            |(_, change): &(usize, Change)| if let Change::Assistance(given) = change { Some(*given) } else { None };
+        self.changes.iter().rev().find_map(given).unwrap_or_default()
     }
 
     /// Adds a tick, and tells whether there was room.

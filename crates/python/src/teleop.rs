@@ -1,11 +1,12 @@
 //! `handhold.Teleop`.
 
-use crate::journal::{Change, Journal, MOST_TICKS, Patch, REQUESTS, ROLES, Row};
+use crate::journal::{Assistance, Change, Journal, MOST_TICKS, Patch, REQUESTS, ROLES, Row};
 use crate::read::{self, Object, field, optional, vector};
 use crate::robot::Robot;
 use crate::state::State;
 use crate::{PICKLE_VERSION, check_pickle, raise, write};
 use handhold::{Error, Foothold, HandInput, Input, Pose, Side, Surface, Target};
+use handhold_robot::check;
 use numpy::{PyArray1, PyArray2, PyReadonlyArray2};
 use pyo3::exceptions::PyTypeError;
 use pyo3::prelude::*;
@@ -43,6 +44,24 @@ fn hand_input(hand: &Object<'_>) -> Result<HandInput, Error> {
     input.role = field!(hand, "role", |name| choose("role", read::text(name)?, &ROLES))?;
     input.payload = field!(hand, "payload", read::number)?;
     Ok(input)
+}
+
+/// A pickle keeps it as JSON, so it must be finite.
+fn object_target(object: &Object<'_>) -> Result<Target, Error> {
+    let target = hand_input(object)?.target;
+    match &target {
+        Target::Pointing { position, direction } => {
+            check::finite("position", position).and(check::finite("direction", direction))?
+        }
+        Target::Pose(pose) => pose.validate()?,
+        _ => {}
+    }
+    Ok(target)
+}
+
+fn parse<T: for<'a> Deserialize<'a>>(key: &str, word: Option<&str>) -> PyResult<Option<T>> {
+    let parsed = word.map(|word| T::deserialize(StrDeserializer::<serde::de::value::Error>::new(word)));
+    parsed.transpose().map_err(|error| raise(Error::at(key, error)))
 }
 
 fn patches(surfaces: &Object<'_>) -> Result<Vec<Patch>, Error> {
@@ -86,6 +105,8 @@ pub struct Teleop {
     robot: Py<Robot>,
     pub inner: handhold::Teleop,
     journal: Option<Journal>,
+    /// The last tick's.
+    assistance: Assistance,
 }
 
 impl Teleop {
@@ -93,7 +114,7 @@ impl Teleop {
         let model = &robot.get().inner;
         let inner = robot.py().detach(|| journal.replay(model)).map_err(raise)?;
         journal.rows.reserve_exact((MOST_TICKS + 1).saturating_sub(journal.rows.len()));
-        Ok(Self { robot: robot.unbind(), inner, journal: Some(journal) })
+        Ok(Self { robot: robot.unbind(), inner, assistance: journal.assistance(), journal: Some(journal) })
     }
 
     fn change(&mut self, change: Change) -> PyResult<()> {
@@ -132,19 +153,34 @@ impl Teleop {
     ///
     /// Numbers that are not finite, and jumps, raise nothing: the robot holds, and the state's notices say why.
     /// With `hold`, the robot stops and the other arguments are ignored.
-    #[pyo3(signature = (*, left = None, right = None, com = None, hold = false))]
+    ///
+    /// `assist` switches assistance to `none`, `com` or `full` from this tick on. While `suggest` is set, `suggestions`
+    /// are worked out, for the `object`, which is the hand's target that would grasp it. `accept` braces on the best.
+    #[pyo3(signature = (
+        *, left = None, right = None, com = None, hold = false, assist = None, suggest = false, object = None, accept = false
+    ))]
+    #[expect(clippy::too_many_arguments, reason = "they are Python's keywords")]
     fn tick(
         &mut self,
         left: Option<&Object<'_>>,
         right: Option<&Object<'_>>,
         com: Option<&Object<'_>>,
         hold: bool,
+        assist: Option<&str>,
+        suggest: bool,
+        object: Option<&Object<'_>>,
+        accept: bool,
     ) -> PyResult<State> {
         let mut input = Input::default();
         input.hands = [keyword("left", left, hand_input)?, keyword("right", right, hand_input)?];
         (input.com, input.hold) = (keyword("com", com, vector)?, hold);
+        let object = keyword("object", object, optional(object_target))?;
+        let assistance = Assistance { assist: parse("assist", assist)?, suggest, object, accept };
+        if std::mem::replace(&mut self.assistance, assistance) != assistance {
+            self.change(Change::Assistance(assistance))?;
+        }
         // The GIL is kept: to get it back from a busy thread would take several periods.
-        self.inner.tick(&input);
+        self.inner.tick(&assistance.add_to(input));
         self.journal.take_if(|journal| !journal.add_tick(&input));
         Ok(self.state())
     }
@@ -153,6 +189,12 @@ impl Teleop {
     #[getter]
     fn state(&self) -> State {
         State::of(&self.inner)
+    }
+
+    /// Where a brace would help, as far as that is worked out. It is empty unless the last tick had `suggest`.
+    #[getter]
+    fn suggestions<'py>(&self, py: Python<'py>) -> PyResult<Object<'py>> {
+        write::suggestions(py, self.inner.suggestions())
     }
 
     /// The robot.
@@ -186,12 +228,11 @@ impl Teleop {
     /// Switches what retargeting may change, or its law. The robot passes smoothly from one to the other.
     #[pyo3(signature = (*, retarget = None, law = None))]
     fn set_retargeting(&mut self, retarget: Option<&str>, law: Option<&str>) -> PyResult<()> {
-        fn parse<T: for<'a> Deserialize<'a>>(key: &str, word: Option<&str>, present: T) -> PyResult<T> {
-            let parsed = word.map(|word| T::deserialize(StrDeserializer::<serde::de::value::Error>::new(word)));
-            parsed.unwrap_or(Ok(present)).map_err(|error| raise(Error::at(key, error)))
-        }
         let now = *self.inner.settings();
-        self.change(Change::Retargeting(parse("retarget", retarget, now.retarget)?, parse("law", law, now.law)?))
+        self.change(Change::Retargeting(
+            parse("retarget", retarget)?.unwrap_or(now.retarget),
+            parse("law", law)?.unwrap_or(now.law),
+        ))
     }
 
     fn __reduce__<'py>(&self, py: Python<'py>) -> PyResult<(Object<'py>, Bound<'py, PyTuple>)> {

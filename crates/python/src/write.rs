@@ -1,7 +1,9 @@
 //! From the library's values to Python's.
 
 use crate::read::Object;
-use handhold::{Configuration, Contact, Gradient, HandState, Limiter, Load, Pose, Region, Robot, Stance};
+use handhold::{
+    Configuration, Contact, Gradient, HandState, Limiter, Load, Pose, Region, Robot, Spot, Stance, Suggestions, Verdict,
+};
 use numpy::{PyArray1, PyArray2, PyArrayMethods};
 use pyo3::prelude::*;
 
@@ -125,6 +127,28 @@ pub fn hand<'py>(py: Python<'py>, hand: &HandState) -> PyResult<Object<'py>> {
             phase: word(hand.phase),
             load: hand.load,
             closed: hand.closed,
+        }
+    )
+}
+
+pub fn suggestions<'py>(py: Python<'py>, found: &Suggestions) -> PyResult<Object<'py>> {
+    let spot = |&Spot { surface, hand, position, reach, margin, .. }: &Spot| {
+        object!(
+            py,
+            Spot { surface: surface, hand: word(hand), position: array(py, &position), reach: reach, margin: margin }
+        )
+    };
+    let hindrance = if let Verdict::OutOfReach(hindrance) = found.verdict { Some(word(hindrance)) } else { None };
+    object!(
+        py,
+        Suggestions {
+            goal: found.goal.map(|goal| array(py, &goal)),
+            needed: found.needed,
+            unbraced: found.unbraced,
+            spots: each(&found.spots, spot)?,
+            best: found.best,
+            verdict: found.verdict.code(),
+            hindrance: hindrance,
         }
     )
 }

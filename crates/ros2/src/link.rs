@@ -43,6 +43,8 @@ pub struct Options {
     pub timeout: f64,
     /// The robot holds if it is further than this from the desired state, in radians. With `None`, nothing is measured.
     pub max_error: Option<f64>,
+    /// Whether suggestions are worked out.
+    pub suggest: bool,
     /// Where to write a recording.
     pub record: Option<PathBuf>,
 }
@@ -235,7 +237,7 @@ impl Link {
         let level = match notice {
             Notice::Held => return,
             Notice::AtJointLimit(_) | Notice::Avoiding(..) | Notice::AtMargin | Notice::Reanchored(_) => Level::Ok,
-            Notice::OutOfReach(_) | Notice::ComOutOfReach => Level::Ok,
+            Notice::OutOfReach(_) | Notice::ComOutOfReach | Notice::Bracing(_) => Level::Ok,
             Notice::NoRegion | Notice::Recovering => Level::Error,
             _ => Level::Warn,
         };
@@ -297,7 +299,9 @@ impl handhold_runtime::Operator for Running<'_> {
     }
 
     fn intent(&mut self, session: &mut Session) -> Intent {
-        self.operator.intent(session.teleop())
+        let mut intent = self.operator.intent(session.teleop());
+        intent.input.suggest = self.link.options.suggest;
+        intent
     }
 
     fn show(&mut self, session: &Session) {

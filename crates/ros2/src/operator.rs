@@ -4,7 +4,7 @@
 use crate::dds::Sender;
 use crate::messages::Joy;
 use crate::status::Hold;
-use handhold::{Error, Input, Order, Pose, Presence, Reason, Request, Role, Side, Target, Teleop};
+use handhold::{Assist, Error, Input, Order, Pose, Presence, Reason, Request, Role, Side, Target, Teleop};
 use handhold_robot::spatial::{Quat, Vec3};
 use handhold_runtime::Intent;
 use std::time::{Duration, Instant};
@@ -16,6 +16,9 @@ const BUTTONS: [[usize; 4]; 2] = [[11, 12, 14, 13], [3, 0, 1, 2]];
 const REQUESTS: [Request; 4] = [Request::Load, Request::Unload, Request::Close, Request::Open];
 /// Back, start and the right shoulder button, with what each asks of the supervisor.
 const ORDERS: [(usize, Order); 3] = [(4, Order::Stop(Reason::Stopped)), (6, Order::Resume), (10, Order::Reanchor)];
+/// The left stick's button accepts the best suggestion, and the right stick's steps to the next level of assistance.
+const ACCEPT: usize = 7;
+const NEXT_ASSIST: usize = 8;
 /// Forward, left and up.
 const AXES: [usize; 3] = [1, 0, 3];
 /// At full stick, in m/s.
@@ -55,6 +58,7 @@ pub struct Operator {
     sticks: Vec3,
     /// The way that the robot faced at the start, which is forward on the stick.
     heading: Quat,
+    assist: Assist,
     input: Input,
     order: Option<Order>,
 }
@@ -84,6 +88,7 @@ impl Operator {
             buttons: Vec::new(),
             sticks: Vec3::zeros(),
             heading: Quat::from_euler_angles(0.0, 0.0, forward.y.atan2(forward.x)),
+            assist: teleop.settings().assist,
             input,
             order: None,
         }
@@ -152,6 +157,17 @@ impl Operator {
             .filter(|order| matches!(order, Order::Stop(_)))
             .or(pressed.map(|(_, order)| order))
             .or(self.order);
+        let is_pressed =
+            |button: usize| self.hold.is_none() && down(&joy.buttons, button) && !down(&self.buttons, button);
+        self.input.accept |= is_pressed(ACCEPT);
+        if is_pressed(NEXT_ASSIST) {
+            self.assist = match self.assist {
+                Assist::None => Assist::Com,
+                Assist::Com => Assist::Full,
+                _ => Assist::None,
+            };
+            self.input.assist = Some(self.assist);
+        }
         (self.buttons, self.sticks) = (joy.buttons, sticks);
         Ok(())
     }
@@ -195,6 +211,7 @@ impl Operator {
         self.input.com = goal.into();
         let input = self.input;
         self.input.hands.iter_mut().for_each(|hand| hand.request = None);
+        self.input.accept = false;
         input
     }
 }

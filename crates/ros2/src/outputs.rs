@@ -130,6 +130,14 @@ pub fn facts(teleop: &Teleop, measured_margin: Option<Option<f64>>) -> Vec<(Stri
         ("mode".into(), word(state.mode)),
         ("surfaces".into(), teleop.surfaces().len().to_string()),
     ];
+    let found = teleop.suggestions();
+    let spot = |spot: &handhold::Spot| {
+        let [x, y, z] = spot.position;
+        format!("{} {x:.3} {y:.3} {z:.3} {:.3}", spot.hand, spot.reach)
+    };
+    facts.extend([("assist".into(), word(teleop.settings().assist)), ("verdict".into(), found.verdict.code().into())]);
+    facts.extend(found.best.map(|best| ("best_spot".into(), spot(&found.spots[best]))));
+    facts.extend(found.spots.iter().map(|each| ("spot".into(), spot(each))));
     facts.extend(measured_margin.map(|margin| ("measured_margin".into(), or_lowest(margin).to_string())));
     for (side, hand) in Side::BOTH.into_iter().zip(&state.hands) {
         let values =

@@ -1,7 +1,8 @@
 //! `handhold ros2`.
 
+use super::options::parse;
 use crate::output::{self, Failure};
-use handhold::Robot;
+use handhold::{Assist, Robot};
 use handhold_ros2::{Environment, Link, Names, Options};
 use handhold_scene::Scene;
 use signal_hook::consts::{SIGINT, SIGTERM};
@@ -34,6 +35,12 @@ pub struct Args {
     /// What the names of the desired robot's tf frames start with
     #[arg(long, value_name = "PREFIX", default_value = "desired/")]
     frame_prefix: String,
+    /// What the robot does by itself: none, com to place its CoM, or full to brace as well [default: as in the scene]
+    #[arg(long, value_parser = parse::<Assist>, value_name = "LEVEL")]
+    assist: Option<Assist>,
+    /// Work out where a brace would help, and give that in the status
+    #[arg(long)]
+    suggest: bool,
     /// Write a recording, for `handhold replay`
     #[arg(long, value_name = "FILE.mcap")]
     record: Option<PathBuf>,
@@ -47,7 +54,15 @@ pub struct Args {
 
 pub fn run(args: Args) -> Result<(), Failure> {
     let Args { scene, robot, no_robot, timeout, max_error, rate, frame, frame_prefix, record, remap, .. } = args;
-    let options = Options { frame, frame_prefix, rate, timeout, max_error: (!no_robot).then_some(max_error), record };
+    let options = Options {
+        frame,
+        frame_prefix,
+        rate,
+        timeout,
+        max_error: (!no_robot).then_some(max_error),
+        suggest: args.suggest,
+        record,
+    };
     options.validate()?;
     let (names, environment) = (Names::new(&remap)?, Environment::read(|name| std::env::var(name).ok())?);
     let scene = match robot {
@@ -57,6 +72,7 @@ pub fn run(args: Args) -> Result<(), Failure> {
         }
         None => Scene::open(scene.unwrap_or_default())?,
     };
+    let scene = scene.with_settings(|settings| settings.assist = args.assist.unwrap_or(settings.assist));
     output::warn(&scene.warnings);
     output::warn(&environment.warnings);
 

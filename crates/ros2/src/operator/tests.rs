@@ -130,3 +130,18 @@ fn three_buttons_stop_resume_and_re_anchor() {
         assert_eq!([(); 2].map(|()| bench.operator.intent(&bench.teleop).order), [Some(order), None]);
     }
 }
+
+#[test]
+fn the_sticks_buttons_accept_once_and_step_through_assistance_but_only_under_the_deadman() {
+    let mut bench = Bench::moving(&Setup::default());
+    let mut press = |down: &[usize]| {
+        bench.press(0.0, down);
+        let input = bench.operator.intent(&bench.teleop).input;
+        (input.accept, input.assist)
+    };
+    assert_eq!(press(&[DEADMAN, ACCEPT, NEXT_ASSIST]), (true, Some(Assist::Com)));
+    assert_eq!(press(&[DEADMAN, ACCEPT]), (false, Some(Assist::Com)));
+    assert_eq!(press(&[DEADMAN, NEXT_ASSIST]), (false, Some(Assist::Full)));
+    press(&[]);
+    assert_eq!(press(&[ACCEPT, NEXT_ASSIST]), (false, Some(Assist::Full)));
+}
