@@ -9,9 +9,6 @@ use crate::supervise::{Order, Presence, Reason, Status, Supervisor};
 use crate::teleop::{Input, Setup};
 use handhold_robot::{Configuration, Error, Robot, check};
 
-/// The shares of the torque limits and of the friction that are planned with on a robot, unless the settings say.
-const TORQUE_SHARE: f64 = 0.9;
-const FRICTION_SHARE: f64 = 0.9;
 /// The feedback's gains suit cycles up to this long, in seconds.
 const LONGEST_PERIOD: f64 = 0.02;
 
@@ -51,9 +48,8 @@ pub struct Cycle {
 impl Cycle {
     /// A cycle that steps once every `period` seconds, which must be a whole number of the settings' periods.
     pub fn new(robot: &Robot, setup: &Setup, period: f64) -> Result<Self, Error> {
-        let mut setup = setup.clone();
-        setup.settings.torque_share.get_or_insert(TORQUE_SHARE);
-        setup.settings.friction_share.get_or_insert(FRICTION_SHARE);
+        setup.settings.validate().map_err(|error| error.under("settings"))?;
+        let setup = Setup { settings: setup.settings.on_a_robot(), ..setup.clone() };
         let (mut cycle, tick) = (Self::ideal(robot, &setup)?, setup.settings.period);
         check::within("period", period, tick, LONGEST_PERIOD)?;
         cycle.ticks = (period / tick).round() as u32;

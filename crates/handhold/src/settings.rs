@@ -4,6 +4,10 @@ use handhold_robot::{Error, Robot, check, files};
 use serde::{Deserialize, Serialize};
 use serde_json::{Map, Value};
 
+/// The shares of the torque limits and of the friction that are planned with on a robot, unless the settings say.
+const TORQUE_SHARE: f64 = 0.9;
+const FRICTION_SHARE: f64 = 0.9;
+
 /// What retargeting may change.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
@@ -183,6 +187,8 @@ settings! {
     touch_force = 0.02 in 0.002..=0.5,
     /// On a robot: a contact that slides this far within about a second has slipped, in metres.
     slip_distance = 0.04 in 0.005..=1.0,
+    /// On a robot: the share of `max_hand_speed` and `max_joint_speed` that is used. Accelerations go by its square.
+    pace = 0.5 in 0.05..=1.0,
     /// Each drive's stiffness for a newton-metre of its joint's limit, per radian.
     drive_stiffness = 6.0 in 0.1..=100.0,
     /// Each drive's damping for a newton-metre of its joint's limit, in s/rad. It is never more than critical.
@@ -192,7 +198,7 @@ settings! {
     /// How hard the CoM is brought back. Its error decays this many times as fast as the robot would fall.
     balance_gain = 2.0 in 0.1..=10.0,
     /// How stiffly the pelvis is kept turned, as the frequency of a pendulum of the robot's height, in rad/s.
-    pelvis_frequency = 5.0 in 0.5..=20.0,
+    pelvis_frequency = 3.5 in 0.5..=20.0,
     /// The time constant with which measured velocities are low-passed, in seconds.
     feedback_filter = 0.01 in 0.0..=0.2,
     /// The time constant with which a steady force on the robot is learned, in seconds.
@@ -200,7 +206,7 @@ settings! {
     /// The time constant with which a bearing limb gives way to the world, in seconds.
     yield_time = 0.02 in 0.002..=2.0,
     /// How far a standing leg gives way: from 0, which holds its position, to 1, which holds its force.
-    foot_yield = 1.0 in 0.0..=1.0,
+    foot_yield = 0.7 in 0.0..=1.0,
     /// The same of a bracing arm.
     hand_yield = 0.9 in 0.0..=1.0,
     /// A motor above this temperature is spared, in degrees Celsius.
@@ -236,6 +242,17 @@ impl Settings {
         read(&keys).map_err(|error| error.under("the robot's settings"))?;
         keys.extend(given.clone());
         read(&keys).map_err(|error| error.under("settings"))
+    }
+
+    /// The settings that the loop runs with on a robot. Their `pace` is used up, so a second call changes nothing.
+    pub(crate) fn on_a_robot(mut self) -> Self {
+        let pace = std::mem::replace(&mut self.pace, 1.0);
+        self.torque_share.get_or_insert(TORQUE_SHARE);
+        self.friction_share.get_or_insert(FRICTION_SHARE);
+        self.max_hand_speed = (self.max_hand_speed * pace).max(0.01);
+        self.max_joint_speed = (self.max_joint_speed * pace).max(0.1);
+        self.max_joint_acceleration = (self.max_joint_acceleration * pace * pace).max(1.0);
+        self
     }
 
     pub(crate) fn shifts_contact(&self) -> bool {

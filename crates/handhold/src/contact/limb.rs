@@ -25,7 +25,7 @@ const HALFWAY_CAP: f64 = 0.25;
 /// While a limb feels for its surface, its anchor leads it by no more than this, in metres.
 const SEEK_LEAD: f64 = 0.015;
 /// An anchor follows a limb that is measured further from it than this, in metres and in radians.
-const SHIFT_SLACK: f64 = 0.01;
+const SHIFT_SLACK: f64 = 0.006;
 const TURN_SLACK: f64 = 0.03;
 /// It closes the rest of the gap at this rate, per second, and at no more than this speed, in m/s or rad/s.
 const FOLLOW_GAIN: f64 = 3.0;
@@ -171,7 +171,9 @@ impl Limb {
                 } else {
                     self.waited += settings.period;
                 }
-                if self.waited > APPROACH_TIME || self.depth_left < -SEEK_LEAD {
+                // A soft limb lags its anchor, and it is the limb that must have gone the whole way.
+                let lag = felt.map_or(0.0, |felt| self.anchor.normal.dot(&felt.shift).clamp(0.0, settings.seek_depth));
+                if self.waited > APPROACH_TIME || self.depth_left + lag < -SEEK_LEAD {
                     (self.phase, self.regaining) = (Phase::Free, false);
                     return Some(Mishap::GaveUp);
                 }
@@ -193,7 +195,9 @@ impl Limb {
     fn follow(&mut self, felt: &Felt, settings: &Settings) {
         let beyond =
             |gap: Vec3, slack: f64| capped((gap - capped(gap, slack)) * FOLLOW_GAIN, FOLLOW_SPEED) * settings.period;
-        let (shift, turn) = (beyond(felt.shift, SHIFT_SLACK), beyond(felt.turn, TURN_SLACK));
+        // A sole that has risen is tipping, and will come down where it was.
+        let risen = if self.patch.is_sole() { self.anchor.normal.dot(&felt.shift).max(0.0) } else { 0.0 };
+        let (shift, turn) = (beyond(felt.shift - self.anchor.normal * risen, SHIFT_SLACK), beyond(felt.turn, TURN_SLACK));
         if shift != Vec3::zeros() || turn != Vec3::zeros() {
             self.anchor.displace(&shift, &turn);
         }

@@ -18,7 +18,7 @@ use handhold_robot::spatial::{Spatial, Vec3, to_quat, turn_between};
 /// The height's natural frequency, as a multiple of `ω`. The legs' drives damp it.
 const HEIGHT_FREQUENCY: f64 = 3.5;
 /// The pelvis's damping over its stiffness, and the time in which its integral matches its stiffness, in seconds.
-const TURN_DAMPING: f64 = 0.04;
+const TURN_DAMPING: f64 = 0.02;
 const TURN_INTEGRAL_TIME: f64 = 0.5;
 /// The most that is put down to a disturbance, as a share of the robot's weight, and of that times its height.
 const MOST_FORCE: f64 = 0.3;

@@ -15,9 +15,11 @@ use handhold_robot::{BASE, GRAVITY, Kinematics};
 use handhold_solve::qp::{Capacity, Limit, Problem, Solver};
 
 /// The prices of missing the force, by axis, and the moment, per unit of mass.
-const LEVEL_WEIGHT: f64 = 10.0;
+const LEVEL_WEIGHT: f64 = 30.0;
 const HEIGHT_WEIGHT: f64 = 30.0;
-const MOMENT_WEIGHT: f64 = 100.0;
+const TILT_WEIGHT: f64 = 300.0;
+/// Only friction gives a moment about the vertical, and a pelvis that turns a little does no harm.
+const YAW_WEIGHT: f64 = 10.0;
 /// The price of a torque at its limit.
 const TORQUE_PRICE: f64 = 3e-3;
 /// The price of a force along the normal, and across it.
@@ -28,6 +30,8 @@ const EASY_TORQUE: f64 = 0.7;
 const HARD_TORQUE_PRICE: f64 = 0.3;
 /// The price of passing a firm limit. Were it infinite, the faces that meet at no force would make the QP degenerate.
 const FIRM: f64 = 1e5;
+/// The share of its friction that a contact may use. A pyramid's edges lie on the cone, where it slides.
+const MOST_FRICTION: f64 = 0.95;
 /// Past this share of its friction, a contact pays this price.
 const EASY_FRICTION: f64 = 0.65;
 const FRICTION_PRICE: f64 = 0.5;
@@ -97,10 +101,11 @@ impl Sharer {
         let mass = plan.model().mass;
         self.problem.clear();
         self.add_contacts(plan, kinematics);
-        for (axis, weight) in [LEVEL_WEIGHT, LEVEL_WEIGHT, HEIGHT_WEIGHT].into_iter().enumerate() {
+        let weights = [[LEVEL_WEIGHT, TILT_WEIGHT], [LEVEL_WEIGHT, TILT_WEIGHT], [HEIGHT_WEIGHT, YAW_WEIGHT]];
+        for (axis, [weight, turning]) in weights.into_iter().enumerate() {
             let row = self.problem.task(wanted.linear[axis] / mass, weight);
             row.iter_mut().zip(&self.columns).for_each(|(entry, column)| *entry = column.linear[axis]);
-            let row = self.problem.task(wanted.angular[axis] / mass, MOMENT_WEIGHT);
+            let row = self.problem.task(wanted.angular[axis] / mass, turning);
             row.iter_mut().zip(&self.columns).for_each(|(entry, column)| *entry = column.angular[axis]);
         }
         self.add_torques(&needed[BASE..], mass, &limits);
@@ -163,7 +168,7 @@ impl Sharer {
         // With any friction the pyramid already forbids pulling, and a second bound would be degenerate.
         self.problem.bound(first, if friction > 1e-3 { f64::NEG_INFINITY } else { 0.0 }, cap.max(1e-4));
         let reserve = (GRAVITY * if limb.patch.is_sole() { CORNER_RESERVE } else { TIP_RESERVE }).min(0.5 * cap);
-        for (share, reserve, weight) in [(1.0, 0.0, FIRM), (EASY_FRICTION, reserve, FRICTION_PRICE)] {
+        for (share, reserve, weight) in [(MOST_FRICTION, 0.0, FIRM), (EASY_FRICTION, reserve, FRICTION_PRICE)] {
             for [along, across] in FACES {
                 let row = self.problem.limit(Limit { key, bound: -share * friction * reserve, weight });
                 row[first..first + 3].copy_from_slice(&[-share * friction, along, across]);

@@ -9,9 +9,13 @@ use handhold_robot::spatial::{Spatial, Vec3};
 use handhold_robot::{GRAVITY, Kinematics, LinkId, Model};
 
 /// The time constants of the estimates, in seconds.
-const COM_TIME: f64 = 0.7;
-const MASS_TIME: f64 = 2.0;
+const COM_TIME: f64 = 1.5;
+const MASS_TIME: f64 = 3.0;
 const PAYLOAD_TIME: f64 = 0.2;
+/// At the start, when nothing is known, they are this much quicker. That fades over `COM_TIME` of learning.
+const HEAD_START: f64 = 3.0;
+/// A push is no error of the model, so the CoM's counts for no more than this at a time, in metres.
+const MOST_SURPRISE: f64 = 0.01;
 /// The legs' torques weigh the robot only about as well as the model knows it, so the model keeps this much of a say.
 const MASS_PRIOR: f64 = 0.5;
 /// The most that is put down to the model: shares of the robot's mass, and metres of its CoM.
@@ -29,6 +33,8 @@ pub(super) struct Errors {
     pub offset: Vec3,
     /// By hand: what it carries beyond what the loop was told, in kilograms.
     pub payloads: [f64; 2],
+    /// For how long the trunk has been weighed, in seconds.
+    weighed: f64,
     chest: LinkId,
     /// Of the chest's mass, in its link's frame.
     centre: Vec3,
@@ -38,15 +44,17 @@ impl Errors {
     pub fn new(model: &Model, chest: LinkId) -> Self {
         let link = &model.links[chest.0];
         let centre = link.placement.local(&model.bodies[link.body].com);
-        Self { mass: 0.0, offset: Vec3::zeros(), payloads: [0.0; 2], chest, centre }
+        Self { mass: 0.0, offset: Vec3::zeros(), payloads: [0.0; 2], weighed: 0.0, chest, centre }
     }
 
     /// `excess` is the wrench that the feet bear beyond the model's, about a point between the ankles.
     pub fn weigh_trunk(&mut self, model: &Model, kinematics: &Kinematics, excess: &Spatial, period: f64) {
+        self.weighed += period;
+        let period = period * (1.0 + HEAD_START * COM_TIME / (COM_TIME + self.weighed).powi(2));
         let more = excess.linear.z / GRAVITY - MASS_PRIOR * self.mass;
         self.mass =
             (self.mass + more * low_pass(period, MASS_TIME)).clamp(-MOST_MASS * model.mass, MOST_MASS * model.mass);
-        let shift = Vec3::z().cross(&excess.angular) / (model.mass * GRAVITY) * low_pass(period, COM_TIME);
+        let shift = capped(Vec3::z().cross(&excess.angular) / (model.mass * GRAVITY), MOST_SURPRISE) * low_pass(period, COM_TIME);
         self.offset =
             capped(self.offset + kinematics.link_pose(model, self.chest).rotation.tr_mul(&shift), MOST_OFFSET);
     }

@@ -18,6 +18,8 @@ const GAIN_ERROR: f64 = 0.06;
 /// A limb that is all but straight says little of the force along it. A leg often is, and must be heard even so.
 const LEG_SOFTENING: f64 = 2e-5;
 const ARM_SOFTENING: f64 = 1e-3;
+/// A leg's friction hides more than an arm's, so a foot's touch takes this many times the force.
+const FOOT_TOUCH: f64 = 2.5;
 /// A foot that touches counts for at least this share of the weight.
 const LEAST_SHARE: f64 = 0.01;
 /// The time constant of the feet's shares of the weight, in seconds.
@@ -106,7 +108,10 @@ impl Observer {
         }
         self.share_weight(plan, period);
         self.time += period;
-        if self.time > SETTLING && plan.limbs.hands().iter().all(|hand| hand.phase == Phase::Free) {
+        // A hand's force is known too poorly, on so long a lever, to weigh the trunk while one touches anything.
+        let threshold = plan.settings.touch_force * plan.weight();
+        let is_clear = |hand: usize| plan.limbs[hand].phase == Phase::Free && self.wrenches[hand].linear.norm() < threshold;
+        if self.time > SETTLING && (Limbs::HANDS..plan.limbs.len()).all(is_clear) {
             self.errors.weigh_trunk(model, &self.tracker.kinematics, &self.excess(plan), period);
         }
         Feedback { limbs, bias: self.errors.bias(model) }
@@ -131,7 +136,8 @@ impl Observer {
         let sensed = Sensed { force: self.wrenches[index].linear, tip, switch: seen.switches.get(index).copied() };
         let carries = side.is_some_and(|side| plan.state.hands[side].closed) && limb.phase == Phase::Free;
         let (toucher, settings) = (&mut self.touchers[index], &plan.settings);
-        toucher.update(limb, &sensed, carries, settings.touch_force * plan.weight(), settings, period);
+        let threshold = settings.touch_force * plan.weight() * if limb.patch.is_sole() { FOOT_TOUCH } else { 1.0 };
+        toucher.update(limb, &sensed, carries, threshold, settings, period);
         if let Some(side) = side {
             self.errors.weigh_hand(model, side, carries.then(|| sensed.force - toucher.tare), limb.payload, period);
         }

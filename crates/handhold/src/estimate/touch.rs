@@ -54,7 +54,9 @@ impl Toucher {
         };
         if limb.phase.touches() {
             let moved = sensed.tip - self.settled;
-            let strayed = moved.dot(&normal).abs() > LOST_DEPTH || moved.cross(&normal).norm() > settings.slip_distance;
+            // A sole that rises is tipping. To take it out of the region would send the CoM the way that it falls.
+            let depth = if limb.patch.is_sole() { -moved.dot(&normal) } else { moved.dot(&normal).abs() };
+            let strayed = depth > LOST_DEPTH || moved.cross(&normal).norm() > settings.slip_distance;
             // A foot that is rightly light may open its switch, so only a hand's counts.
             let open = lasts(sensed.switch == Some(false) && !limb.patch.is_sole() && limb.load == 1.0, OPEN_TIME);
             self.touch = if self.touch != Touch::Clear && (strayed || open) { Touch::Lost } else { Touch::Bearing };

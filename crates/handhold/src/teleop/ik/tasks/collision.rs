@@ -28,6 +28,8 @@ const PARTING_SPEED: f64 = 0.05;
 const WEIGHT: f64 = 1e6;
 /// An approaching tip would come to rest this far past its surface, so that it gets there soon, in metres.
 const APPROACH_DEPTH: f64 = 7e-4;
+/// A capsule of an arm that comes within this share of the arm's length of the tip is of the forearm.
+const FOREARM: f64 = 0.45;
 /// The gaps of one pair: to a surface, there is one for each end of the axis and each side of the rim.
 const PARTS: usize = 2 + MOST_CORNERS;
 
@@ -53,6 +55,8 @@ pub(super) struct Collisions {
     pairs: Vec<([usize; 2], f64)>,
     /// By capsule: the gap that its axis keeps from a surface. A hand's leaves room for its tip to touch.
     thicknesses: Vec<f64>,
+    /// By capsule: the hand whose arm it is on, if it is near that hand's tip. It must touch when the hand does.
+    forearms: Vec<Option<usize>>,
     segments: Vec<Segment>,
     /// By capsule: no point of its axis has travelled further than this.
     travelled: Vec<f64>,
@@ -65,7 +69,7 @@ pub(super) struct Collisions {
 
 handhold_solve::copy_in_place!(Collisions {
     plain: segments, travelled, due, gaps, surfaces_version;
-    scratch: capsules, pairs, thicknesses;
+    scratch: capsules, pairs, thicknesses, forearms;
 });
 
 impl Task for Collisions {
@@ -89,7 +93,15 @@ impl Task for Collisions {
             let rooms = tips.map(|tip| (nearest_on_segment(&capsule.ends, &tip) - tip).norm() - capsule.radius);
             capsule.radius + rooms.fold(settings.clearance, |clearance, room| clearance.min(0.5 * room.max(0.0)))
         };
+        let forearm = |capsule: &Capsule| {
+            body.limbs.hands().iter().position(|hand| {
+                let in_arm = model.branch(hand.body, body.rest.trunk[0].body).any(|part| part == capsule.body);
+                let ends = capsule.segment(kinematics).map(|end| (end - hand.tip).norm());
+                in_arm && ends[0].min(ends[1]) < FOREARM * body.arm_length
+            })
+        };
         Self {
+            forearms: capsules.iter().map(forearm).collect(),
             thicknesses: capsules.iter().map(thickness).collect(),
             pairs: humanoid.pairs.iter().map(|&pair| (pair, clearance(pair.map(|index| &capsules[index])))).collect(),
             surfaces_version: body.surfaces_version,
@@ -154,10 +166,17 @@ impl Collisions {
         }
     }
 
-    fn measure_surfaces(&mut self, Body { rest, surfaces, surfaces_version, limbs, .. }: &Body, hands: &[Hand; 2]) {
+    fn measure_surfaces(&mut self, body: &Body, hands: &[Hand; 2]) {
+        let (Body { rest, surfaces, surfaces_version, limbs, .. }, doubt) = (body, body.doubt());
         if std::mem::replace(&mut self.surfaces_version, *surfaces_version) != *surfaces_version {
             self.due[self.pairs.len()..].fill(0.0);
         }
+        // A hand and its forearm keep as much further off a doubtful surface as its tip now does.
+        let spare = |capsule: usize, surface: usize| match self.forearms[capsule] {
+            _ if surface == 0 || doubt == 0.0 => 0.0,
+            Some(side) => hands[side].tip_clearance.clamp(0.0, doubt),
+            None => doubt,
+        };
         let (count, first_finger) = (self.capsules.len(), self.capsules.len() - 2);
         for (capsule, hand) in (first_finger..).zip(limbs.hands()).filter(|(_, hand)| hand.phase == Phase::Approaching)
         {
@@ -182,7 +201,7 @@ impl Collisions {
                 };
                 match hand {
                     Some((hand, _)) => finger_gaps(segment, hand.tip_clearance, surface, &mut found),
-                    None => capsule_gaps(segment, self.thicknesses[capsule], surface, &mut found),
+                    None => capsule_gaps(segment, self.thicknesses[capsule] + spare(capsule, number), surface, &mut found),
                 }
                 self.due[index] = self.travelled[capsule] + least - INFLUENCE;
             }
