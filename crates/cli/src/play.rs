@@ -226,6 +226,11 @@ fn describe(summary: &Summary, baseline: Option<&Summary>) -> Vec<String> {
         };
         format!("Grasp    {outcome}, {:.1} mm and {:.1}° off", grasp.position_error * 1e3, grasp.angle_error_deg)
     }));
+    if !summary.steps.is_empty() {
+        let landed = summary.steps.iter().filter(|step| step.landed);
+        let (count, furthest) = (landed.clone().count(), landed.map(|step| step.position_error).fold(0.0, f64::max));
+        lines.push(format!("Steps    {count} of {} landed, {:.1} mm off at most", summary.steps.len(), furthest * 1e3));
+    }
     lines.extend(summary.fell.zip(summary.slip).map(|(fell, slip)| {
         format!(
             "Physics  the robot {}; a loaded hand slipped {:.1} mm",

@@ -1,13 +1,14 @@
 //! The loop as its users see it: how it is made, ticked, read and changed between ticks.
 
 use crate::assist::{Assistant, Suggestions};
-use crate::contact::{Side, Surface};
+use crate::contact::{Handle, Side, Surface};
+use crate::gait::{Footfall, Walker};
 use crate::settings::{Law, Retarget, Settings};
 use crate::stability::{Limiter, Region};
 use crate::teleop::{Input, Loop, Setup, Stage, State};
 use handhold_robot::{Error, Pose, Robot};
 
-/// The teleoperation loop of one humanoid on two planted feet.
+/// The teleoperation loop of one humanoid.
 ///
 /// Call [`Self::tick`] once every [`Settings::period`], and send the state that it returns to your whole-body
 /// controller. A tick allocates nothing, cannot panic, has a bounded iteration count, and yields a safe state for any
@@ -16,15 +17,16 @@ use handhold_robot::{Error, Pose, Robot};
 pub struct Teleop {
     pub(crate) inner: Loop,
     assistant: Assistant,
+    walker: Walker,
 }
 
-handhold_solve::copy_in_place!(pub(crate) Teleop { deep: inner, assistant; });
+handhold_solve::copy_in_place!(pub(crate) Teleop { deep: inner, assistant, walker; });
 
 impl Teleop {
     /// Stands the robot on its footholds, and makes room for every tick to come. The robot needs a profile.
     pub fn new(robot: &Robot, setup: &Setup) -> Result<Self, Error> {
         let inner = Loop::new(robot, setup)?;
-        Ok(Self { assistant: Assistant::new(robot, setup, &inner)?, inner })
+        Ok(Self { assistant: Assistant::new(robot, setup, &inner)?, walker: Walker::new(robot, setup)?, inner })
     }
 
     /// Advances by one period.
@@ -35,8 +37,11 @@ impl Teleop {
     /// [`Self::tick`], which calls back as each stage ends.
     #[doc(hidden)]
     pub fn tick_in_stages(&mut self, input: &Input, ended: impl FnMut(Stage)) -> &State {
-        let input = self.assistant.rewrite(input, &mut self.inner);
+        let mut input = *input;
+        self.walker.steer(&mut input, &mut self.inner);
+        let input = self.assistant.rewrite(&input, &mut self.inner);
         self.inner.tick(&input, ended);
+        self.walker.report(&mut self.inner);
         self.assistant.report(&mut self.inner);
         self.state()
     }
@@ -61,17 +66,33 @@ impl Teleop {
         self.assistant.suggestions()
     }
 
+    /// The latest step that was asked for, planned or previewed.
+    pub fn footfall(&self) -> Option<Footfall> {
+        self.walker.footfall
+    }
+
+    /// Whether it is walking by a stick or to a goal. The free hands go home for that. Afterwards, a target other than
+    /// [`Target::Home`](crate::Target) is taken to mean where its hand then is.
+    pub fn is_walking(&self) -> bool {
+        self.walker.is_walking()
+    }
+
+    /// The handles.
+    pub fn handles(&self) -> &[Handle] {
+        &self.inner.body.handles
+    }
+
     /// Reports what bounds the region's nearest edge. It allocates nothing.
     pub fn limited_by(&self, report: impl FnMut(Limiter)) {
         self.inner.regions.present.limiters(report);
     }
 
-    /// A hand's tip and orientation at rest.
+    /// A hand's tip and orientation at rest. It moves with the feet.
     pub fn home(&self, side: Side) -> Pose {
         self.inner.body.rest.homes[side as usize]
     }
 
-    /// The CoM at rest, from which [`Input::com`](crate::Input::com) is measured.
+    /// The CoM at rest, from which [`Input::com`](crate::Input::com) is measured. It moves with the feet.
     pub fn rest_com(&self) -> [f64; 3] {
         self.inner.body.rest.com.into()
     }

@@ -16,6 +16,7 @@ mod drives;
 mod embodiment;
 mod estimate;
 mod face;
+mod gait;
 mod math;
 mod rows;
 mod settings;
@@ -25,11 +26,12 @@ mod teleop;
 mod torque;
 
 pub use assist::{Spot, Suggestions, Verdict};
-pub use contact::{LimbKind, Phase, Side, Surface};
+pub use contact::{Handle, LimbKind, Phase, Side, Surface};
 pub use cycle::Cycle;
 pub use drives::{JointCommand, Motor, Observation};
 pub use estimate::Estimate;
 pub use face::Teleop;
+pub use gait::{Footfall, StepStage};
 pub use handhold_robot::{Configuration, Error, Joint, LinkId, Pose, Robot};
 pub use settings::{Assist, Law, Retarget, Settings};
 pub use stability::{Analyzer, Balance, Baseline, Contact, Gradient, Limiter, Load, Method, Outcome, Region, Stance};
@@ -37,8 +39,8 @@ pub use stability::{Analyzer, Balance, Baseline, Contact, Gradient, Limiter, Loa
 pub use supervise::Presence;
 pub use supervise::{Order, Reason, Status};
 pub use teleop::{
-    Foothold, HandInput, HandState, Hindrance, Input, LimbState, Mode, Notice, Posture, Refusal, Request, Role, Setup,
-    Stage, State, Target,
+    Foothold, HandInput, HandState, Hindrance, Input, LimbState, Mode, Notice, Obstruction, Posture, Refusal, Request,
+    Role, Setup, Stage, State, Step, Target, Walk,
 };
 pub use torque::{ControlStatus, Controller, Estimator, Sensors};
 

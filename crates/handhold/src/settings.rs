@@ -177,6 +177,14 @@ settings! {
     clearance = 0.01 in 0.0..=0.2,
     /// Where the soles offer less margin than this, `min_margin` shrinks in proportion, in metres.
     ample_footing = 0.08 in 0.001..=1.0,
+    /// The longest step of a walk, as a share of the CoM's height.
+    step_length = 0.25 in 0.02..=0.8,
+    /// The sharpest turn in one step of a walk, in degrees.
+    step_turn_deg = 25.0 in 2.0..=90.0,
+    /// A foot clears what it steps over by this much, in metres.
+    step_height = 0.03 in 0.005..=0.3,
+    /// The highest speed of a foot, in m/s.
+    step_speed = 0.4 in 0.02..=2.0,
     /// On a robot: how much nearer than it is said to be a surface may lie, in metres. A free hand keeps this far off.
     surface_doubt = 0.025 in 0.0..=0.1,
     /// On a robot: the speed at which a limb feels for its surface, in m/s.

@@ -126,6 +126,7 @@ impl Audit {
 
     fn check_contacts(&mut self, teleop: &Teleop, state: &State) {
         let contacts = &state.stance.contacts;
+        // A foot that has stepped lands anew, and so does a hand that is loaded again.
         self.landings.retain(|(link, _)| contacts.iter().any(|contact| contact.link == *link));
         for (index, contact) in contacts.iter().enumerate() {
             let point = self.kinematics.link_point(teleop.robot().model(), contact.link, &contact.point.into());

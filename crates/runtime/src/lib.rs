@@ -11,6 +11,7 @@ mod operator;
 mod runner;
 mod session;
 mod sink;
+mod steps;
 mod tally;
 mod timing;
 
@@ -22,5 +23,6 @@ pub use operator::{Operator, Scripted};
 pub use runner::Runner;
 pub use session::{Intent, Session, Truth};
 pub use sink::Sink;
+pub use steps::StepSummary;
 pub use tally::{Remark, Snapshot, Summary, Tally};
 pub use timing::{Quantiles, Timings};

@@ -1,7 +1,7 @@
 //! Where a run's input comes from.
 
 use crate::session::{Intent, Session};
-use handhold::{Error, Input};
+use handhold::Error;
 use handhold_scene::Scene;
 use handhold_scene::perceive::{FRAME_PERIOD, Perceiver};
 
@@ -65,7 +65,6 @@ impl Operator for Scripted {
     }
 
     fn intent(&mut self, session: &mut Session) -> Intent {
-        let input: Input = session.scene.script.input(session.script_ticks);
-        input.into()
+        session.scene.script.input_for(session.script_ticks, session.teleop()).into()
     }
 }

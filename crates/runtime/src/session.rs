@@ -52,6 +52,8 @@ pub struct Truth {
     pub diverged: bool,
     /// The furthest that a loaded hand has slipped, in metres. The rolling of its nub counts too.
     pub slip: f64,
+    /// The largest force on a grip so far, in newtons.
+    pub grip_force: f64,
 }
 
 impl Truth {
@@ -59,7 +61,8 @@ impl Truth {
     pub fn copy_from(&mut self, other: &Self) {
         self.configuration.copy_from(&other.configuration);
         self.torques.clone_from(&other.torques);
-        (self.fell, self.diverged, self.slip) = (other.fell, other.diverged, other.slip);
+        (self.fell, self.diverged, self.slip, self.grip_force) =
+            (other.fell, other.diverged, other.slip, other.grip_force);
     }
 }
 
@@ -226,7 +229,8 @@ impl Session {
         let was_closed = std::mem::replace(&mut self.was_closed, closed);
         self.carrier = self.carrier.filter(|&side| closed[side as usize]);
         for side in Side::BOTH.into_iter().filter(|&side| closed[side as usize] && !was_closed[side as usize]) {
-            let asked = self.intent.input.hands[side as usize].request == Some(Request::Close);
+            let asked = self.intent.input.hands[side as usize].request == Some(Request::Close)
+                && self.teleop().state().hands[side as usize].handle.is_none();
             let Some((position, object)) = self.object.zip(self.scene.file.object).filter(|_| asked) else { continue };
             let grasp = Grasp::judge(side, self.hand(side), position, &object);
             self.grasp = self.grasp.filter(|first| first.success).or(Some(grasp));

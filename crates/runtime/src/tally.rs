@@ -4,6 +4,7 @@ use crate::health::LinkStatus;
 use crate::object::Grasp;
 use crate::session::Session;
 use crate::sink::Sink;
+use crate::steps::{StepSummary, Steps};
 use crate::timing::{Quantiles, Timings};
 use handhold::{Analyzer, Assist, Error, Law, Notice, Phase, Retarget, Stance, Status};
 use handhold_scene::stance_file::StanceFile;
@@ -70,6 +71,11 @@ pub struct Summary {
     pub unbalanced_time: f64,
     /// The grasp.
     pub grasp: Option<Grasp>,
+    /// In order of time.
+    pub steps: Vec<StepSummary>,
+    /// With physics and handles: the largest force on a grip, in newtons.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub grip_force: Option<f64>,
     /// With physics: whether the robot fell.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub fell: Option<bool>,
@@ -106,6 +112,7 @@ pub struct Tally {
     /// Each one's time, margin and stance.
     snapshots: Vec<(f64, Option<f64>, Stance)>,
     statuses: Vec<Remark>,
+    steps: Steps,
     timings: Timings,
     cycle_timings: Timings,
     braced_ticks: u64,
@@ -127,6 +134,7 @@ impl Tally {
             wanted,
             snapshots: Vec::with_capacity(snapshots.len()),
             statuses: Vec::with_capacity(MOST_REMARKS),
+            steps: Steps::new(session),
             timings,
             cycle_timings,
             braced_ticks,
@@ -208,6 +216,12 @@ impl Tally {
             overall_min_margin: self.overall_min_margin,
             unbalanced_time: self.unbalanced_ticks as f64 * settings.period,
             grasp: session.grasp,
+            steps: self.steps.list,
+            grip_force: session
+                .truth
+                .as_ref()
+                .map(|truth| truth.grip_force)
+                .filter(|_| !session.scene.setup.handles.is_empty()),
             fell: session.truth.as_ref().map(|truth| truth.fell),
             slip: session.truth.as_ref().map(|truth| truth.slip),
             diverged: session.truth.as_ref().map(|truth| truth.diverged),
@@ -226,6 +240,7 @@ impl Sink for Tally {
         self.measure(session);
         let (margin, state, status) = (self.margin.unwrap_or(0.0), session.teleop().state(), session.cycle.status());
         let lower = |least: Option<f64>| Some(least.unwrap_or(f64::INFINITY).min(margin));
+        self.steps.follow(session);
         self.timings.add(session.tick_time);
         if session.starts_cycle() {
             self.cycle_timings.add(session.cycle_time);

@@ -1,7 +1,7 @@
 //! The scene file, key for key. `docs/formats.md` describes it for users.
 
 use crate::flaws::Flaws;
-use handhold::{Error, Foothold, Pose, Role, Side, Surface};
+use handhold::{Error, Foothold, Pose, Role, Side, Step, Surface};
 use handhold_robot::files;
 use handhold_robot::profile::first_version;
 use serde::de::{self, Deserializer, MapAccess, Visitor};
@@ -176,6 +176,36 @@ pub struct Keyframe {
     pub close: Option<Side>,
     /// The hand to open.
     pub open: Option<Side>,
+    /// A step to begin.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub step: Option<Step>,
+    /// A walk to begin.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub walk: Option<Destination>,
+}
+
+/// Where a walk ends.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Destination {
+    /// Of the point between the feet.
+    pub position: [f64; 2],
+    /// The heading there.
+    #[serde(default)]
+    pub yaw_deg: f64,
+}
+
+/// Something that a hand can close on, and pull.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Rail {
+    /// The name to show.
+    #[serde(default)]
+    pub name: String,
+    /// Where the tip takes it.
+    pub position: [f64; 3],
+    /// In newtons.
+    pub strength: f64,
 }
 
 /// Changes to the standing configuration, to start from.
@@ -209,6 +239,9 @@ pub struct SceneFile {
     /// Surfaces of other shapes.
     #[serde(default)]
     pub polygons: Vec<Polygon>,
+    /// The handles.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub handles: Vec<Rail>,
     /// Opening the scene turns this into polygons.
     pub cloud: Option<CloudSource>,
     /// The camera of `--perceive`.
@@ -224,7 +257,7 @@ pub struct SceneFile {
     pub roles: Sides<Role>,
     /// Where to start, if not at rest.
     pub start: Option<Start>,
-    /// In seconds. By default, half a second past the last keyframe.
+    /// In seconds. By default, half a second past the last keyframe, or past the time that its step is given.
     pub duration: Option<f64>,
     /// The settings that replace the profile's and the defaults.
     #[serde(default)]

@@ -40,7 +40,10 @@ pub(crate) fn fit(file: &mut SceneFile, from: &Robot, to: &Robot) -> Result<(), 
         panel.size = panel.size.map(|length| length * reach);
     }
     file.object.iter_mut().for_each(|object| place(&mut object.position));
+    file.handles.iter_mut().for_each(|rail| place(&mut rail.position));
     for keyframe in &mut file.operator {
+        keyframe.step.iter_mut().for_each(|step| step.position = step.position.map(|length| length * height));
+        keyframe.walk.iter_mut().for_each(|walk| walk.position = walk.position.map(|length| length * height));
         keyframe.com = keyframe.com.map(|offset| offset.map(|length| length * lean));
         for key in [&mut keyframe.left_hand, &mut keyframe.right_hand] {
             if let Some(HandKey(Some(target))) = key {

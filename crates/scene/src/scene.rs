@@ -1,21 +1,24 @@
 //! Scenes: a robot, its surroundings and a scripted operator.
 
-use crate::file::{self, CloudSource, LONGEST, Polygon, SceneFile};
+use crate::file::{self, CloudSource, Keyframe, LONGEST, Polygon, SceneFile};
 use crate::scale;
 use crate::script::Script;
-use handhold::{Error, Robot, Settings, Setup, Surface, Teleop};
+use handhold::{Error, Handle, Robot, Settings, Setup, Surface, Teleop};
 use handhold_planes::{Cloud, Intrinsics};
 use handhold_robot::spatial::Vec3;
 use handhold_robot::{Kinematics, check, files};
 use std::path::{Path, PathBuf};
+
+/// A scene that ends on a step lasts this much longer, in seconds.
+const STEP_TIME: f64 = 8.0;
 
 macro_rules! built_in {
     ($($name:literal),*) => { [$(($name, include_str!(concat!("../scenes/", $name, ".toml")))),*] };
 }
 const BUILT_IN: [(&str, &str); 6] =
     built_in!("g1-wall", "g1-ceiling", "g1-behind", "talos-wall", "talos-ceiling", "talos-behind");
-/// In these the object cannot be fetched without the brace.
-const FAR: [(&str, &str); 4] = built_in!("g1-far", "g1-table", "talos-far", "talos-table");
+/// In these the object cannot be fetched without a brace, a step or a grip.
+const FAR: [(&str, &str); 6] = built_in!("g1-far", "g1-table", "g1-step", "g1-rail", "talos-far", "talos-table");
 
 /// The names of the built-in scenes that the studies and the benchmark run.
 pub fn built_in_names() -> [&'static str; 6] {
@@ -86,6 +89,7 @@ impl Scene {
         (setup.settings, setup.friction) = (Settings::layered(&robot, &file.settings)?, file.friction);
         file.flaws.validate().map_err(|error| error.under("flaws"))?;
         setup.footholds = [file.footholds.left, file.footholds.right];
+        setup.handles = file.handles.iter().map(|rail| Handle::new(rail.position, rail.strength)).collect();
         for (index, panel) in file.surfaces.iter().enumerate() {
             let surface =
                 Surface::rectangle(panel.center, panel.normal, panel.size, panel.friction.unwrap_or(file.friction));
@@ -137,7 +141,8 @@ impl Scene {
 
     /// How many ticks a run of it takes.
     pub fn ticks(&self) -> u64 {
-        let last = self.file.operator.iter().map(|keyframe| keyframe.time).fold(0.0, f64::max);
+        let end = |keyframe: &Keyframe| keyframe.time + if keyframe.step.is_some() { STEP_TIME } else { 0.0 };
+        let last = self.file.operator.iter().map(end).fold(0.0, f64::max);
         (self.file.duration.unwrap_or(last + 0.5) / self.setup.settings.period).round() as u64
     }
 }

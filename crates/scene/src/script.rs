@@ -1,7 +1,7 @@
 //! The scripted operator: keyframes, eased into one input for each tick.
 
 use crate::file::{HandKey, Keyframe, LONGEST, Place, SceneFile};
-use handhold::{Error, Input, Pose, Request, Side, Target, Teleop};
+use handhold::{Error, Input, Pose, Request, Side, Target, Teleop, Walk};
 use handhold_robot::check;
 use handhold_robot::spatial::{Quat, Vec3, swing_between, turn_between};
 
@@ -36,19 +36,23 @@ pub struct Script {
     com: Channel<Vec3>,
     /// By hand: its requests by tick, in order, no two in one tick.
     requests: [Vec<(u64, Request)>; 2],
+    /// The same of the feet.
+    walks: Vec<(u64, Walk)>,
+    /// By hand: the way that it points, in its link's frame.
+    axes: [Vec3; 2],
 }
 
 impl Script {
     pub(crate) fn new(file: &SceneFile, teleop: &Teleop) -> Result<Self, Error> {
         let axes = teleop.robot().humanoid()?.hands.map(|hand| hand.direction);
-        let homes = Side::BOTH
-            .map(|side| Waypoint { target: Target::Home, ..Waypoint::at(teleop.home(side), &axes[side as usize]) });
         let mut operator = Self {
             period: teleop.settings().period,
             idle: Input::default(),
-            hands: homes.map(|home| Channel(vec![(0.0, home)])),
+            hands: homes(teleop, &axes).map(|home| Channel(vec![(0.0, home)])),
             com: Channel(vec![(0.0, Vec3::zeros())]),
             requests: Default::default(),
+            walks: Vec::new(),
+            axes,
         };
         (operator.idle.hands[0].role, operator.idle.hands[1].role) = (file.roles.left, file.roles.right);
         let mut keyframes: Vec<_> = file.operator.iter().enumerate().collect();
@@ -71,29 +75,67 @@ impl Script {
             check::finite("com", &com)?;
             self.com.0.push((time, com.into()));
         }
+        if let Some(step) = keyframe.step {
+            check::finite("step.position", &step.position).and(check::finite("step.yaw_deg", &[step.yaw_deg]))?;
+        }
+        if let Some(walk) = keyframe.walk {
+            check::finite("walk.position", &walk.position).and(check::finite("walk.yaw_deg", &[walk.yaw_deg]))?;
+        }
+        let to = keyframe.walk.map(|walk| Walk::To { position: walk.position, yaw_deg: walk.yaw_deg });
+        keyframe
+            .step
+            .map(Walk::Step)
+            .into_iter()
+            .chain(to)
+            .for_each(|walk| schedule(&mut self.walks, time / self.period, walk));
         let Keyframe { open, unload, load, close, .. } = *keyframe;
         for (side, request) in
             [(open, Request::Open), (unload, Request::Unload), (load, Request::Load), (close, Request::Close)]
         {
             let Some(requests) = side.map(|side| &mut self.requests[side as usize]) else { continue };
-            let tick = ((time / self.period).round() as u64).max(requests.last().map_or(0, |(last, _)| last + 1));
-            requests.push((tick, request));
+            schedule(requests, time / self.period, request);
         }
         Ok(())
     }
 
-    /// The input for the tick that starts after this many others. It allocates nothing.
+    /// The input for the tick that starts after this many others, for a robot that has not walked.
     pub fn input(&self, tick: u64) -> Input {
+        self.input_from(tick, self.hands.each_ref().map(|channel| channel.0[0].1))
+    }
+
+    /// The same for a loop whose hands' homes have moved with its feet. It allocates nothing.
+    pub fn input_for(&self, tick: u64, teleop: &Teleop) -> Input {
+        self.input_from(tick, homes(teleop, &self.axes))
+    }
+
+    fn input_from(&self, tick: u64, homes: [Waypoint; 2]) -> Input {
         let (time, mut input) = (tick as f64 * self.period, self.idle);
-        for ((hand, channel), requests) in input.hands.iter_mut().zip(&self.hands).zip(&self.requests) {
+        for (((hand, channel), requests), home) in
+            input.hands.iter_mut().zip(&self.hands).zip(&self.requests).zip(homes)
+        {
+            let now = |waypoint: &Waypoint| if waypoint.target == Target::Home { home } else { *waypoint };
             let (from, toward) = channel.at(time);
-            hand.target = toward.map_or(from.target, |(to, share)| from.toward(to, share));
-            hand.request = requests.binary_search_by_key(&tick, |&(tick, _)| tick).ok().map(|found| requests[found].1);
+            hand.target = toward.map_or(from.target, |(to, share)| now(from).toward(&now(to), share));
+            hand.request = due(requests, tick);
         }
         let (from, toward) = self.com.at(time);
         input.com = toward.map_or(*from, |(to, share)| from.lerp(to, share)).into();
+        input.walk = due(&self.walks, tick);
         input
     }
+}
+
+fn homes(teleop: &Teleop, axes: &[Vec3; 2]) -> [Waypoint; 2] {
+    Side::BOTH.map(|side| Waypoint { target: Target::Home, ..Waypoint::at(teleop.home(side), &axes[side as usize]) })
+}
+
+/// Adds a command at a tick, or at the first one after the last command.
+fn schedule<T>(commands: &mut Vec<(u64, T)>, tick: f64, command: T) {
+    commands.push(((tick.round() as u64).max(commands.last().map_or(0, |(last, _)| last + 1)), command));
+}
+
+fn due<T: Copy>(commands: &[(u64, T)], tick: u64) -> Option<T> {
+    commands.binary_search_by_key(&tick, |&(tick, _)| tick).ok().map(|found| commands[found].1)
 }
 
 impl Waypoint {

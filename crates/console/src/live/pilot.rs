@@ -146,7 +146,7 @@ impl Pilot {
     fn input(&mut self, session: &Session) -> Input {
         let requests = self.requests.each_mut().map(|queue| dequeue(queue));
         if let Some(tick) = self.status.demonstration {
-            return session.scene.script.input(tick);
+            return session.scene.script.input_for(tick, session.teleop());
         }
         let (mut input, roles) = (Input::default(), session.scene.file.roles);
         (input.hands[0].role, input.hands[1].role) = (roles.left, roles.right);

@@ -88,7 +88,7 @@ impl Adviser {
         if let Some(index) = self.places.iter().position(|(own, _)| *own == slot) {
             self.remove(index);
         }
-        if let Some(outcome) = entry.outcome.filter(|_| self.places.len() < MOST_SPOTS) {
+        if let Some(outcome) = entry.outcome.filter(|_| self.places.len() < MOST_SPOTS && !place.is_handle) {
             let (hand, position) = (place.side, place.point.into());
             self.suggestions.spots.push(Spot {
                 surface: slot[0],

@@ -27,6 +27,8 @@ pub(super) struct Place {
     pub side: Side,
     pub point: Vec3,
     pub normal: Vec3,
+    /// Whether it is a handle. The hand then closes before it is loaded, and opens after it is unloaded.
+    pub is_handle: bool,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -74,7 +76,8 @@ impl Errand {
     pub fn advance(&mut self, inner: &mut Loop, wanted: bool) -> Turn {
         let (body, hand) = (&inner.body, &mut inner.hands[self.place.side as usize]);
         let limb = body.limbs.hand(self.place.side);
-        let hover = self.place.point + self.place.normal * (HOVER + body.doubt());
+        let hover =
+            self.place.point + self.place.normal * if self.place.is_handle { 0.0 } else { HOVER + body.doubt() };
         let goal = match self.leg {
             Leg::Returning => hand.gate.goal,
             _ => Goal { position: hover, aim: Aim::Direction(self.direction) },
@@ -86,12 +89,18 @@ impl Errand {
             (self.nearest, self.waited + body.settings.period)
         };
         let is_over = distance < ARRIVED || self.waited > PATIENCE;
-        let is_taken = hand.closed || (hand.gate.goal.position - self.origin).norm() > TAKEN;
+        let (holds, is_handle) = (hand.handle.is_some(), self.place.is_handle);
+        let is_taken = hand.closed && !is_handle || (hand.gate.goal.position - self.origin).norm() > TAKEN;
         let given_up = if wanted { Turn::Failed } else { Turn::Nothing };
         let (leg, turn) = match (self.leg, limb.phase) {
+            (Leg::Going, Phase::Free) if holds && wanted => (Leg::Landing, Turn::Ask(Request::Load)),
+            (Leg::Going | Leg::Lifting | Leg::Returning, Phase::Free) if is_handle && hand.closed => {
+                (Leg::Lifting, Turn::Ask(Request::Open))
+            }
             (Leg::Going, Phase::Free) if !wanted || is_taken => (Leg::Returning, given_up),
             (Leg::Going, Phase::Free) if !is_over => (Leg::Going, Turn::Nothing),
             (Leg::Going, Phase::Free) if distance > NEAR_ENOUGH => (Leg::Returning, given_up),
+            (Leg::Going, Phase::Free) if is_handle => (Leg::Going, Turn::Ask(Request::Close)),
             (Leg::Going, _) => (Leg::Landing, Turn::Ask(Request::Load)),
             (Leg::Landing | Leg::Braced, Phase::Free) => (Leg::Lifting, given_up),
             (Leg::Landing | Leg::Braced, _) if !wanted => (self.leg, Turn::Ask(Request::Unload)),

@@ -32,7 +32,10 @@ struct Situation {
 
 impl Situation {
     fn of(inner: &Loop) -> Self {
-        let (targets, closed) = (inner.hands.map(|hand| hand.gate.goal.position), inner.hands.map(|hand| hand.closed));
+        let (targets, closed) = (
+            inner.hands.map(|hand| hand.gate.goal.position),
+            inner.hands.map(|hand| hand.closed && hand.errand.is_none()),
+        );
         Self { targets, closed, surfaces: inner.body.surfaces.len() }
     }
 

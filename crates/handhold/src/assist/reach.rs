@@ -32,6 +32,7 @@ pub(super) fn reaching(inner: &Loop) -> Option<(Side, f64)> {
     let sent = inner.hands.iter().filter(|hand| {
         inner.body.limbs.hand(hand.side).phase == Phase::Free
             && hand.errand.is_none()
+            && hand.handle.is_none()
             && !hand.engaged
             && !hand.is_idle()
     });
@@ -41,7 +42,8 @@ pub(super) fn reaching(inner: &Loop) -> Option<(Side, f64)> {
 /// Whether a hand is empty, and bears no load of the operator's choosing.
 pub(super) fn can_brace(inner: &Loop, side: Side) -> bool {
     let hand = &inner.hands[side as usize];
-    !hand.closed && (hand.errand.is_some() || inner.body.limbs.hand(side).phase == Phase::Free)
+    let is_empty = !hand.closed || hand.errand.is_some() && hand.handle.is_some();
+    is_empty && (hand.errand.is_some() || inner.body.limbs.hand(side).phase == Phase::Free)
 }
 
 /// Whether a hand can brace, and the operator has no other use for it.

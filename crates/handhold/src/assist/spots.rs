@@ -1,7 +1,7 @@
 //! The places that are worth trying for a brace.
 
 use super::errand::Place;
-use crate::contact::{Side, Surface};
+use crate::contact::{Handle, Side, Surface};
 use crate::teleop::body::Body;
 use handhold_robot::spatial::{Vec3, tangents};
 
@@ -63,7 +63,21 @@ pub(super) fn places_on(
             surface.nearest_inside(&(middle + (outward * along + normal.cross(&outward) * across) * step), inset);
         let side = side.unwrap_or(if leftward.dot(&(point - rest.com)) > 0.0 { Side::Left } else { Side::Right });
         let is_new = places.iter().flatten().all(|place| (place.point - point).norm() > ALIKE * step);
-        places[slot] = (is_new && (point - from).norm() < FURTHEST * arm).then_some(Place { side, point, normal });
+        places[slot] = (is_new && (point - from).norm() < FURTHEST * arm).then_some(Place {
+            side,
+            point,
+            normal,
+            is_handle: false,
+        });
     }
     places
+}
+
+/// A handle as a place, for the nearest of the hands that may brace, if that could get there.
+pub(super) fn place_at(handle: &Handle, body: &Body, bracers: [bool; 2]) -> Option<Place> {
+    let (point, sides) = (Vec3::from(handle.position), Side::BOTH.into_iter().filter(|&side| bracers[side as usize]));
+    let (side, back) =
+        sides.map(|side| (side, body.shoulder(side) - point)).min_by(|a, b| a.1.norm().total_cmp(&b.1.norm()))?;
+    let normal = back.try_normalize(1e-6).filter(|_| back.norm() < FURTHEST * body.arm_length)?;
+    Some(Place { side, point, normal, is_handle: true })
 }

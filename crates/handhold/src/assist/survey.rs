@@ -2,9 +2,11 @@
 
 use super::errand::Place;
 use super::reach::{REACHED, other};
-use super::spots::{GRID, SURFACES, nearest_surfaces, places_on};
+use super::spots::{GRID, SURFACES, nearest_surfaces, place_at, places_on};
 use super::trial::{Outcome, Plan, Present, Progress, Trial};
 use crate::contact::Side;
+use crate::contact::handle::MOST_HANDLES;
+use crate::contact::surface::MOST_SURFACES;
 use crate::teleop::Hindrance;
 use crate::teleop::input::gate::Goal;
 
@@ -75,13 +77,26 @@ handhold_solve::copy_in_place!(pub Survey { plain: question, entries, surfaces, 
 
 impl Survey {
     pub fn new() -> Self {
-        Self { question: None, entries: Vec::with_capacity(2 + MOST_SPOTS), surfaces: [None; SURFACES], running: None }
+        Self {
+            question: None,
+            entries: Vec::with_capacity(2 + MOST_HANDLES + MOST_SPOTS),
+            surfaces: [None; SURFACES],
+            running: None,
+        }
     }
 
     pub fn begin(&mut self, question: Question, present: Present) {
         self.entries.clear();
         self.entries.push(Entry::new(None, None));
         self.entries.extend(question.present.map(|place| Entry::new(Some(place), None)));
+        // A handle counts as a surface of one spot, numbered after the others.
+        let (body, slots) = (&present.inner.body, MOST_SURFACES..);
+        let handles = body
+            .handles
+            .iter()
+            .zip(slots)
+            .filter_map(|(handle, slot)| Some((place_at(handle, body, question.bracers)?, slot)));
+        self.entries.extend(handles.map(|(place, slot)| Entry::new(Some(place), Some([slot, 0]))));
         self.surfaces =
             if question.bracers == [false; 2] { [None; SURFACES] } else { nearest_surfaces(&present.inner.body) };
         (self.question, self.running) = (Some(question), None);

@@ -24,6 +24,8 @@ const APPROACH_TIME: f64 = 2.0;
 const HALFWAY_CAP: f64 = 0.25;
 /// While a limb feels for its surface, its anchor leads it by no more than this, in metres.
 const SEEK_LEAD: f64 = 0.015;
+/// A foot feels at this share of a hand's speed, since a leg is stiffer and the robot stands on the other.
+const FOOT_SEEK: f64 = 0.7;
 /// An anchor follows a limb that is measured further from it than this, in metres and in radians.
 const SHIFT_SLACK: f64 = 0.006;
 const TURN_SLACK: f64 = 0.03;
@@ -102,9 +104,13 @@ pub(crate) struct Limb {
     pub payload: f64,
     /// Whether it approaches because it has lost its contact.
     pub regaining: bool,
+    /// Whether it is a foot whose step has begun, and not yet ended.
+    pub leaving: bool,
     /// While it approaches: for how long it has made no headway, and how much further it may feel.
     waited: f64,
     depth_left: f64,
+    /// The height along the normal at which its surface may begin.
+    brink: f64,
 }
 
 impl Limb {
@@ -125,8 +131,10 @@ impl Limb {
             load,
             payload,
             regaining,
+            leaving: false,
             waited,
             depth_left,
+            brink: 0.0,
         }
     }
 
@@ -142,6 +150,12 @@ impl Limb {
         if doubt > 0.0 {
             self.anchor.displace(&(anchor.normal * doubt), &Vec3::zeros());
         }
+        self.brink = anchor.normal.dot(&self.anchor.point);
+    }
+
+    /// Whether it approaches, and has come to where its surface may be.
+    pub fn is_seeking(&self) -> bool {
+        self.phase == Phase::Approaching && (self.regaining || self.anchor.normal.dot(&self.tip) < self.brink)
     }
 
     /// Moves the routine on by one tick. With no robot to feel, a limb touches on reaching its anchor.
@@ -165,7 +179,8 @@ impl Limb {
             }
             (Phase::Approaching, _) if !held => {
                 if felt.is_some() && (self.tip - self.anchor.point).norm() < SEEK_LEAD {
-                    let depth = settings.seek_speed * settings.period;
+                    let depth =
+                        settings.seek_speed * settings.period * if self.patch.is_sole() { FOOT_SEEK } else { 1.0 };
                     self.anchor.displace(&(self.anchor.normal * -depth), &Vec3::zeros());
                     self.depth_left -= depth;
                 } else {
@@ -197,7 +212,8 @@ impl Limb {
             |gap: Vec3, slack: f64| capped((gap - capped(gap, slack)) * FOLLOW_GAIN, FOLLOW_SPEED) * settings.period;
         // A sole that has risen is tipping, and will come down where it was.
         let risen = if self.patch.is_sole() { self.anchor.normal.dot(&felt.shift).max(0.0) } else { 0.0 };
-        let (shift, turn) = (beyond(felt.shift - self.anchor.normal * risen, SHIFT_SLACK), beyond(felt.turn, TURN_SLACK));
+        let (shift, turn) =
+            (beyond(felt.shift - self.anchor.normal * risen, SHIFT_SLACK), beyond(felt.turn, TURN_SLACK));
         if shift != Vec3::zeros() || turn != Vec3::zeros() {
             self.anchor.displace(&shift, &turn);
         }
@@ -208,11 +224,18 @@ impl Limb {
         (self.load < 1.0).then(|| HALFWAY_CAP * weight * self.load / (1.0 - self.load))
     }
 
+    /// What its grip can give along each axis, while it has one.
+    pub fn grip(&self, weight: f64) -> Option<f64> {
+        self.patch.grip.map(|strength| strength.min(self.force_cap(weight).unwrap_or(f64::INFINITY)))
+    }
+
     /// The contacts that it is, on its anchor and with this share of the friction there.
     pub fn contacts(&self, weight: f64, friction_share: f64) -> impl Iterator<Item = Contact> + '_ {
         let max_force = self.force_cap(weight).map(|cap| cap / self.patch.corners().len() as f64);
         let contacts = self.contacts_on(self.anchor.normal, self.anchor.friction * friction_share);
-        contacts.map(move |contact| Contact { max_force, ..contact })
+        // All that a grip gives counts against its strength, so its cone gives nothing.
+        let grip = self.grip(weight);
+        contacts.map(move |contact| Contact { max_force: grip.map(|_| 0.0).or(max_force), grip, ..contact })
     }
 
     /// The contacts that it would be, where it is, on a surface with this normal and friction.

@@ -7,6 +7,7 @@
 mod anchor;
 mod chain;
 mod felt;
+pub(crate) mod handle;
 mod limb;
 mod patch;
 mod side;
@@ -16,6 +17,7 @@ mod table;
 pub(crate) use anchor::{Anchor, Planted};
 pub(crate) use chain::Chain;
 pub(crate) use felt::{Feedback, Felt, Touch};
+pub use handle::Handle;
 pub(crate) use limb::{Limb, Mishap, TOUCH};
 pub use limb::{LimbKind, Phase};
 pub use side::Side;

@@ -14,6 +14,8 @@ pub(crate) struct Patch {
     pub middle: Vec3,
     /// The way that the limb points: from the wrist to the tip, or down through the sole.
     pub axis: Vec3,
+    /// While it is closed on a handle: the force that it can give along each axis, either way.
+    pub grip: Option<f64>,
 }
 
 impl Patch {
@@ -21,7 +23,7 @@ impl Patch {
     pub fn new(given: &[Vec3], axis: Vec3) -> Self {
         let (mut corners, count) = ([Vec3::zeros(); MOST_CORNERS], given.len().min(MOST_CORNERS));
         corners[..count].copy_from_slice(&given[..count]);
-        Self { corners, count, middle: given.iter().sum::<Vec3>() / count as f64, axis }
+        Self { corners, count, middle: given.iter().sum::<Vec3>() / count as f64, axis, grip: None }
     }
 
     pub fn corners(&self) -> &[Vec3] {

@@ -95,6 +95,6 @@ impl Limbs {
             model,
             Support { contacts: &contacts, loads: &[], cone_edges, actuation: true, acceleration: [0.0; 3] },
         );
-        Size { loads: MOST_LOADS, ..size }
+        Size { loads: MOST_LOADS, grips: 2, ..size }
     }
 }

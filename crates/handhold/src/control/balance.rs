@@ -42,8 +42,7 @@ impl Balancer {
     /// `desired` is the generalised velocity that is being tracked.
     pub fn ask(&mut self, plan: &Body, desired: &[f64], measured: &Tracker, period: f64) -> Spatial {
         let (model, settings, now) = (plan.model(), &plan.settings, &measured.kinematics);
-        let ground = plan.limbs.feet().iter().map(|foot| foot.tip.z).fold(f64::INFINITY, f64::min);
-        let height = (plan.kinematics.com.z - ground).max(0.05);
+        let height = plan.height();
         let (natural, share) = ((GRAVITY / height).sqrt(), low_pass(period, settings.feedback_filter));
 
         let error = capped(now.com - plan.kinematics.com, MOST_ERROR);

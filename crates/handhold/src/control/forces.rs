@@ -47,7 +47,7 @@ const FACES: [[f64; 2]; 4] = [[1.0, 1.0], [-1.0, 1.0], [-1.0, -1.0], [1.0, -1.0]
 
 /// Whether a limb's force is controlled. One that has lost its contact keeps pressing, in case the robot leans on it.
 pub(super) fn bears(limb: &Limb) -> bool {
-    limb.phase.touches() || limb.regaining
+    limb.phase.touches() || limb.regaining && limb.patch.grip.is_none()
 }
 
 #[derive(Debug)]
@@ -152,7 +152,12 @@ impl Sharer {
             for (corner, first) in corners.iter().zip(own.clone().step_by(3)) {
                 let point = pose.point(corner);
                 self.columns[first..first + 3].copy_from_slice(&axes.map(|axis| kinematics.force_at(axis, &point)));
-                self.add_cone(limb, first, cap);
+                match limb.grip(plan.weight()) {
+                    Some(grip) => (first..first + 3).for_each(|axis| {
+                        self.problem.bound(axis, -(grip / model.mass).max(1e-4), (grip / model.mass).max(1e-4))
+                    }),
+                    None => self.add_cone(limb, first, cap),
+                }
             }
             for body in model.chain(limb.body) {
                 let (joint, screw) = (model.bodies[body].joint, &kinematics.screws[body]);

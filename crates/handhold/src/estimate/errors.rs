@@ -54,7 +54,8 @@ impl Errors {
         let more = excess.linear.z / GRAVITY - MASS_PRIOR * self.mass;
         self.mass =
             (self.mass + more * low_pass(period, MASS_TIME)).clamp(-MOST_MASS * model.mass, MOST_MASS * model.mass);
-        let shift = capped(Vec3::z().cross(&excess.angular) / (model.mass * GRAVITY), MOST_SURPRISE) * low_pass(period, COM_TIME);
+        let shift = capped(Vec3::z().cross(&excess.angular) / (model.mass * GRAVITY), MOST_SURPRISE)
+            * low_pass(period, COM_TIME);
         self.offset =
             capped(self.offset + kinematics.link_pose(model, self.chest).rotation.tr_mul(&shift), MOST_OFFSET);
     }

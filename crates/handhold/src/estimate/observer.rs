@@ -110,7 +110,8 @@ impl Observer {
         self.time += period;
         // A hand's force is known too poorly, on so long a lever, to weigh the trunk while one touches anything.
         let threshold = plan.settings.touch_force * plan.weight();
-        let is_clear = |hand: usize| plan.limbs[hand].phase == Phase::Free && self.wrenches[hand].linear.norm() < threshold;
+        let is_clear =
+            |hand: usize| plan.limbs[hand].phase == Phase::Free && self.wrenches[hand].linear.norm() < threshold;
         if self.time > SETTLING && (Limbs::HANDS..plan.limbs.len()).all(is_clear) {
             self.errors.weigh_trunk(model, &self.tracker.kinematics, &self.excess(plan), period);
         }
@@ -134,10 +135,10 @@ impl Observer {
             self.wrenches[index].linear = before.lerp(&force, low_pass(period, TORQUE_TIME));
         }
         let sensed = Sensed { force: self.wrenches[index].linear, tip, switch: seen.switches.get(index).copied() };
-        let carries = side.is_some_and(|side| plan.state.hands[side].closed) && limb.phase == Phase::Free;
+        let carries = side.is_some_and(|side| plan.state.hands[side].closed) && limb.patch.grip.is_none();
         let (toucher, settings) = (&mut self.touchers[index], &plan.settings);
         let threshold = settings.touch_force * plan.weight() * if limb.patch.is_sole() { FOOT_TOUCH } else { 1.0 };
-        toucher.update(limb, &sensed, carries, threshold, settings, period);
+        toucher.update(limb, &sensed, carries || limb.patch.grip.is_some(), threshold, settings, period);
         if let Some(side) = side {
             self.errors.weigh_hand(model, side, carries.then(|| sensed.force - toucher.tare), limb.payload, period);
         }

@@ -9,8 +9,13 @@ use handhold_robot::spatial::Vec3;
 const TARE_TIME: f64 = 0.15;
 /// While it approaches, the zero follows more slowly than a touch builds up.
 const APPROACH_TARE_TIME: f64 = 1.0;
+/// A foot that turns to come down feels its drives' friction reverse. So until it is where the ground may be, its zero
+/// follows quickly, and a touch takes this many times the force.
+const EARLY_TOUCH: f64 = 3.0;
+const EARLY_TARE_TIME: f64 = 0.08;
 /// A force must last this long to be a touch, and a switch must be open this long for a loss, in seconds.
 const DWELL: f64 = 0.02;
+const FOOT_DWELL: f64 = 0.05;
 const OPEN_TIME: f64 = 0.1;
 /// A bearing limb that moves this far into or out of its surface is no longer on it, in metres.
 const LOST_DEPTH: f64 = 0.02;
@@ -68,11 +73,20 @@ impl Toucher {
             return;
         }
         let approaching = limb.phase == Phase::Approaching;
+        let early = approaching && limb.patch.is_sole() && !limb.is_seeking();
+        let (threshold, dwell) =
+            (threshold * if early { EARLY_TOUCH } else { 1.0 }, if limb.patch.is_sole() { FOOT_DWELL } else { DWELL });
         let presses = sensed.switch.unwrap_or((sensed.force - self.tare).dot(&normal) > threshold);
-        self.touch = if lasts(approaching && presses, DWELL) { Touch::Bearing } else { Touch::Clear };
+        self.touch = if lasts(approaching && presses, dwell) { Touch::Bearing } else { Touch::Clear };
         self.settled = sensed.tip;
         if !closed && !limb.regaining {
-            let time = if approaching { APPROACH_TARE_TIME } else { TARE_TIME };
+            let time = if early {
+                EARLY_TARE_TIME
+            } else if approaching {
+                APPROACH_TARE_TIME
+            } else {
+                TARE_TIME
+            };
             self.tare += (sensed.force - self.tare) * low_pass(period, time);
         }
     }

@@ -87,8 +87,7 @@ impl Watch {
         let (settings, desired) = (&plan.settings, &plan.state.stance.configuration);
         let tilt =
             turn_between(&desired.base.rotation(), &measured.configuration.base.rotation()).xy().norm().to_degrees();
-        let height = plan.kinematics.com.z - plan.rest.floor.corners().next().map_or(0.0, |corner| corner[2]);
-        let miss = (plan.kinematics.com - measured.kinematics.com) / height.max(0.05);
+        let miss = (plan.kinematics.com - measured.kinematics.com) / plan.height();
         let errors =
             desired.joints.iter().zip(&measured.configuration.joints).map(|(desired, position)| desired - position);
         let astray = errors.into_iter().any(|error| error.abs() > settings.max_tracking_error);

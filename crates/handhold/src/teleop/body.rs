@@ -6,8 +6,9 @@ use super::notice::MOST_NOTICES;
 use super::rest::{Footing, Rest};
 use super::setup::Setup;
 use super::state::{LimbState, State};
+use crate::contact::handle::MOST_HANDLES;
 use crate::contact::surface::MOST_SURFACES;
-use crate::contact::{Feedback, Felt, Limb, Limbs, Phase, Side, Surface};
+use crate::contact::{Feedback, Felt, Handle, Limb, Limbs, Phase, Side, Surface};
 use crate::settings::Settings;
 use crate::stability::Stance;
 use handhold_robot::spatial::Vec3;
@@ -26,6 +27,7 @@ pub(crate) struct Body {
     pub surfaces: Vec<Surface>,
     /// Counts the changes to those.
     pub surfaces_version: u64,
+    pub handles: Vec<Handle>,
     pub rest: Rest,
     pub ease: Ease,
     /// From the shoulder to the tip, with the arm straight, in metres.
@@ -45,7 +47,7 @@ pub(crate) struct Body {
 }
 
 handhold_solve::copy_in_place!(pub Body {
-    plain: robot, settings, surfaces, surfaces_version, limbs, footprint, ticks, held, feedback, feels;
+    plain: robot, settings, surfaces, surfaces_version, handles, limbs, footprint, ticks, held, feedback, feels;
     deep: rest, kinematics, state;
     scratch: ease, arm_length;
 });
@@ -55,6 +57,12 @@ impl Body {
     pub fn new(robot: &Robot, setup: &Setup) -> Result<Self, Error> {
         let (model, humanoid, settings) = (robot.model(), robot.humanoid()?, setup.settings);
         settings.validate().map_err(|error| error.under("settings"))?;
+        if setup.handles.len() > MOST_HANDLES {
+            return Err(Error::at("handles", format_args!("there are more than {MOST_HANDLES}")));
+        }
+        for (index, handle) in setup.handles.iter().enumerate() {
+            handle.validate().map_err(|error| error.under(format_args!("handles[{index}]")))?;
+        }
         let Footing { rest, start, footholds } = Footing::new(model, humanoid, setup)?;
         let kinematics = Kinematics::new(model, &start);
         let limbs = Limbs::new(model, humanoid, &kinematics, &footholds);
@@ -86,6 +94,7 @@ impl Body {
             settings,
             surfaces: Vec::with_capacity(MOST_SURFACES),
             surfaces_version: 0,
+            handles: setup.handles.clone(),
             rest,
             ease: Ease::new(model, humanoid),
             arm_length: humanoid.shoulder_and_reach(model, &kinematics, 0).1,
@@ -110,6 +119,11 @@ impl Body {
     /// In newtons.
     pub fn weight(&self) -> f64 {
         self.model().mass * GRAVITY
+    }
+
+    /// Of the CoM over the lower foot, in metres.
+    pub fn height(&self) -> f64 {
+        (self.kinematics.com.z - self.limbs[0].tip.z.min(self.limbs[1].tip.z)).max(0.05)
     }
 
     /// The joints' positions.
@@ -165,7 +179,9 @@ impl Body {
     /// Moves each surface to where a limb has found it, or back from where a limb has felt nothing.
     pub fn place_surfaces(&mut self) {
         let reach = self.settings.surface_doubt + 2.0 * self.settings.seek_depth;
-        for Limb { anchor, phase, .. } in self.limbs.iter().filter(|limb| self.feels && limb.phase != Phase::Free) {
+        for Limb { anchor, phase, .. } in
+            self.limbs.iter().filter(|limb| self.feels && limb.phase != Phase::Free && limb.patch.grip.is_none())
+        {
             let beneath =
                 |surface: &&mut Surface| surface.normal.dot(&anchor.normal) > ALIGNED && surface.covers(&anchor.point);
             let heights =

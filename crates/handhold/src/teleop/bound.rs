@@ -10,18 +10,18 @@ use handhold_solve::qp::{Capacity, Limit, Problem, Solver};
 pub(crate) const EDGES: usize = 6;
 /// The price of passing an edge's speed, beside 1 for departing from the operator's velocity.
 const EDGE_WEIGHT: f64 = 2e3;
-/// The CoM closes on the bound at this rate. It is below a standing robot's `√(g / height)`, so the contacts can stop it.
+/// The CoM closes on the bound at this rate. The point over which it could stop then stays inside the region.
 const APPROACH_GAIN: f64 = 2.5;
-/// However small the margin, it may move at this speed, in m/s.
-const LEAST_TOP_SPEED: f64 = 0.1;
+/// For that it is at most this share of `√(g / height)`, however tall the robot.
+const MOST_APPROACH: f64 = 0.75;
+/// However small the margin, the CoM may move as it would with the minimum one, or with this, in metres.
+const LEAST_MARGIN: f64 = 0.01;
 /// It returns from beyond the bound at this rate.
 const RETURN_GAIN: f64 = 40.0;
 /// The bound slows the CoM no harder than this, in m/s².
 const BRAKING: f64 = 6.0;
-/// The CoM accelerates by this much for each metre of margin, which is about half of what the contacts can give, and
-/// always by the second, in m/s².
+/// The CoM accelerates by this much for each metre of margin, which is about half of what the contacts can give, in m/s².
 const ACCELERATION_PER_MARGIN: f64 = 6.0;
-const LEAST_ACCELERATION: f64 = 0.24;
 /// The CoM closes on its reference at this rate, per second, and at no more than this speed, in m/s.
 const CORRECTION_GAIN: f64 = 10.0;
 const MOST_CORRECTION: f64 = 0.2;
@@ -38,6 +38,9 @@ pub(crate) struct MarginBound {
     drift: f64,
     /// The nearest edge's distance that the CoM's last motion would leave, if the boundary stood still.
     expected: Option<f64>,
+    /// The rate at which the CoM may close on an edge, and the least margin that its speed is set by.
+    gain: f64,
+    floor: f64,
     /// The last velocity that was admitted.
     pace: Vec3,
     problem: Problem,
@@ -45,7 +48,7 @@ pub(crate) struct MarginBound {
 }
 
 handhold_solve::copy_in_place!(pub MarginBound {
-    plain: edges, speeds, drift, expected, pace;
+    plain: edges, speeds, drift, expected, gain, floor, pace;
     deep: solver;
     scratch: problem;
 });
@@ -59,6 +62,8 @@ impl MarginBound {
             speeds: [0.0; EDGES],
             drift: 0.0,
             expected: None,
+            gain: APPROACH_GAIN,
+            floor: LEAST_MARGIN,
             pace: Vec3::zeros(),
             problem,
             solver,
@@ -70,40 +75,50 @@ impl MarginBound {
         self.expected = None;
     }
 
-    /// Takes the edges of the region that bounds the CoM.
-    pub fn update(&mut self, engine: &Engine, com_velocity: &Vec3, min_margin: f64, settings: &Settings) {
+    /// Takes the edges of the region that bounds the CoM, the minimum margin, and the CoM's height over the lower foot.
+    pub fn update(
+        &mut self,
+        engine: &Engine,
+        com_velocity: &Vec3,
+        [min_margin, height]: [f64; 2],
+        settings: &Settings,
+    ) {
+        self.gain = APPROACH_GAIN.min(MOST_APPROACH * (handhold_robot::GRAVITY / height.max(0.01)).sqrt());
+        self.floor = min_margin.max(LEAST_MARGIN);
         engine.nearest_edges([0.0; 2], EDGES, &mut self.edges);
         let seen = self.edges.first().zip(self.expected).map_or(0.0, |(edge, expected)| edge.distance - expected);
         self.drift += ((seen / settings.period).clamp(-1.0, 1.0) - self.drift) * low_pass(settings.period, DRIFT_TIME);
         self.drift = if self.drift.abs() < 1e-12 { 0.0 } else { self.drift };
         for (edge, speed) in self.edges.iter().zip(&mut self.speeds) {
             let room = edge.distance - min_margin;
-            let own = (room * if room > 0.0 { APPROACH_GAIN } else { RETURN_GAIN }).max(-settings.recovery_speed);
+            let own = (room * if room > 0.0 { self.gain } else { RETURN_GAIN }).max(-settings.recovery_speed);
             let gentlest = level(edge.normal).dot(com_velocity) - BRAKING * settings.period;
             *speed = if settings.bound_margin { (own + self.drift.min(0.0)).max(gentlest) } else { 1e3 };
         }
     }
 
     fn margin(&self) -> f64 {
-        self.edges.first().map_or(0.0, |edge| edge.distance)
+        self.edges.first().map_or(0.0, |edge| edge.distance).max(self.floor)
     }
 
     /// The highest speed of the CoM: one from which it can stop in any direction, since the IK may have to.
     pub fn top_speed(&self, settings: &Settings) -> f64 {
-        (APPROACH_GAIN * self.margin()).max(LEAST_TOP_SPEED).min(settings.max_com_speed)
+        (self.gain * self.margin()).min(settings.max_com_speed)
     }
 
     /// The horizontal velocity for a CoM that is `error` short of its reference.
     pub fn pursue(&self, error: Vec3, reference_velocity: &Vec3, settings: &Settings) -> Vec3 {
-        let correction =
-            capped(error * CORRECTION_GAIN, MOST_CORRECTION.min((LEAST_ACCELERATION * error.norm()).sqrt()));
+        let correction = capped(
+            error * CORRECTION_GAIN,
+            MOST_CORRECTION.min((ACCELERATION_PER_MARGIN * self.floor * error.norm()).sqrt()),
+        );
         self.change_pace(&(reference_velocity + correction), settings)
     }
 
     /// The next horizontal velocity on the way to a wanted one. It changes no faster than the margin allows, since the
     /// contacts accelerate the CoM only by bearing it off centre.
     pub fn change_pace(&self, wanted: &Vec3, settings: &Settings) -> Vec3 {
-        let most = (ACCELERATION_PER_MARGIN * self.margin()).max(LEAST_ACCELERATION);
+        let most = ACCELERATION_PER_MARGIN * self.margin();
         let wanted = capped(level([wanted.x, wanted.y]), self.top_speed(settings));
         self.pace + capped(wanted - self.pace, most * settings.period)
     }

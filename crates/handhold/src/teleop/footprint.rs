@@ -44,7 +44,7 @@ impl Footprint {
 
     /// The minimum falls at once, and rises only as the margin does, so that a foot that lands does not jerk the CoM.
     pub fn update(&mut self, feet: &[Limb], margin: Option<f64>, settings: &Settings) {
-        let stands = |foot: &&Limb| matches!(foot.phase, Phase::Loading | Phase::Loaded);
+        let stands = |foot: &&Limb| matches!(foot.phase, Phase::Loading | Phase::Loaded) && !foot.leaving;
         let standing = [0, 1].map(|side| stands(&&feet[side]));
         if standing != self.standing && standing != [false; 2] {
             (self.standing, self.fitting) = (standing, fitting_margin(feet.iter().filter(stands), settings));

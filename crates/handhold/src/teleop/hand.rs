@@ -25,6 +25,8 @@ const SLACK_TIME: f64 = 0.6;
 const MOST_LEAD: f64 = 0.4;
 /// A free tip keeps this share of the standoff from every surface.
 const TIP_CLEARANCE: f64 = 0.25;
+/// A hand that closes this near to a handle takes it, in metres.
+const HANDLE_REACH: f64 = 0.05;
 /// No payload is heavier, in kilograms.
 const HEAVIEST: f64 = 1e4;
 /// A target this near to home is at home, in metres.
@@ -52,22 +54,24 @@ pub(crate) struct Hand {
     /// The gap that its tip keeps from the surfaces. It grows back gradually once the hand is free.
     pub tip_clearance: f64,
     pub closed: bool,
+    /// The handle that it is closed on, and where its tip took that.
+    pub handle: Option<(usize, Vec3)>,
     pub tangle: Tangle,
     /// The mass at which its payload's ramp ends while it is closed.
     full_payload: f64,
 }
 
+fn goal(pose: &Pose, limb: &Limb) -> Goal {
+    Goal { position: pose.position.into(), aim: Aim::Direction(pose.rotation() * limb.patch.axis) }
+}
+
 impl Hand {
     pub fn new(side: Side, body: &Body) -> Self {
         let (limb, settings) = (body.limbs.hand(side), &body.settings);
-        let goal = |pose: Pose| Goal {
-            position: pose.position.into(),
-            aim: Aim::Direction(pose.rotation() * limb.patch.axis),
-        };
         let (home, start) = (body.rest.homes[side as usize], Pose::new(limb.tip, limb.orientation));
         Self {
             side,
-            gate: Gate::new(goal(home), goal(start), settings),
+            gate: Gate::new(goal(&home, limb), goal(&start, limb), settings),
             errand: None,
             position: Follower::at(limb.tip),
             turner: Turner::at(limb.orientation),
@@ -77,9 +81,15 @@ impl Hand {
             slack: 0.0,
             tip_clearance: TIP_CLEARANCE * settings.standoff,
             closed: false,
+            handle: None,
             tangle: Tangle::default(),
             full_payload: 0.0,
         }
+    }
+
+    /// Keeps its home where the robot's rest now is.
+    pub fn move_home(&mut self, body: &Body) {
+        self.gate.home = goal(&body.rest.homes[self.side as usize], body.limbs.hand(self.side));
     }
 
     /// False if the mass is not a sound one.
@@ -118,10 +128,15 @@ impl Hand {
 
     /// `can_spare` says whether the other contacts hold the robot without this hand.
     pub fn obey(&mut self, request: Request, body: &mut Body, can_spare: bool) -> Result<(), Refusal> {
-        let doubt = body.doubt();
+        let (doubt, shoulder) = (body.doubt(), body.shoulder(self.side));
         let (settings, limb) = (&body.settings, body.limbs.hand_mut(self.side));
         match (request, limb.phase) {
-            (Request::Load, _) if self.closed => return Err(Refusal::Closed),
+            (Request::Load, _) if self.closed && self.handle.is_none() => return Err(Refusal::Closed),
+            (Request::Load, Phase::Free) if self.closed => {
+                // A grip's first axis is the line of the arm, along which it can pull hardest.
+                let normal = (shoulder - limb.tip).try_normalize(1e-9).unwrap_or_else(Vec3::z);
+                limb.approach(Anchor { point: limb.tip, normal, friction: 1.0, ..limb.anchor }, 0.0, settings);
+            }
             (Request::Load, Phase::Free) => {
                 let near = self.candidate.filter(|&(_, distance)| distance <= settings.load_distance + doubt);
                 let surface = &body.surfaces[near.ok_or(Refusal::NoSurface)?.0];
@@ -137,9 +152,20 @@ impl Hand {
             (Request::Unload, Phase::Approaching) => (limb.phase, limb.regaining) = (Phase::Free, false),
             (Request::Unload, Phase::Loading | Phase::Loaded) if can_spare => limb.phase = Phase::Unloading,
             (Request::Unload, Phase::Loading | Phase::Loaded) => return Err(Refusal::Needed),
-            (Request::Close, Phase::Free) => self.closed = true,
+            (Request::Close, _) if self.closed => {}
+            (Request::Close, Phase::Free) => {
+                let distances =
+                    body.handles.iter().map(|handle| (Vec3::from(handle.position) - limb.tip).norm()).enumerate();
+                let taken =
+                    distances.filter(|&(_, distance)| distance < HANDLE_REACH).min_by(|a, b| a.1.total_cmp(&b.1));
+                // On a robot, the three axes together stay within the strength.
+                let share = if body.feedback.is_some() { 1.0 / 3f64.sqrt() } else { 1.0 };
+                limb.patch.grip = taken.map(|(index, _)| body.handles[index].strength * share);
+                (self.closed, self.handle) = (true, taken.map(|(index, _)| (index, limb.tip)));
+            }
             (Request::Close, _) => return Err(Refusal::Loaded),
-            (Request::Open, _) => self.closed = false,
+            (Request::Open, phase) if self.closed && phase != Phase::Free => return Err(Refusal::Gripping),
+            (Request::Open, _) => (self.closed, self.handle, limb.patch.grip) = (false, None, None),
             (Request::Load | Request::Unload, _) => {}
         }
         Ok(())
@@ -151,7 +177,8 @@ impl Hand {
         let (settings, limb, full) = (&body.settings, body.limbs.hand_mut(self.side), self.full_payload);
         let step = settings.period / settings.load_ramp * full.max(limb.payload);
         limb.payload = toward(limb.payload, if self.closed { full } else { 0.0 }, step);
-        let braces = self.engaged || self.errand.is_some() || limb.phase != Phase::Free;
+        self.handle = self.handle.map(|(index, taken)| (index, if limb.phase.touches() { limb.tip } else { taken }));
+        let braces = self.engaged || self.handle.is_some() || self.errand.is_some() || limb.phase != Phase::Free;
         self.slack = toward(self.slack, f64::from(braces), settings.period / SLACK_TIME);
         let wanted = TIP_CLEARANCE * settings.standoff + doubt;
         let clearance = toward(self.tip_clearance, wanted, (settings.standoff + doubt) * settings.period);
@@ -173,7 +200,8 @@ impl Hand {
             return;
         }
         let (asked, pace) = self.errand.map_or((self.gate.goal, 1.0), |errand| (errand, ERRAND_PACE));
-        let mut goal = if *phase == Phase::Free { asked.position + self.shift } else { anchor.point };
+        let free_goal = self.handle.map_or(asked.position + self.shift, |(_, taken)| taken);
+        let mut goal = if *phase == Phase::Free { free_goal } else { anchor.point };
         if *phase == Phase::Approaching {
             // It comes down from above its place, clear of the rim.
             let aside = (tip - goal).cross(&anchor.normal).norm();
@@ -228,6 +256,7 @@ impl Hand {
             phase: limb.phase,
             load: limb.load,
             closed: self.closed,
+            handle: self.handle.map(|(index, _)| index),
             surface: self.candidate.map(|(index, _)| index),
         }
     }

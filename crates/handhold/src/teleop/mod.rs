@@ -1,6 +1,7 @@
 //! Teleoperation. `tick` is the straight line that calls the stages. Each owns its state, and reads the `body`:
 //!
 //! 1. `input` gates and smooths what the operator asks, and each `hand` chooses its surface and obeys its requests.
+//!    `stride` takes a step, along a `swing`.
 //! 2. `retarget` shifts the bracing hand and the posture.
 //! 3. `com` moves the CoM within the `bound` that the margin sets.
 //! 4. `ik` finds the velocity that keeps the contacts, the margin, the limits and the clearances.
@@ -20,9 +21,13 @@ mod rest;
 mod retarget;
 mod route;
 mod setup;
+pub(crate) mod soles;
 mod state;
+pub(crate) mod stride;
+mod swing;
 mod tangle;
 mod tick;
+mod walk;
 
 pub use input::asked::{HandInput, Input, Request, Role, Target};
 pub use notice::{Hindrance, Notice, Refusal};
@@ -30,3 +35,4 @@ pub use setup::{Foothold, Setup};
 pub use state::{HandState, LimbState, Mode, Posture, State};
 pub(crate) use tick::Loop;
 pub use tick::Stage;
+pub use walk::{Obstruction, Step, Walk};

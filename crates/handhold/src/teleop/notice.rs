@@ -1,5 +1,6 @@
 //! What limits the robot in a tick, and why a command was refused.
 
+use super::walk::Obstruction;
 use crate::contact::{LimbKind, Side};
 use handhold_robot::{LinkId, Robot};
 
@@ -22,6 +23,8 @@ pub enum Refusal {
     Needed,
     /// The robot is being held.
     Held,
+    /// A hand that pulls on a handle cannot be opened.
+    Gripping,
 }
 
 /// Why a goal is out of reach.
@@ -103,6 +106,10 @@ pub enum Notice {
     Unreachable(Hindrance),
     /// A suggestion was accepted in this tick, but there is none that a hand can take.
     NothingToAccept,
+    /// A foot is taking a step.
+    Stepping(Side),
+    /// A step was refused in this tick, or its foot has come back.
+    StepRefused(Side, Obstruction),
 }
 
 impl Notice {
@@ -127,6 +134,8 @@ impl Notice {
             Self::Avoiding(..) => "avoiding",
             Self::Braking => "braking",
             Self::ContactLost(..) => "contact_lost",
+            Self::Stepping(_) => "stepping",
+            Self::StepRefused(..) => "step_refused",
             Self::Bracing(_) => "bracing",
             Self::Unreachable(_) => "unreachable",
             Self::NothingToAccept => "nothing_to_accept",
@@ -144,6 +153,7 @@ impl Notice {
                 Refusal::Closed => format!("Cannot load the {side} hand: open it first."),
                 Refusal::Loaded => format!("Cannot close the {side} hand: unload it first."),
                 Refusal::Needed => format!("Cannot unload the {side} hand: bring the CoM back over the feet first."),
+                Refusal::Gripping => format!("Cannot open the {side} hand: unload it first."),
                 Refusal::Held => format!("The {side} hand takes no command while the robot is held."),
             },
             Self::InvalidTarget(side) => format!("The {side} hand's input is not valid, so the hand holds."),
@@ -168,6 +178,8 @@ impl Notice {
             }
             Self::Braking => "No smooth motion keeps the contacts and limits, so the robot brakes.".into(),
             Self::ContactLost(kind, side) => format!("The {side} {kind} has slipped or lost its surface."),
+            Self::Stepping(side) => format!("The {side} foot is stepping."),
+            Self::StepRefused(side, why) => format!("The {side} foot cannot take that step: {}.", why.describe(robot)),
             Self::Bracing(side) => format!("The robot braces with its {side} hand."),
             Self::Unreachable(hindrance) => format!("It is out of reach: {}.", hindrance.describe()),
             Self::NothingToAccept => "There is no suggested brace to accept.".into(),

@@ -97,6 +97,18 @@ impl Footing {
 }
 
 impl Rest {
+    /// Turns it about its CoM, and moves it.
+    pub fn carry(&mut self, shift: &Vec3, turn: &Quat) {
+        let (pivot, com) = (self.com, self.com + shift);
+        for part in &mut self.trunk {
+            (part.origin, part.orientation) = (com + turn * (part.origin - pivot), turn * part.orientation);
+            part.orientation.renormalize_fast();
+        }
+        self.homes =
+            self.homes.map(|home| Pose::new(com + turn * (Vec3::from(home.position) - pivot), turn * home.rotation()));
+        self.com = com;
+    }
+
     fn new(model: &Model, humanoid: &Humanoid, configuration: Configuration, floor: Surface) -> Self {
         let (kinematics, trunk_links) = (Kinematics::new(model, &configuration), [humanoid.chest, humanoid.pelvis]);
         let trunk = trunk_links.map(|link| model.links[link.0].body);

@@ -1,6 +1,6 @@
 //! What a teleoperation starts from.
 
-use crate::contact::Surface;
+use crate::contact::{Handle, Surface};
 use crate::settings::Settings;
 use handhold_robot::Configuration;
 use serde::{Deserialize, Serialize};
@@ -31,13 +31,15 @@ pub struct Setup {
     pub footholds: [Foothold; 2],
     /// Up to 64 surfaces.
     pub surfaces: Vec<Surface>,
+    /// Up to 16 handles.
+    pub handles: Vec<Handle>,
     /// A configuration to start in, such as a measured one. The feet then stay where it puts them.
     pub start: Option<Configuration>,
 }
 
 impl Default for Setup {
     fn default() -> Self {
-        let (settings, footholds, surfaces, start) = Default::default();
-        Self { settings, friction: 0.7, footholds, surfaces, start }
+        let (settings, footholds, surfaces, handles, start) = Default::default();
+        Self { settings, friction: 0.7, footholds, surfaces, handles, start }
     }
 }

@@ -38,6 +38,9 @@ pub struct HandState {
     pub closed: bool,
     /// While it is free: the index of the surface that it would brace on.
     pub surface: Option<usize>,
+    /// The index of the handle that it is closed on.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub handle: Option<usize>,
 }
 
 /// One row of the limb table: a foot or a hand.

@@ -11,7 +11,8 @@ use super::retarget::contact::Shifter;
 use super::retarget::posture::Retargeter;
 use super::setup::Setup;
 use super::state::Posture;
-use crate::contact::{Limbs, Mishap, Side};
+use super::stride::{Beat, Stride};
+use crate::contact::{LimbKind, Limbs, Mishap, Side};
 use handhold_robot::spatial::{Quat, Vec3, to_quat};
 use handhold_robot::{Error, Robot};
 
@@ -34,6 +35,7 @@ pub(crate) struct Loop {
     pub body: Body,
     pub hands: [Hand; 2],
     pub com: Com,
+    pub stride: Stride,
     pub regions: Regions,
     shifter: Shifter,
     retargeter: Retargeter,
@@ -44,7 +46,7 @@ pub(crate) struct Loop {
 
 handhold_solve::copy_in_place!(pub Loop {
     plain: hands;
-    deep: body, com, regions, shifter, retargeter, ik;
+    deep: body, com, stride, regions, shifter, retargeter, ik;
     scratch: notices;
 });
 
@@ -54,6 +56,7 @@ impl Loop {
         let mut new = Self {
             hands: Side::BOTH.map(|side| Hand::new(side, &body)),
             com: Com::new(&body),
+            stride: Stride::new(&body, robot.humanoid()?),
             regions: Regions::new(&body),
             shifter: Shifter::new(),
             retargeter: Retargeter::new(&body),
@@ -70,7 +73,7 @@ impl Loop {
         self.take_input(input);
         ended(Stage::Input);
 
-        let Self { body, hands, com, regions, shifter, retargeter, ik, notices } = self;
+        let Self { body, hands, com, stride, regions, shifter, retargeter, ik, notices } = self;
         shifter.update(body, hands, regions);
         hands.iter_mut().for_each(|hand| hand.follow(body));
         com.follow(body);
@@ -85,7 +88,7 @@ impl Loop {
 
         com.admit(body, regions).into_iter().for_each(|notice| note(notices, notice));
         let (region, gradient) = regions.bounding();
-        ik.solve(View { body, hands, com, retargeter, region, gradient, notices });
+        ik.solve(View { body, hands, com, stride, retargeter, region, gradient, notices });
         body.state.velocity.copy_from_slice(&ik.velocity);
         com.record(body);
         retargeter.maximin.cuts.advance(&ik.velocity, &body.settings);
@@ -108,8 +111,18 @@ impl Loop {
 
     fn take_input(&mut self, input: &Input) {
         self.notices.clear();
-        self.body.held = input.hold;
-        Side::BOTH.into_iter().zip(&input.hands).for_each(|(side, asked)| self.take_hand(side, asked));
+        // A step ends on two feet before the robot holds. Meanwhile the hands stop where they are, or ride at home.
+        self.body.held = input.hold && self.stride.beat == Beat::Standing;
+        for hand in self.hands.iter_mut().filter(|_| self.stride.carries) {
+            let at_home = hand.gate.goal.position == hand.gate.home.position;
+            hand.move_home(&self.body);
+            if at_home {
+                hand.gate.goal = hand.gate.home;
+            } else if input.hold {
+                hand.gate.goal.position = hand.position.position - hand.shift;
+            }
+        }
+        Side::BOTH.into_iter().zip(&input.hands).for_each(|(side, asked)| self.take_hand(side, asked, input.hold));
         for foot in 0..Limbs::HANDS {
             self.advance_limb(foot);
         }
@@ -119,14 +132,16 @@ impl Loop {
         if let Some(notice) = (!input.hold).then(|| self.com.take(&self.body, input.com)).flatten() {
             note(&mut self.notices, notice);
         }
+        self.stride.update(&mut self.body, &mut self.com, &mut self.regions, input.hold);
     }
 
-    fn take_hand(&mut self, side: Side, asked: &HandInput) {
+    fn take_hand(&mut self, side: Side, asked: &HandInput, held: bool) {
         let Self { body, hands, regions, .. } = self;
-        let (hand, link, held) = (&mut hands[side as usize], body.limbs.hand(side).link, body.held);
+        let (hand, link) = (&mut hands[side as usize], body.limbs.hand(side).link);
         let notice = if held { Some(Notice::Held) } else { hand.gate.admit(side, &asked.target, &body.settings) };
         hand.choose_surface(body, asked.role);
         let can_spare = asked.request == Some(Request::Unload)
+            && body.limbs.feet().iter().all(|foot| !foot.leaving)
             && regions.solve_remaining(body, |limb| limb.link != link) >= Some(body.min_margin() - MARGIN_TOLERANCE);
         let refused = match asked.request {
             Some(_) if held => Some(Refusal::Held),
@@ -144,6 +159,8 @@ impl Loop {
         let (felt, Body { limbs, settings, held, .. }) = (self.body.felt(index), &mut self.body);
         let limb = &mut limbs[index];
         match limb.advance(felt.as_ref(), *held, settings) {
+            // The stride deals with a foot that gives up.
+            Some(Mishap::GaveUp) if limb.kind == LimbKind::Foot => {}
             Some(Mishap::GaveUp) => note(&mut self.notices, Notice::Refused(limb.side, Refusal::CannotTouch)),
             Some(Mishap::Lost) => note(&mut self.notices, Notice::ContactLost(limb.kind, limb.side)),
             None => {}

@@ -1,8 +1,11 @@
 //! A hostile operator, for soak tests: random targets, jumps, dropouts, bad numbers, and commands at the worst moments.
 
 use fastrand::Rng;
-use handhold::{Input, Notice, Phase, Pose, Request, Side, Target, Teleop};
+use handhold::{Input, Notice, Phase, Pose, Request, Side, Step, Target, Teleop, Walk};
 use handhold_robot::spatial::{Quat, Vec3};
+
+/// The commands to the feet in a second.
+const STEP_RATE: f64 = 0.1;
 
 /// One hand's plan.
 #[derive(Clone, Copy, Debug)]
@@ -20,6 +23,7 @@ struct Whim {
 enum Kind {
     Home,
     Brace,
+    Grip,
     Point,
     Pose(Quat),
     NotANumber,
@@ -33,6 +37,9 @@ pub struct Hostile {
     hands: [Whim; 2],
     com: ([f64; 3], f64),
     dropout_left: f64,
+    /// What the feet are asked, and where they began.
+    feet: Rng,
+    footholds: [Vec3; 2],
 }
 
 impl Hostile {
@@ -42,7 +49,15 @@ impl Hostile {
             let position = teleop.home(side).position.into();
             Whim { position, goal: position, direction: Vec3::x(), speed: 1.0, kind: Kind::Home, seconds_left: 0.0 }
         });
-        Self { random: Rng::with_seed(seed), hands, com: ([0.0; 3], 0.0), dropout_left: 0.0 }
+        let footholds = [0, 1].map(|foot| teleop.state().limbs[foot].pose.position.into());
+        Self {
+            feet: Rng::with_seed(!seed),
+            footholds,
+            random: Rng::with_seed(seed),
+            hands,
+            com: ([0.0; 3], 0.0),
+            dropout_left: 0.0,
+        }
     }
 
     /// The next tick's input.
@@ -60,18 +75,19 @@ impl Hostile {
             let (position, direction) = (whim.position.into(), whim.direction.into());
             input.hands[index].target = match whim.kind {
                 Kind::Home => Target::Home,
-                Kind::Brace | Kind::Point => Target::Pointing { position, direction },
+                Kind::Brace | Kind::Grip | Kind::Point => Target::Pointing { position, direction },
                 Kind::Pose(orientation) => Target::Pose(Pose::new(whim.position, orientation)),
                 Kind::NotANumber => Target::Pointing { position: [f64::NAN, 0.0, f64::INFINITY], direction },
                 Kind::ZeroQuaternion => Target::Pose(Pose { position, quaternion_xyzw: [0.0; 4] }),
             };
             // Each request with the times a second that it is made.
-            let (hand, wants_to_brace) = (&state.hands[index], whim.kind == Kind::Brace);
+            let (hand, wants_to_brace) =
+                (&state.hands[index], whim.kind == Kind::Brace || state.hands[index].handle.is_some());
             let rates = [
                 (Request::Load, if wants_to_brace || hand.phase == Phase::Unloading { 1.5 } else { 0.3 }),
                 (Request::Unload, if at_margin || hand.phase == Phase::Loading { 0.8 } else { 0.15 }),
-                (Request::Close, 0.1),
-                (Request::Open, 1.0),
+                (Request::Close, if whim.kind == Kind::Grip { 2.0 } else { 0.1 }),
+                (Request::Open, if hand.handle.is_some() { 0.3 } else { 1.0 }),
             ];
             input.hands[index].request =
                 rates.into_iter().find(|(_, rate)| self.random.f64() < rate * period).map(|(request, _)| request);
@@ -87,7 +103,22 @@ impl Hostile {
         }
         self.dropout_left -= period;
         (input.com, input.hold) = (self.com.0, self.dropout_left > 0.0);
+        input.walk = (self.feet.f64() < STEP_RATE * period).then(|| self.walk(teleop));
         input
+    }
+
+    /// A step of any size, near to where the foot began so that the surfaces stay in reach; or a walk back there.
+    fn walk(&mut self, teleop: &Teleop) -> Walk {
+        let (foot, size) = (Side::BOTH[self.feet.usize(..2)], teleop.rest_com()[2]);
+        let way = crate::stress::vector(&mut self.feet);
+        let reach = [0.05, 0.15, 0.15, 0.3, 1.0, f64::NAN][self.feet.usize(..6)] * size;
+        let (start, between) = (self.footholds[foot as usize], 0.5 * (self.footholds[0] + self.footholds[1]));
+        match self.feet.u32(..10) {
+            0 => Walk::To { position: [between.x, between.y], yaw_deg: 0.0 },
+            1 => Walk::Stick { forward: way.x * 3.0, left: way.y, turn: way.z },
+            2 => Walk::Stop,
+            _ => Walk::Step(Step::new(foot, (start + Vec3::new(way.x, way.y, 0.0) * reach).into(), 30.0 * way.z)),
+        }
     }
 
     fn whim(&mut self, teleop: &Teleop, side: Side) -> Whim {
@@ -100,6 +131,17 @@ impl Hostile {
             ..self.hands[side as usize]
         };
         let surface = self.random.choice(teleop.surfaces());
+        if let Some(handle) = self.random.choice(teleop.handles()).filter(|_| self.random.u32(..3) == 0) {
+            let seconds_left = whim.seconds_left + 4.0;
+            return Whim {
+                goal: handle.position.into(),
+                direction: Vec3::from(handle.position) - home,
+                speed: 0.6,
+                kind: Kind::Grip,
+                seconds_left,
+                ..whim
+            };
+        }
         whim.kind = match (self.random.u32(..12), surface) {
             (0..=3, Some(surface)) => {
                 let weighted = surface.corners().map(|corner| (Vec3::from(corner), self.random.f64() + 0.01));

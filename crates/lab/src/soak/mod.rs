@@ -63,7 +63,7 @@ impl Soak {
     /// What should never happen and did. On a robot, the loop's contacts and margin follow what is felt, so of those
     /// only the fall counts.
     pub fn broken_promises(&self, settings: &handhold::Settings) -> Vec<&'static str> {
-        let felt = Findings { least_margin: f64::INFINITY, drift: 0.0, penetration: 0.0, ..self.findings };
+        let felt = Findings { shortfall: 0.0, drift: 0.0, penetration: 0.0, ..self.findings };
         let mut broken = if self.fell.is_some() { felt } else { self.findings }.broken_promises(settings);
         broken.extend((self.fell == Some(true)).then_some("the robot fell"));
         broken

@@ -6,6 +6,7 @@
 
 mod draw;
 mod drives;
+mod grip;
 mod locate;
 mod mjcf;
 mod mujoco;

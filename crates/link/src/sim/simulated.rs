@@ -2,6 +2,7 @@
 
 use super::draw::Draw;
 use super::drives::Drives;
+use super::grip::Grip;
 use super::plant::Plant;
 use super::sensors::{Imu, Wire};
 use super::world::World;
@@ -43,6 +44,7 @@ struct Memory {
     /// By hand: the mass that it holds, and where its tip was when it began to touch.
     carried: [f64; 2],
     landings: [Option<Vec3>; 2],
+    grips: [Grip; 2],
 }
 
 /// A moment of a run, to return to.
@@ -83,7 +85,7 @@ impl Sim {
         let impulse = Vec3::new(cosine, sine, 0.0) * (SHOVE_SPEED * draw.severity * mass);
         let (configuration, torques) = (plant.configuration.clone(), vec![0.0; motors.len()]);
         let mut memory = Memory {
-            truth: Truth { configuration, torques, fell: false, diverged: false, slip: 0.0 },
+            truth: Truth { configuration, torques, fell: false, diverged: false, slip: 0.0, grip_force: 0.0 },
             drives: Drives::new(flaws, &motors, period / steps),
             imu: Imu::new(flaws),
             wires: [0, 1].map(|direction| Wire::new(flaws, direction)),
@@ -93,6 +95,7 @@ impl Sim {
             has_closed: false,
             carried: [0.0; 2],
             landings: [None; 2],
+            grips: Default::default(),
         };
         memory.drives.sense(&plant.configuration.joints, &plant.velocity[BASE..]);
         let ground = start.limbs[..2].iter().map(|foot| foot.pose.position[2]).fold(f64::INFINITY, f64::min);
@@ -123,9 +126,15 @@ impl Sim {
             memory.truth.torques.iter_mut().zip(&memory.drives.each).for_each(|(torque, drive)| *torque = drive.torque);
             let push = (memory.push.1 > 0).then(|| Load::new(self.pelvis, [0.0; 3], memory.push.0.into()));
             memory.push.1 = memory.push.1.saturating_sub(1);
-            let hands = self.hands.iter().zip(memory.carried);
-            let weights = hands.map(|(hand, mass)| Load::new(hand.link, hand.tip.into(), [0.0, 0.0, -mass * GRAVITY]));
-            plant.step(&memory.truth.torques, weights.chain(push));
+            let on_hands = [0, 1].map(|side| {
+                let (hand, kinematics) = (&self.hands[side], &plant.kinematics);
+                let tip = kinematics.link_point(&plant.model, hand.link, &hand.tip);
+                let twist = kinematics.twist(&plant.model, plant.model.links[hand.link.0].body, &plant.velocity);
+                let pull = memory.grips[side].force(tip, twist.velocity_at(&(tip - kinematics.com)), plant.model.mass);
+                memory.truth.grip_force = memory.truth.grip_force.max(pull.norm());
+                Load::new(hand.link, hand.tip.into(), (pull - Vec3::z() * (memory.carried[side] * GRAVITY)).into())
+            });
+            plant.step(&memory.truth.torques, on_hands.into_iter().chain(push));
             memory.drives.sense(&plant.configuration.joints, &plant.velocity[BASE..]);
         }
         self.judge(desired);
@@ -234,7 +243,7 @@ impl RobotLink for Sim {
     }
 
     fn write(&mut self, session: &Session) -> Result<(), Error> {
-        let (state, Memory { carried, has_closed, shove, .. }) = (session.teleop().state(), &mut self.memory);
+        let (state, Memory { carried, has_closed, shove, grips, .. }) = (session.teleop().state(), &mut self.memory);
         let object = session.scene.file.object.map_or(0.0, |object| object.mass) + self.extra_payload;
         for (side, (carried, hand)) in carried.iter_mut().zip(&state.hands).enumerate() {
             let holds = session.carrier.is_some_and(|carrier| carrier as usize == side);
@@ -243,7 +252,9 @@ impl RobotLink for Sim {
                 if hand.closed && (0.0..1e4).contains(&given) { given } else { 0.0 } + if holds { object } else { 0.0 };
             let step = mass.max(*carried) * self.period / session.teleop().settings().load_ramp;
             *carried = mass.min(*carried + step).max(*carried - step);
-            *has_closed |= hand.closed;
+            *has_closed |= hand.closed && hand.handle.is_none();
+            let tip = self.plant.kinematics.link_point(&self.plant.model, self.hands[side].link, &self.hands[side].tip);
+            grips[side].set(hand.closed, tip, &session.scene.setup.handles);
         }
         shove.1 -= if *has_closed { self.period } else { 0.0 };
         if shove.1 < 0.0 && shove.0 != Vec3::zeros() {

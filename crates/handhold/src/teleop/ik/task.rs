@@ -11,6 +11,7 @@ use crate::teleop::hand::Hand;
 use crate::teleop::notice::Notice;
 use crate::teleop::retarget::paper::POSTURE_GAIN;
 use crate::teleop::retarget::posture::Retargeter;
+use crate::teleop::stride::Stride;
 use handhold_robot::Humanoid;
 use handhold_robot::spatial::Vec3;
 use handhold_solve::qp::Limit;
@@ -50,6 +51,7 @@ pub(crate) struct View<'a> {
     pub body: &'a Body,
     pub hands: &'a [Hand; 2],
     pub com: &'a Com,
+    pub stride: &'a Stride,
     pub retargeter: &'a Retargeter,
     /// The region that bounds the CoM, and room for a gradient of it.
     pub region: &'a mut Engine,

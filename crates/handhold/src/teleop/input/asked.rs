@@ -1,6 +1,7 @@
 //! What the operator asks for in one tick.
 
 use crate::settings::Assist;
+use crate::teleop::walk::Walk;
 use handhold_robot::Pose;
 use serde::{Deserialize, Serialize};
 use std::ops::Not;
@@ -92,12 +93,17 @@ pub struct Input {
     /// Brace on the best suggested spot. Send it in one tick only. [`Request::Unload`] ends that brace.
     #[serde(skip_serializing_if = "Not::not")]
     pub accept: bool,
+    /// A command to the feet.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub walk: Option<Walk>,
 }
 
 impl Input {
     /// The same input for the ticks that follow, in which nothing is asked for anew.
     pub(crate) fn without_requests(mut self) -> Self {
         self.hands.iter_mut().for_each(|hand| hand.request = None);
+        (self.accept, self.walk) =
+            (false, self.walk.filter(|walk| matches!(walk, Walk::Stick { .. } | Walk::Preview(_))));
         self
     }
 }

@@ -201,7 +201,9 @@ impl Collisions {
                 };
                 match hand {
                     Some((hand, _)) => finger_gaps(segment, hand.tip_clearance, surface, &mut found),
-                    None => capsule_gaps(segment, self.thicknesses[capsule] + spare(capsule, number), surface, &mut found),
+                    None => {
+                        capsule_gaps(segment, self.thicknesses[capsule] + spare(capsule, number), surface, &mut found)
+                    }
                 }
                 self.due[index] = self.travelled[capsule] + least - INFLUENCE;
             }

@@ -11,6 +11,8 @@ use handhold_robot::Humanoid;
 use handhold_robot::spatial::Vec3;
 
 const LEVEL_WEIGHT: f64 = 2e4;
+/// In a step, no hand may drag the CoM from over the foot that stands.
+const STEPPING_WEIGHT: f64 = 2e5;
 const HEIGHT_WEIGHT: f64 = 100.0;
 
 #[derive(Debug)]
@@ -30,7 +32,9 @@ impl Task for ComTask {
         }
         // The CoM's error may be the margin's doing, so its failure is judged by its velocity.
         let unmet = (com.admitted - com.velocity).xy().norm();
-        let weight = out.yielding(LEVEL_WEIGHT, unmet / (GAIN * HALF_WEIGHT_DISTANCE), unmet);
+        let most =
+            if body.limbs.feet().iter().all(|foot| foot.phase.touches()) { LEVEL_WEIGHT } else { STEPPING_WEIGHT };
+        let weight = out.yielding(most, unmet / (GAIN * HALF_WEIGHT_DISTANCE), unmet);
         let (offset, most) = (&retargeter.paper.offsets.height, body.settings.height_speed);
         let below = com.reference.position.z - body.kinematics.com.z + offset.value.z;
         let climb = com.reference.velocity.z + offset.rate.z + (below * POSTURE_GAIN).min(most).max(-most);

@@ -5,6 +5,7 @@ mod com;
 mod contacts;
 mod damping;
 mod deviation;
+mod feet;
 mod gaps;
 mod guard;
 mod hands;
@@ -70,6 +71,7 @@ macro_rules! list {
 // `Damping` follows the tasks that add to it.
 list! {
     contacts::Contacts,
+    feet::Feet,
     hands::Hands,
     trunk::Trunk,
     com::ComTask,

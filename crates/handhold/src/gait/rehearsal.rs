@@ -1,0 +1,62 @@
+//! Plays a step on a copy of the loop, one of the copy's ticks at a time. The hands keep the goals that they have.
+
+use crate::teleop::input::gate::Gate;
+use crate::teleop::stride::{Beat, Placement, weakness};
+use crate::teleop::{Input, Loop, Obstruction, Setup, Target};
+use handhold_robot::{Error, Robot};
+
+/// The copy's tick, in seconds.
+const PERIOD: f64 = 0.02;
+/// A step is refused if its margin falls below this share of the minimum that is then in force.
+const LEAST_SHARE: f64 = 0.7;
+/// It is refused too if the foot in the air drags the CoM this far from its aim, in metres.
+const MOST_DRAG: f64 = 0.035;
+
+#[derive(Debug)]
+pub(super) struct Rehearsal {
+    ahead: Loop,
+    input: Input,
+    least_margin: f64,
+}
+
+handhold_solve::copy_in_place!(pub Rehearsal { plain: input, least_margin; deep: ahead; });
+
+impl Rehearsal {
+    pub fn new(robot: &Robot, setup: &Setup) -> Result<Self, Error> {
+        Ok(Self { ahead: Loop::new(robot, setup)?, input: Input::default(), least_margin: 0.0 })
+    }
+
+    /// `input` is the operator's, as it is now.
+    pub fn start(&mut self, inner: &Loop, input: &Input, placement: Placement) {
+        let Self { ahead, .. } = self;
+        ahead.copy_from(inner);
+        (ahead.body.feels, ahead.body.settings.period) = (false, PERIOD);
+        // A foot on a robot is lifted higher, for the ground's doubt.
+        ahead.stride.begin(Placement { clear: placement.clear + inner.body.doubt(), ..placement }, &mut ahead.body);
+        (self.input, self.least_margin) =
+            (Input { hold: false, walk: None, ..input.without_requests() }, f64::INFINITY);
+        for (asked, hand) in
+            self.input.hands.iter_mut().zip(&mut ahead.hands).filter(|(asked, _)| asked.target != Target::Home)
+        {
+            (asked.target, hand.gate) =
+                (hand.gate.goal.target(), Gate::new(hand.gate.home, hand.gate.goal, &ahead.body.settings));
+        }
+    }
+
+    /// Runs one tick of the copy. At the end, gives the step's least margin or what stops it.
+    pub fn step(&mut self) -> Option<Result<f64, Obstruction>> {
+        self.ahead.tick(&self.input, |_| {});
+        let Loop { body, stride, regions, .. } = &self.ahead;
+        let margin = body.state.margin.unwrap_or(-1.0);
+        self.least_margin = self.least_margin.min(margin);
+        if stride.beat != Beat::Shifting && margin < LEAST_SHARE * body.min_margin() && stride.failure.is_none() {
+            return Some(Err(weakness(&regions.present).unwrap_or(Obstruction::Reach)));
+        }
+        if body.limbs.feet().iter().any(|foot| !foot.phase.touches())
+            && (body.kinematics.com - stride.aim).xy().norm() > MOST_DRAG
+        {
+            return Some(Err(Obstruction::Reach));
+        }
+        stride.failure.map(Err).or((stride.beat == Beat::Settling).then_some(Ok(self.least_margin)))
+    }
+}
