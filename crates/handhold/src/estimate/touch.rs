@@ -9,8 +9,8 @@ use handhold_robot::spatial::Vec3;
 const TARE_TIME: f64 = 0.15;
 /// While it approaches, the zero follows more slowly than a touch builds up.
 const APPROACH_TARE_TIME: f64 = 1.0;
-/// A foot that turns to come down feels its drives' friction reverse. So until it is where the ground may be, its zero
-/// follows quickly, and a touch takes this many times the force.
+/// A limb that sets out for a surface feels its drives' friction change. So until it is where the surface may be, its
+/// zero follows quickly, and a touch takes this many times the force.
 const EARLY_TOUCH: f64 = 3.0;
 const EARLY_TARE_TIME: f64 = 0.08;
 /// A force must last this long to be a touch, and a switch must be open this long for a loss, in seconds.
@@ -73,7 +73,7 @@ impl Toucher {
             return;
         }
         let approaching = limb.phase == Phase::Approaching;
-        let early = approaching && limb.patch.is_sole() && !limb.is_seeking();
+        let early = approaching && !limb.is_seeking();
         let (threshold, dwell) =
             (threshold * if early { EARLY_TOUCH } else { 1.0 }, if limb.patch.is_sole() { FOOT_DWELL } else { DWELL });
         let presses = sensed.switch.unwrap_or((sensed.force - self.tare).dot(&normal) > threshold);
