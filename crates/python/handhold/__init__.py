@@ -1,26 +1,36 @@
 """Stability-aware multi-contact teleoperation for humanoids.
 
 `analyze` finds the region of CoM positions that friction and joint torques can hold, `label` does so for whole
-trajectories, and a `Teleop` turns an operator's input into a desired state at 1 kHz.
+trajectories, and a `Teleop` turns an operator's input into a desired state at 1 kHz. A `Cycle` wraps that
+for a real robot: an `Observation` in, and a `JointCommand` out.
 Units are SI, z is up, and a quaternion's order is in its name.
 """
 
-from ._core import InputError, Robot, State, Teleop, __version__, analyze, label, read_stance
+from ._core import Cycle, InputError, Robot, State, Teleop, __version__, analyze, label, read_stance
 from ._values import (
     Analysis,
     Configuration,
     Contact,
+    Destination,
+    Estimate,
+    Footfall,
     Gradient,
     HandInput,
+    Handle,
     HandState,
+    JointCommand,
     Labels,
     Limiter,
     Load,
     Notice,
+    Observation,
     Pose,
     Region,
     Spot,
     Stance,
+    Status,
+    Step,
+    Stick,
     Suggestions,
     Surface,
 )
@@ -29,20 +39,30 @@ __all__ = [
     "Analysis",
     "Configuration",
     "Contact",
+    "Cycle",
+    "Destination",
+    "Estimate",
+    "Footfall",
     "Gradient",
     "HandInput",
     "HandState",
+    "Handle",
     "InputError",
+    "JointCommand",
     "Labels",
     "Limiter",
     "Load",
     "Notice",
+    "Observation",
     "Pose",
     "Region",
     "Robot",
     "Spot",
     "Stance",
     "State",
+    "Status",
+    "Step",
+    "Stick",
     "Suggestions",
     "Surface",
     "Teleop",

@@ -9,14 +9,23 @@ from ._values import (
     Array,
     Configuration,
     Contact,
+    Destination,
+    Estimate,
+    Footfall,
     HandInput,
+    Handle,
     HandState,
+    JointCommand,
     Labels,
     Load,
     Notice,
+    Observation,
     Pose,
     Region,
     Stance,
+    Status,
+    Step,
+    Stick,
     Suggestions,
     Surface,
     Vector,
@@ -68,6 +77,9 @@ class State:
     left: HandState
     right: HandState
     notices: list[Notice]
+    feet: Array
+    footfall: Footfall | None
+    is_walking: bool
 
 @final
 class Teleop:
@@ -76,6 +88,7 @@ class Teleop:
         robot: Robot,
         *,
         surfaces: Sequence[Surface] | None = None,
+        handles: Sequence[Handle] | None = None,
         friction: float = 0.7,
         footholds: dict[str, Any] | None = None,
         settings: dict[str, Any] | None = None,
@@ -88,11 +101,69 @@ class Teleop:
         right: HandInput | None = None,
         com: Vector | None = None,
         hold: bool = False,
+        walk: Step | Stick | Destination | Literal["stop"] | None = None,
         assist: Literal["none", "com", "full"] | None = None,
         suggest: bool = False,
         object: HandInput | None = None,
         accept: bool = False,
     ) -> State: ...
+    @property
+    def suggestions(self) -> Suggestions: ...
+    @property
+    def state(self) -> State: ...
+    @property
+    def robot(self) -> Robot: ...
+    @property
+    def period(self) -> float: ...
+    @property
+    def rest_com(self) -> Array: ...
+    def home(self, side: Literal["left", "right"]) -> Pose: ...
+    def set_surfaces(self, surfaces: Sequence[Surface]) -> None: ...
+    def set_retargeting(
+        self,
+        *,
+        retarget: Literal["none", "contact", "posture", "both"] | None = None,
+        law: Literal["maximin", "paper"] | None = None,
+    ) -> None: ...
+
+@final
+class Cycle:
+    def __new__(
+        cls,
+        robot: Robot,
+        *,
+        period: float = 0.002,
+        surfaces: Sequence[Surface] | None = None,
+        handles: Sequence[Handle] | None = None,
+        friction: float = 0.7,
+        footholds: dict[str, Any] | None = None,
+        settings: dict[str, Any] | None = None,
+        start: Configuration | None = None,
+    ) -> Cycle: ...
+    def step(
+        self,
+        observation: Observation,
+        *,
+        left: HandInput | None = None,
+        right: HandInput | None = None,
+        com: Vector | None = None,
+        hold: bool = False,
+        walk: Step | Stick | Destination | Literal["stop"] | None = None,
+        assist: Literal["none", "com", "full"] | None = None,
+        suggest: bool = False,
+        object: HandInput | None = None,
+        accept: bool = False,
+    ) -> JointCommand: ...
+    def stop(self) -> None: ...
+    def resume(self) -> None: ...
+    def reanchor(self) -> None: ...
+    def damp(self) -> None: ...
+    @property
+    def status(self) -> Status: ...
+    @property
+    def estimate(self) -> Estimate: ...
+    @property
+    def measured_margin(self) -> float | None: ...
     @property
     def suggestions(self) -> Suggestions: ...
     @property
@@ -129,4 +200,5 @@ def label(
     threads: int | None = None,
 ) -> Labels: ...
 def rectangle_corners(center: Vector, normal: Vector, size: Vector) -> Array: ...
+def observation_at_rest(robot: Robot, configuration: Configuration) -> Observation: ...
 def command(arguments: Sequence[str]) -> int: ...

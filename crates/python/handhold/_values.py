@@ -7,7 +7,7 @@ from typing import Literal
 import numpy as np
 from numpy.typing import NDArray
 
-from ._core import rectangle_corners
+from ._core import Robot, observation_at_rest, rectangle_corners
 
 Array = NDArray[np.float64]
 Vector = Array | Sequence[float]
@@ -149,6 +149,15 @@ class Surface:
         return cls(rectangle_corners(center, normal, size), normal, friction=friction)
 
 
+@dataclass(eq=False)
+class Handle:
+    """A rail or a handle. A hand that is closed on it and then loaded can pull, with up to `strength` newtons."""
+
+    position: Vector
+    _: KW_ONLY
+    strength: float
+
+
 @dataclass(eq=False, kw_only=True)
 class HandInput:
     """What the operator asks of one hand.
@@ -171,6 +180,7 @@ class HandState:
     """A hand's tip and its link's orientation. `shift` is what contact retargeting adds to the operator's target.
 
     `phase` is `free`, `approaching`, `loading`, `loaded` or `unloading`, and `load` ramps from 0 to 1.
+    `handle` is the index of the handle that it is closed on.
     """
 
     position: Array
@@ -179,6 +189,7 @@ class HandState:
     phase: str
     load: float
     closed: bool
+    handle: int | None = None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -215,3 +226,123 @@ class Suggestions:
     best: int | None
     verdict: str
     hindrance: str | None
+
+
+@dataclass(eq=False)
+class Step:
+    """Where the middle of a sole is to go: within 5 cm of the floor, or of a surface that faces up.
+
+    Send it in one tick only. A `preview` is only checked: send that in every tick for which it is shown.
+    """
+
+    foot: Literal["left", "right"]
+    position: Vector
+    _: KW_ONLY
+    yaw_deg: float = 0.0
+    preview: bool = False
+
+
+@dataclass(eq=False, kw_only=True)
+class Stick:
+    """Keeps walking for as long as every tick has it. Each share is from -1 to 1, in the robot's own axes."""
+
+    forward: float = 0.0
+    left: float = 0.0
+    turn: float = 0.0
+
+
+@dataclass(eq=False)
+class Destination:
+    """Walks around the surfaces until the point between the feet is at this x and y. Send it in one tick only."""
+
+    position: Vector
+    _: KW_ONLY
+    yaw_deg: float = 0.0
+
+
+@dataclass(eq=False, kw_only=True)
+class Footfall:
+    """The latest step that was asked for, planned or previewed, on its ground. `number` counts them.
+
+    `stage` is `checking`, `possible`, `refused`, `moving` or `landed`, and `margin` is the least during the step.
+    A `refusal` is `invalid`, `busy`, `no_ground`, `reach`, `friction`, `torque`, `collision` or `no_path`, and
+    `refusal_text` is a clause for people, which names a joint that is too weak.
+    """
+
+    number: int
+    foot: str
+    position: Array
+    yaw_deg: float
+    normal: Array
+    margin: float | None
+    stage: str
+    preview: bool
+    refusal: str | None
+    refusal_text: str | None
+
+
+@dataclass(eq=False, kw_only=True)
+class Observation:
+    """A robot's readings: by joint, and from the IMU in its own axes. `torques` are the drives' own estimates.
+
+    At rest the `accelerometer` points up. The IMU's heading may be any, and may drift. When no new reading has come,
+    give the last one again with its `age` in seconds. The last three are for a robot that has such sensors: `switches`
+    and `forces`, in each link's axes, for the left and right foot and then perhaps the hands; and the windings'
+    `temperatures` by joint, in degrees Celsius.
+    """
+
+    positions: Vector
+    rates: Vector
+    torques: Vector
+    gyroscope: Vector
+    accelerometer: Vector
+    quaternion_xyzw: Vector
+    age: float = 0.0
+    switches: NDArray[np.bool_] | Sequence[bool] | None = None
+    forces: Array | Sequence[Vector] | None = None
+    temperatures: Vector | None = None
+
+    @staticmethod
+    def at_rest(robot: Robot, configuration: Configuration) -> "Observation":
+        """What perfect sensors read while the robot is still in a configuration, with no torque."""
+        return observation_at_rest(robot, configuration)
+
+
+@dataclass(eq=False, kw_only=True)
+class JointCommand:
+    """By joint. A drive applies `torques + stiffness * (positions - measured) + damping * (rates - measured)`."""
+
+    positions: Array
+    rates: Array
+    torques: Array
+    stiffness: Array
+    damping: Array
+
+
+@dataclass(frozen=True, kw_only=True)
+class Status:
+    """What the robot is doing. `code` is `following`, `holding` or `damping`, with the code of the `reason` if any."""
+
+    code: str
+    reason: str | None
+    text: str
+
+
+@dataclass(eq=False, kw_only=True)
+class Estimate:
+    """What the estimator makes of the robot.
+
+    `forces`, in world axes, and whether each limb is felt `bearing` load, are for the left and right foot and then the
+    hands. `extra_mass` and `com_bias` are how the robot differs from its model, beside the hands' `payloads`.
+    `imu_tilt` is how askew the IMU is mounted, as a rotation vector, and `imu_heading` is added to its heading.
+    """
+
+    configuration: Configuration
+    velocity: Array
+    forces: Array
+    bearing: list[bool]
+    extra_mass: float
+    com_bias: Array
+    payloads: Array
+    imu_tilt: Array
+    imu_heading: float

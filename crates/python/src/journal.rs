@@ -1,25 +1,21 @@
 //! All that a `Teleop` has been told. The loop is deterministic, so this is what its pickle holds.
 
-use handhold::{
-    Assist, Configuration, Error, Foothold, HandInput, Input, Law, Pose, Request, Retarget, Robot, Role, Settings,
-    Setup, Surface, Target, Teleop,
-};
+use crate::input::{REQUESTS, ROLES};
+use crate::setup::{Given, Patch, surfaces};
+use handhold::{Assist, Error, HandInput, Input, Law, Pose, Retarget, Robot, Role, Side, Step, Target, Teleop, Walk};
 use serde::{Deserialize, Serialize};
 
-/// A journal is given up after this many ticks or changes, so that a long run's memory stays flat. It is 12 MB then.
+/// A journal is given up after this many ticks or changes, so that a long run's memory stays flat. It is 15 MB then.
 pub const MOST_TICKS: usize = 60_000;
 const MOST_CHANGES: usize = 2_000;
 
-pub const REQUESTS: [(&str, Request); 4] =
-    [("load", Request::Load), ("unload", Request::Unload), ("close", Request::Close), ("open", Request::Open)];
-pub const ROLES: [(&str, Role); 3] = [("auto", Role::Auto), ("brace", Role::Brace), ("grasp", Role::Grasp)];
-
 /// One tick's input as plain numbers, which unlike JSON can hold a NaN.
-pub type Row = [f64; 26];
+pub type Row = [f64; 32];
 
-/// Left hand, right hand, CoM and hold. A hand is its kind of target, seven numbers, request, role and payload.
+/// Left hand, right hand, CoM, hold and walk. A hand is its kind of target, seven numbers, request, role and payload.
+/// The rows of version 1 end before the walk.
 fn encode(input: &Input) -> Row {
-    let mut row = [0.0; 26];
+    let mut row = [0.0; 32];
     for (hand, row) in input.hands.iter().zip(row.chunks_exact_mut(11)) {
         let (kind, position, aim): (f64, &[f64], &[f64]) = match &hand.target {
             Target::Pointing { position, direction } => (1.0, position, direction),
@@ -33,7 +29,33 @@ fn encode(input: &Input) -> Row {
     }
     row[22..25].copy_from_slice(&input.com);
     row[25] = input.hold.into();
+    row[26..].copy_from_slice(&encode_walk(input.walk));
     row
+}
+
+/// Its kind, its foot, and up to four numbers.
+fn encode_walk(walk: Option<Walk>) -> [f64; 6] {
+    let step = |kind, Step { foot, position: [x, y, z], yaw_deg, .. }| [kind, f64::from(foot as u8), x, y, z, yaw_deg];
+    match walk {
+        Some(Walk::Step(asked)) => step(1.0, asked),
+        Some(Walk::Preview(asked)) => step(2.0, asked),
+        Some(Walk::Stick { forward, left, turn }) => [3.0, 0.0, forward, left, 0.0, turn],
+        Some(Walk::To { position: [x, y], yaw_deg }) => [4.0, 0.0, x, y, 0.0, yaw_deg],
+        Some(Walk::Stop) => [5.0, 0.0, 0.0, 0.0, 0.0, 0.0],
+        _ => [0.0; 6],
+    }
+}
+
+fn decode_walk(&[.., kind, foot, x, y, z, turn]: &Row) -> Option<Walk> {
+    let step = Step::new(if foot == 0.0 { Side::Left } else { Side::Right }, [x, y, z], turn);
+    match kind as u8 {
+        1 => Some(Walk::Step(step)),
+        2 => Some(Walk::Preview(step)),
+        3 => Some(Walk::Stick { forward: x, left: y, turn }),
+        4 => Some(Walk::To { position: [x, y], yaw_deg: turn }),
+        5 => Some(Walk::Stop),
+        _ => None,
+    }
 }
 
 fn decode(row: &Row) -> Input {
@@ -50,23 +72,8 @@ fn decode(row: &Row) -> Input {
         *payload = row[10];
     }
     (input.com, input.hold) = ([row[22], row[23], row[24]], row[25] != 0.0);
+    input.walk = decode_walk(row);
     input
-}
-
-/// A surface as it was given, since one rebuilt from its flattened corners could differ in the last bit.
-#[derive(Clone, Serialize, Deserialize)]
-pub struct Patch {
-    pub corners: Vec<[f64; 3]>,
-    pub normal: [f64; 3],
-    pub friction: f64,
-}
-
-fn surfaces(patches: &[Patch]) -> Result<Vec<Surface>, Error> {
-    let surface = |(index, patch): (usize, &Patch)| {
-        Surface::polygon(&patch.corners, patch.normal, patch.friction)
-            .map_err(|error| error.under(format_args!("surfaces[{index}]")))
-    };
-    patches.iter().enumerate().map(surface).collect()
 }
 
 /// The part of the input that is for assistance. It seldom changes, and a row has no room for it.
@@ -79,7 +86,11 @@ pub struct Assistance {
 }
 
 impl Assistance {
-    pub fn add_to(self, mut input: Input) -> Input {
+    pub fn of(&Input { assist, suggest, object, accept, .. }: &Input) -> Self {
+        Self { assist, suggest, object, accept }
+    }
+
+    fn add_to(self, mut input: Input) -> Input {
         (input.assist, input.suggest, input.object, input.accept) =
             (self.assist, self.suggest, self.object, self.accept);
         input
@@ -107,11 +118,8 @@ impl Change {
 
 #[derive(Serialize, Deserialize)]
 pub struct Journal {
-    pub settings: Settings,
-    pub friction: f64,
-    pub footholds: [Foothold; 2],
-    pub surfaces: Vec<Patch>,
-    pub start: Option<Configuration>,
+    #[serde(flatten)]
+    pub given: Given,
     /// Each with the number of ticks before it.
     pub changes: Vec<(usize, Change)>,
     #[serde(skip)]
@@ -121,10 +129,7 @@ pub struct Journal {
 impl Journal {
     /// Builds the loop and takes it through everything in the journal.
     pub fn replay(&self, robot: &Robot) -> Result<Teleop, Error> {
-        let mut setup = Setup::default();
-        (setup.settings, setup.friction, setup.footholds) = (self.settings, self.friction, self.footholds);
-        (setup.surfaces, setup.start) = (surfaces(&self.surfaces)?, self.start.clone());
-        let mut teleop = Teleop::new(robot, &setup)?;
+        let mut teleop = Teleop::new(robot, &self.given.setup()?)?;
         let (mut changes, mut assistance) = (self.changes.iter().peekable(), Assistance::default());
         for tick in 0..=self.rows.len() {
             while let Some((_, change)) = changes.next_if(|(before, _)| *before == tick) {

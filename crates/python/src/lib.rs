@@ -5,10 +5,14 @@
 #![cfg(feature = "extension")]
 
 mod analyze;
+mod cycle;
+mod drives;
+mod input;
 mod journal;
 mod label;
 mod read;
 mod robot;
+mod setup;
 mod state;
 mod teleop;
 mod urdf;
@@ -21,7 +25,7 @@ use std::ffi::OsString;
 pyo3::create_exception!(handhold, InputError, PyValueError, "Bad input. The message names the place and the cause.");
 
 /// The version of what `Robot`, `Teleop` and `State` put in a pickle.
-const PICKLE_VERSION: u32 = 1;
+const PICKLE_VERSION: u32 = 2;
 
 fn raise(error: handhold::Error) -> PyErr {
     InputError::new_err(error.to_string())
@@ -44,9 +48,11 @@ fn _core(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add_class::<robot::Robot>()?;
     module.add_class::<state::State>()?;
     module.add_class::<teleop::Teleop>()?;
+    module.add_class::<cycle::Cycle>()?;
+    module.add_function(wrap_pyfunction!(drives::observation_at_rest, module)?)?;
     module.add_function(wrap_pyfunction!(analyze::analyze, module)?)?;
     module.add_function(wrap_pyfunction!(analyze::read_stance, module)?)?;
     module.add_function(wrap_pyfunction!(label::label, module)?)?;
-    module.add_function(wrap_pyfunction!(teleop::rectangle_corners, module)?)?;
+    module.add_function(wrap_pyfunction!(setup::rectangle_corners, module)?)?;
     module.add_function(wrap_pyfunction!(command, module)?)
 }

@@ -1,10 +1,12 @@
 //! From Python's values to the library's, with errors that name the place.
 
-use handhold::{Configuration, Contact, Error, Load, Pose, Robot, Stance};
+use crate::raise;
+use handhold::{Configuration, Contact, Error, Load, Pose, Robot, Side, Stance};
 use numpy::{PyArray1, PyArrayMethods, PyUntypedArrayMethods};
 use pyo3::prelude::*;
 use pyo3::types::{PyDict, PyString};
 use serde::de::DeserializeOwned;
+use serde::de::value::StrDeserializer;
 
 pub type Object<'py> = Bound<'py, PyAny>;
 
@@ -47,7 +49,7 @@ pub fn count(value: &Object<'_>) -> Result<usize, Error> {
     value.extract().map_err(|_| expected("a whole number", value))
 }
 
-fn flag(value: &Object<'_>) -> Result<bool, Error> {
+pub fn flag(value: &Object<'_>) -> Result<bool, Error> {
     value.extract().map_err(|_| expected("True or False", value))
 }
 
@@ -71,6 +73,30 @@ pub fn numbers(value: &Object<'_>) -> Result<Vec<f64>, Error> {
 
 pub fn optional<T>(read: impl Fn(&Object<'_>) -> Result<T, Error>) -> impl Fn(&Object<'_>) -> Result<Option<T>, Error> {
     move |value| (!value.is_none()).then(|| read(value)).transpose()
+}
+
+pub fn choose<T: Copy>(kind: &str, name: &str, choices: &[(&str, T)]) -> Result<T, Error> {
+    let found = choices.iter().find(|(known, _)| *known == name).map(|&(_, choice)| choice);
+    found.ok_or_else(|| Error::unknown(kind, name, choices.iter().map(|&(known, _)| known)))
+}
+
+pub fn side(name: &str) -> Result<Side, Error> {
+    choose("side", name, &[("left", Side::Left), ("right", Side::Right)])
+}
+
+/// Reads a keyword argument that names a variant, as the files spell it.
+pub fn parse<T: DeserializeOwned>(key: &str, word: Option<&str>) -> PyResult<Option<T>> {
+    let parsed = word.map(|word| T::deserialize(StrDeserializer::<serde::de::value::Error>::new(word)));
+    parsed.transpose().map_err(|error| raise(Error::at(key, error)))
+}
+
+/// Reads a keyword argument that may be left out.
+pub fn keyword<T: Default>(
+    name: &str,
+    value: Option<&Object<'_>>,
+    read: impl FnOnce(&Object<'_>) -> Result<T, Error>,
+) -> PyResult<T> {
+    value.map_or_else(|| Ok(T::default()), read).map_err(|error| raise(error.under(name)))
 }
 
 /// Reads each item of the sequence called `name`.

@@ -143,7 +143,7 @@ impl Robot {
     /// The tip of the `left` or `right` hand, on a surface with this normal. It needs a profile.
     #[pyo3(signature = (side, normal, *, friction = 0.7))]
     fn hand_contact<'py>(&self, side: &str, normal: &Object<'py>, friction: f64) -> PyResult<Object<'py>> {
-        let hand = self.inner.humanoid().map_err(raise)?.hands[crate::teleop::side(side)? as usize];
+        let hand = self.inner.humanoid().map_err(raise)?.hands[read::side(side).map_err(raise)? as usize];
         let direction = read::vector(normal).map_err(|error| raise(error.under("normal")))?;
         write::contact(normal.py(), &self.inner, &Contact::new(hand.link, hand.tip.into(), direction, friction))
     }

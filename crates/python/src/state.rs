@@ -3,13 +3,13 @@
 use crate::read::Object;
 use crate::write::{self, object};
 use crate::{PICKLE_VERSION, check_pickle};
-use handhold::{Notice, Region, Robot, Teleop};
+use handhold::{Footfall, Notice, Region, Robot, Teleop};
 use pyo3::IntoPyObjectExt;
 use pyo3::exceptions::PyAttributeError;
 use pyo3::prelude::*;
 use pyo3::types::{PyDict, PyType};
 
-const ATTRIBUTES: [&str; 12] = [
+const ATTRIBUTES: [&str; 15] = [
     "time",
     "configuration",
     "velocity",
@@ -22,11 +22,14 @@ const ATTRIBUTES: [&str; 12] = [
     "left",
     "right",
     "notices",
+    "feet",
+    "footfall",
+    "is_walking",
 ];
 
 #[expect(clippy::large_enum_variant, reason = "the large variant is the one that every tick makes")]
 enum Source {
-    Tick { robot: Robot, state: handhold::State, region: Region },
+    Tick { robot: Robot, state: handhold::State, region: Region, footfall: Option<Footfall>, is_walking: bool },
     Pickle(Py<PyDict>),
 }
 
@@ -40,6 +43,8 @@ impl State {
             robot: teleop.robot().clone(),
             state: teleop.state().clone(),
             region: teleop.region().clone(),
+            footfall: teleop.footfall(),
+            is_walking: teleop.is_walking(),
         })
     }
 }
@@ -48,8 +53,8 @@ impl State {
 impl State {
     fn __getattr__<'py>(&self, py: Python<'py>, name: &str) -> PyResult<Object<'py>> {
         let missing = || PyAttributeError::new_err(format!("a State has no `{name}`, only {}", ATTRIBUTES.join(", ")));
-        let (robot, state, region) = match &self.0 {
-            Source::Tick { robot, state, region } => (robot, state, region),
+        let (robot, state, region, footfall, is_walking) = match &self.0 {
+            Source::Tick { robot, state, region, footfall, is_walking } => (robot, state, region, footfall, is_walking),
             Source::Pickle(values) => return values.bind(py).get_item(name)?.ok_or_else(missing),
         };
         let notice = |notice: &Notice| object!(py, Notice { code: notice.code(), text: notice.describe(robot) });
@@ -66,6 +71,11 @@ impl State {
             "left" => write::hand(py, &state.hands[0]),
             "right" => write::hand(py, &state.hands[1]),
             "notices" => write::each(&state.notices, notice)?.into_bound_py_any(py),
+            "feet" => Ok(write::rows(py, &[0, 1].map(|foot| state.limbs[foot].pose.position))?.into_any()),
+            "footfall" => {
+                footfall.map(|footfall| write::footfall(py, robot, &footfall)).transpose()?.into_bound_py_any(py)
+            }
+            "is_walking" => is_walking.into_bound_py_any(py),
             _ => Err(missing()),
         }
     }
@@ -85,7 +95,13 @@ impl State {
     }
 
     #[classmethod]
-    fn _restore(_class: &Bound<'_, PyType>, version: u32, values: Py<PyDict>) -> PyResult<Self> {
-        check_pickle(version).map(|()| Self(Source::Pickle(values)))
+    fn _restore(_class: &Bound<'_, PyType>, version: u32, values: Bound<'_, PyDict>) -> PyResult<Self> {
+        check_pickle(version)?;
+        if version == 1 {
+            values.set_item("feet", values.py().None())?;
+            values.set_item("footfall", values.py().None())?;
+            values.set_item("is_walking", false)?;
+        }
+        Ok(Self(Source::Pickle(values.unbind())))
     }
 }

@@ -2,7 +2,8 @@
 
 use crate::read::Object;
 use handhold::{
-    Configuration, Contact, Gradient, HandState, Limiter, Load, Pose, Region, Robot, Spot, Stance, Suggestions, Verdict,
+    Configuration, Contact, Footfall, Gradient, HandState, Limiter, Load, Pose, Region, Robot, Spot, Stance, StepStage,
+    Suggestions, Verdict,
 };
 use numpy::{PyArray1, PyArray2, PyArrayMethods};
 use pyo3::prelude::*;
@@ -127,6 +128,26 @@ pub fn hand<'py>(py: Python<'py>, hand: &HandState) -> PyResult<Object<'py>> {
             phase: word(hand.phase),
             load: hand.load,
             closed: hand.closed,
+            handle: hand.handle,
+        }
+    )
+}
+
+pub fn footfall<'py>(py: Python<'py>, robot: &Robot, footfall: &Footfall) -> PyResult<Object<'py>> {
+    let refusal = if let StepStage::Refused(why) = footfall.stage { Some(why) } else { None };
+    object!(
+        py,
+        Footfall {
+            number: footfall.number,
+            foot: word(footfall.step.foot),
+            position: array(py, &footfall.step.position),
+            yaw_deg: footfall.step.yaw_deg,
+            normal: array(py, &footfall.normal),
+            margin: footfall.margin,
+            stage: footfall.stage.code(),
+            preview: footfall.preview,
+            refusal: refusal.map(|why| why.code()),
+            refusal_text: refusal.map(|why| why.describe(robot)),
         }
     )
 }

@@ -1,6 +1,7 @@
 """The examples, and the snippets of the manual."""
 
 import re
+import sys
 from pathlib import Path
 
 import dask_labels
@@ -10,6 +11,8 @@ import pink
 import pink_margin_task
 import plot_region
 import pytest
+import stdio_driver
+from scipy.spatial.transform import Rotation
 
 import handhold as hh
 
@@ -32,6 +35,23 @@ def test_plot_region(tmp_path: Path) -> None:
 def test_mujoco_loop() -> None:
     error, force, margin = mujoco_loop.main()
     assert error < 0.03 and force > 20 and margin is not None and margin > 0.02
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="the command is a shell script")
+def test_stdio_driver(g1: hh.Robot, tmp_path: Path, monkeypatch: pytest.MonkeyPatch) -> None:
+    command, scene = tmp_path / "handhold", tmp_path / "raise.toml"
+    command.write_text(f'#!/bin/sh\nexec "{sys.executable}" -m handhold "$@"\n')
+    command.chmod(0o755)
+    monkeypatch.setenv("HANDHOLD", str(command))
+    scene.write_text("""robot = "g1"
+        duration = 2.5
+        operator = [{ time = 1.0, left_hand = { position = [0.3, 0.2, 1.0], direction = [1, 0, 0] } }]""")
+    end = g1.standing()
+    end.joints = np.array(stdio_driver.drive(str(scene)).positions)
+    hand = g1.hand_contact("left", (0, 0, 1))
+    link = g1.link_pose(end, hand.link)
+    tip = link.position + Rotation.from_quat(link.quaternion_xyzw).apply(np.asarray(hand.point))
+    assert tip == pytest.approx([0.3, 0.2, 1.0], abs=0.05)
 
 
 def test_pink_raises_the_margin() -> None:

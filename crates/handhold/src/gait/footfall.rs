@@ -18,6 +18,19 @@ pub enum StepStage {
     Landed,
 }
 
+impl StepStage {
+    /// A name for programs, in snake case.
+    pub fn code(self) -> &'static str {
+        match self {
+            Self::Checking => "checking",
+            Self::Possible => "possible",
+            Self::Refused(_) => "refused",
+            Self::Moving => "moving",
+            Self::Landed => "landed",
+        }
+    }
+}
+
 /// The latest step that was asked for, planned or previewed.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
