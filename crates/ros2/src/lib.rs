@@ -8,6 +8,7 @@
 mod cloud;
 mod dds;
 mod environment;
+mod feet;
 mod frames;
 mod link;
 mod measured;

@@ -2,6 +2,7 @@
 
 use crate::cloud::Sight;
 use crate::dds::{Node, Qos, Reader, Sender};
+use crate::feet::Feet;
 use crate::frames::Frames;
 use crate::measured::Measured;
 use crate::messages::{Header, JointState, Joy, Message, PointCloud2, PoseStamped, TFMessage, pose};
@@ -76,6 +77,7 @@ pub struct Link {
     scene: Scene,
     joy: Reader<Joy>,
     targets: [Reader<PoseStamped>; 2],
+    feet: Feet,
     joints: Reader<JointState>,
     base: Reader<PoseStamped>,
     /// The moving transforms, and the fixed ones.
@@ -91,7 +93,11 @@ pub struct Link {
 }
 
 /// Hands each new message to `take`, and notes those that are refused.
-fn each<M: Message>(reader: &Reader<M>, remarks: &mut Remarks, mut take: impl FnMut(M, Sender) -> Result<(), Error>) {
+pub(crate) fn each<M: Message>(
+    reader: &Reader<M>,
+    remarks: &mut Remarks,
+    mut take: impl FnMut(M, Sender) -> Result<(), Error>,
+) {
     for message in reader.take() {
         if let Err(cause) = message.and_then(|(message, sender)| take(message, sender)) {
             remarks.ignored(&reader.name, cause, Instant::now());
@@ -106,6 +112,7 @@ impl Link {
         let mut link = Self {
             joy: node.subscribe(topic::JOY, SENSOR)?,
             targets: [node.subscribe(topic::TARGETS[0], SENSOR)?, node.subscribe(topic::TARGETS[1], SENSOR)?],
+            feet: Feet::new(&mut node)?,
             joints: node.subscribe(topic::MEASURED_JOINTS, SENSOR)?,
             base: node.subscribe(topic::MEASURED_BASE, SENSOR)?,
             tf: [node.subscribe(topic::TF, Qos::Sensor(100))?, node.subscribe(topic::TF_STATIC, Qos::Latched(100))?],
@@ -189,6 +196,7 @@ impl Link {
         each(&self.base, remarks, |message, _| in_world(&message).map(|pose| measured.take_base(pose, now)));
         let Some(operator) = operator else {
             self.targets.iter().flat_map(Reader::take).for_each(drop);
+            self.feet.discard();
             return self.joy.take().for_each(drop);
         };
         // Staleness is judged first as well, or the message that ends a silence would hide it.
@@ -202,6 +210,7 @@ impl Link {
             let stamp = joy.header.time();
             operator.take_joy(joy, Arrival { sender, stamp, now })
         });
+        self.feet.receive(operator, remarks, in_world);
     }
 
     /// Why the measurements forbid moving.
@@ -237,7 +246,7 @@ impl Link {
         let level = match notice {
             Notice::Held => return,
             Notice::AtJointLimit(_) | Notice::Avoiding(..) | Notice::AtMargin | Notice::Reanchored(_) => Level::Ok,
-            Notice::OutOfReach(_) | Notice::ComOutOfReach | Notice::Bracing(_) => Level::Ok,
+            Notice::OutOfReach(_) | Notice::ComOutOfReach | Notice::Bracing(_) | Notice::Stepping(_) => Level::Ok,
             Notice::NoRegion | Notice::Recovering => Level::Error,
             _ => Level::Warn,
         };

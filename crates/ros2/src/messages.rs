@@ -28,6 +28,7 @@ messages! {
     {PointField} { name: String, offset: u32, datatype: u8, count: u32 }
     {KeyValue} { key: String, value: String }
     {DiagnosticStatus} { level: u8, name: String, message: String, hardware_id: String, values: Vec<KeyValue> }
+    std_msgs::{Empty} { structure_needs_at_least_one_member: u8 }
     std_msgs::{Float64} { data: f64 }
     geometry_msgs::{PointStamped} { header: Header, point: [f64; 3] }
     geometry_msgs::{PoseStamped} { header: Header, pose: Pose }

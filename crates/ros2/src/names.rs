@@ -6,6 +6,9 @@ use handhold::Error;
 pub mod topic {
     pub const JOY: &str = "joy";
     pub const TARGETS: [&str; 2] = ["~/target/left_hand", "~/target/right_hand"];
+    pub const STEPS: [&str; 2] = ["~/step/left_foot", "~/step/right_foot"];
+    pub const WALK_GOAL: &str = "~/walk/goal";
+    pub const WALK_STOP: &str = "~/walk/stop";
     pub const MEASURED_JOINTS: &str = "joint_states";
     pub const MEASURED_BASE: &str = "base_pose";
     pub const POINTS: &str = "points";
@@ -20,8 +23,9 @@ pub mod topic {
     pub const STATUS: &str = "~/status";
 
     #[rustfmt::skip]
-    pub(super) const ALL: [&str; 16] = [
+    pub(super) const ALL: [&str; 20] = [
         JOY, TARGETS[0], TARGETS[1], MEASURED_JOINTS, MEASURED_BASE, POINTS, TF, TF_STATIC,
+        STEPS[0], STEPS[1], WALK_GOAL, WALK_STOP,
         JOINTS, BASE, HANDS[0], HANDS[1], COM, REGION, MARGIN, STATUS,
     ];
 }

@@ -4,9 +4,12 @@
 use crate::dds::Sender;
 use crate::messages::Joy;
 use crate::status::Hold;
-use handhold::{Assist, Error, Input, Order, Pose, Presence, Reason, Request, Role, Side, Target, Teleop};
+use handhold::{
+    Assist, Error, Input, Order, Phase, Pose, Presence, Reason, Request, Role, Side, StepStage, Target, Teleop, Walk,
+};
 use handhold_robot::spatial::{Quat, Vec3};
 use handhold_runtime::Intent;
+use std::collections::VecDeque;
 use std::time::{Duration, Instant};
 
 /// The buttons and axes are numbered as by `game_controller_node`. This is the left shoulder button.
@@ -21,6 +24,12 @@ const ACCEPT: usize = 7;
 const NEXT_ASSIST: usize = 8;
 /// Forward, left and up.
 const AXES: [usize; 3] = [1, 0, 3];
+/// While the right trigger is pulled below this, the sticks walk: forward, left and turn.
+const TRIGGER: usize = 5;
+const PULLED: f64 = -0.5;
+const WALK_AXES: [usize; 3] = [1, 0, 2];
+/// Commands to the feet are handed on one in each tick, and this many can wait for that.
+const MOST_WALKS: usize = 32;
 /// At full stick, in m/s.
 const COM_SPEED: f64 = 0.1;
 /// The CoM's target leads the CoM by this much at most, so that pushing against the margin stores up no motion.
@@ -56,8 +65,17 @@ pub struct Operator {
     armed: bool,
     buttons: Vec<i32>,
     sticks: Vec3,
-    /// The way that the robot faced at the start, which is forward on the stick.
+    /// Whether the trigger has been seen let go. Another device's axis of that number may rest at -1.
+    has_trigger: bool,
+    /// While the trigger is pulled.
+    walk_stick: Option<Walk>,
+    walks: VecDeque<Walk>,
+    /// The way that the robot faced at the start or in its last step, which is forward on the stick.
     heading: Quat,
+    /// Forward, in the root link's axes.
+    forward: Vec3,
+    /// Whether a step has placed the CoM since the sticks last moved it.
+    stepped: bool,
     assist: Assist,
     input: Input,
     order: Option<Order>,
@@ -69,6 +87,11 @@ fn released() -> Hold {
     Hold::new(Reason::Released, "Holding until the deadman button is pressed.")
 }
 
+fn heading(teleop: &Teleop, forward: &Vec3) -> Quat {
+    let forward = teleop.state().stance.configuration.base.rotation() * forward;
+    Quat::from_euler_angles(0.0, 0.0, forward.y.atan2(forward.x))
+}
+
 impl Operator {
     /// A hand with no target stays where it starts.
     pub fn new(teleop: &Teleop, roles: [Role; 2], timeout: Duration) -> Self {
@@ -77,9 +100,7 @@ impl Operator {
             (hand.target, hand.role) = (Target::Pose(start.pose), role);
         }
         input.com = (Vec3::from(state.com) - Vec3::from(teleop.rest_com())).into();
-        let forward = state.stance.configuration.base.rotation()
-            * teleop.robot().standing().base.rotation().inverse()
-            * Vec3::x();
+        let forward = teleop.robot().standing().base.rotation().inverse() * Vec3::x();
         Self {
             timeout,
             streams: [None; 3],
@@ -87,7 +108,12 @@ impl Operator {
             armed: false,
             buttons: Vec::new(),
             sticks: Vec3::zeros(),
-            heading: Quat::from_euler_angles(0.0, 0.0, forward.y.atan2(forward.x)),
+            has_trigger: false,
+            walk_stick: None,
+            walks: VecDeque::with_capacity(MOST_WALKS),
+            heading: heading(teleop, &forward),
+            forward,
+            stepped: false,
             assist: teleop.settings().assist,
             input,
             order: None,
@@ -126,12 +152,29 @@ impl Operator {
         self.admit(side as usize, arrival).map(|()| self.input.hands[side as usize].target = Target::Pose(pose))
     }
 
+    /// Takes a command to the feet. None is kept for after a hold, so that the deadman button never sets off an old one.
+    pub fn take_walk(&mut self, walk: Walk) -> Result<(), Error> {
+        if walk == Walk::Stop {
+            self.walks.clear();
+            // A stop also ends a walk by the sticks, until the trigger is pulled anew.
+            (self.walk_stick, self.has_trigger) = (None, self.has_trigger && self.walk_stick.is_none());
+        } else if let Some(hold) = &self.hold {
+            return Err(Error::new(format_args!("the robot is held, because {}", hold.reason)));
+        } else if self.walks.len() == MOST_WALKS {
+            return Err(Error::new(format_args!("{MOST_WALKS} commands to the feet are waiting")));
+        }
+        self.walks.push_back(walk);
+        Ok(())
+    }
+
     pub fn take_joy(&mut self, joy: Joy, arrival: Arrival) -> Result<(), Error> {
         if joy.buttons.len() <= DEADMAN {
             return Err(Error::new(format_args!("it has no button {DEADMAN}, the deadman")));
         }
-        let sticks = Vec3::from(AXES.map(|axis| joy.axes.get(axis).map_or(0.0, |&value| value.into())));
-        if !sticks.iter().all(|value| value.abs() <= 1.001) {
+        let axis = |axis: usize| joy.axes.get(axis).map_or(0.0, |&value| f64::from(value));
+        let (sticks, shares, pulled) = (Vec3::from(AXES.map(axis)), WALK_AXES.map(axis), axis(TRIGGER) < PULLED);
+        let walks = pulled && self.has_trigger;
+        if !sticks.iter().chain(shares.iter().filter(|_| walks)).all(|value| value.abs() <= 1.001) {
             return Err(Error::new("its axes must be from -1 to 1"));
         }
         self.admit(JOY, arrival)?;
@@ -168,7 +211,10 @@ impl Operator {
             };
             self.input.assist = Some(self.assist);
         }
-        (self.buttons, self.sticks) = (joy.buttons, sticks);
+        let [forward, left, turn] = shares;
+        self.has_trigger |= !pulled;
+        self.walk_stick = walks.then_some(Walk::Stick { forward, left, turn });
+        (self.buttons, self.sticks) = (joy.buttons, if walks { Vec3::zeros() } else { sticks });
         Ok(())
     }
 
@@ -202,17 +248,45 @@ impl Operator {
 
     fn input(&mut self, teleop: &Teleop) -> Input {
         self.input.hold = self.hold.is_some();
+        if self.input.hold {
+            self.walks.clear();
+        }
+        self.input.walk = self.walks.pop_front().or(self.walk_stick).filter(|_| !self.input.hold);
+        if teleop.footfall().is_some_and(|footfall| footfall.stage == StepStage::Moving) {
+            self.follow_step(teleop);
+        } else {
+            self.steer_com(teleop);
+        }
+        let input = self.input;
+        self.input.hands.iter_mut().for_each(|hand| hand.request = None);
+        self.input.accept = false;
+        input
+    }
+
+    /// The CoM ends between the feet, and a free hand that is sent no targets comes along.
+    fn follow_step(&mut self, teleop: &Teleop) {
+        (self.input.com[0], self.input.com[1], self.stepped) = (0.0, 0.0, true);
+        self.heading = heading(teleop, &self.forward);
+        for ((asked, hand), stream) in self.input.hands.iter_mut().zip(&teleop.state().hands).zip(&self.streams) {
+            if stream.is_none() && hand.phase == Phase::Free && hand.handle.is_none() {
+                asked.target = Target::Home;
+            }
+        }
+    }
+
+    fn steer_com(&mut self, teleop: &Teleop) {
         let sticks = if self.input.hold { Vec3::zeros() } else { self.sticks };
+        // After a step the CoM is still on its way back between the feet, and the leash would hold it short of there.
+        self.stepped &= sticks == Vec3::zeros();
+        if self.stepped {
+            return;
+        }
         let mut goal = Vec3::from(self.input.com) + self.heading * sticks * (COM_SPEED * teleop.settings().period);
         let lead = (goal + Vec3::from(teleop.rest_com()) - Vec3::from(teleop.state().com)).xy();
         goal -= (lead - lead.cap_magnitude(if self.input.hold { 0.0 } else { LEASH })).push(0.0);
         // A start outside the range of heights may move only toward it.
         goal.z = goal.z.clamp(LOWEST.min(self.input.com[2]), HIGHEST.max(self.input.com[2]));
         self.input.com = goal.into();
-        let input = self.input;
-        self.input.hands.iter_mut().for_each(|hand| hand.request = None);
-        self.input.accept = false;
-        input
     }
 }
 

@@ -7,7 +7,7 @@ use crate::messages::{
 };
 use crate::names::topic;
 use crate::status::{Hold, Level, Remarks};
-use handhold::{Error, LinkId, Reason, Robot, Side, Teleop};
+use handhold::{Error, LinkId, Reason, Robot, Side, StepStage, Teleop};
 use handhold_robot::{BASE, Kinematics};
 
 /// ROS 2's default profile, and that of a tf broadcaster.
@@ -138,11 +138,27 @@ pub fn facts(teleop: &Teleop, measured_margin: Option<Option<f64>>) -> Vec<(Stri
     facts.extend([("assist".into(), word(teleop.settings().assist)), ("verdict".into(), found.verdict.code().into())]);
     facts.extend(found.best.map(|best| ("best_spot".into(), spot(&found.spots[best]))));
     facts.extend(found.spots.iter().map(|each| ("spot".into(), spot(each))));
+    facts.push(("walking".into(), teleop.is_walking().to_string()));
+    for (side, foot) in Side::BOTH.into_iter().zip(&state.limbs) {
+        facts.push((format!("{side}.foot"), foot.pose.position.map(|part| format!("{part:.4}")).join(" ")));
+    }
+    if let Some(footfall) = teleop.footfall() {
+        let refusal = if let StepStage::Refused(why) = footfall.stage { why.code() } else { "" };
+        let values = [
+            ("number", footfall.number.to_string()),
+            ("foot", word(footfall.step.foot)),
+            ("stage", footfall.stage.code().into()),
+            ("refusal", refusal.into()),
+            ("margin", footfall.margin.map(|margin| margin.to_string()).unwrap_or_default()),
+        ];
+        facts.extend(values.map(|(key, value)| (format!("step.{key}"), value)));
+    }
     facts.extend(measured_margin.map(|margin| ("measured_margin".into(), or_lowest(margin).to_string())));
     for (side, hand) in Side::BOTH.into_iter().zip(&state.hands) {
         let values =
             [("phase", word(hand.phase)), ("load", hand.load.to_string()), ("closed", hand.closed.to_string())];
         facts.extend(values.map(|(key, value)| (format!("{side}.{key}"), value)));
+        facts.extend(hand.handle.map(|handle| (format!("{side}.handle"), handle.to_string())));
         let link = teleop.robot().humanoid().ok().map(|humanoid| humanoid.hands[side as usize].link);
         let contact = state.stance.contacts.iter().find(|contact| Some(contact.link) == link);
         facts.extend(

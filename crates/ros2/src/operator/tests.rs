@@ -145,3 +145,50 @@ fn the_sticks_buttons_accept_once_and_step_through_assistance_but_only_under_the
     press(&[]);
     assert_eq!(press(&[ACCEPT, NEXT_ASSIST]), (false, Some(Assist::Full)));
 }
+
+const GOAL: Walk = Walk::To { position: [1.0, 0.0], yaw_deg: 0.0 };
+
+impl Bench {
+    fn walk(&mut self) -> Option<Walk> {
+        self.operator.input(&self.teleop).walk
+    }
+
+    /// With the deadman button down and the left stick forward.
+    fn pull(&mut self, trigger: f32) -> Option<Walk> {
+        let joy = Joy { axes: vec![0.0, 1.0, -0.5, 0.0, 0.0, trigger], ..joy(&[DEADMAN], 0.0) };
+        self.operator.take_joy(joy, self.arrival(0.0, 0.0)).unwrap();
+        self.walk()
+    }
+}
+
+#[test]
+fn commands_to_the_feet_go_on_once_each_and_none_outlasts_a_stop_or_a_hold() {
+    let mut bench = Bench::moving(&Setup::default());
+    let step = Walk::Step(handhold::Step::new(Side::Left, [0.1, 0.1, 0.0], 0.0));
+    [step, GOAL].into_iter().try_for_each(|walk| bench.operator.take_walk(walk)).unwrap();
+    assert_eq!([bench.walk(), bench.walk(), bench.walk()], [Some(step), Some(GOAL), None]);
+    [step, Walk::Stop].into_iter().try_for_each(|walk| bench.operator.take_walk(walk)).unwrap();
+    assert_eq!([bench.walk(), bench.walk()], [Some(Walk::Stop), None]);
+
+    (0..MOST_WALKS).try_for_each(|_| bench.operator.take_walk(step)).unwrap();
+    assert!(bench.operator.take_walk(step).unwrap_err().to_string().contains("are waiting"));
+    bench.press(0.0, &[]);
+    assert_eq!(bench.walk(), None);
+    assert!(bench.operator.take_walk(GOAL).unwrap_err().to_string().contains("the deadman button is up"));
+    bench.press(0.0, &[DEADMAN]);
+    assert_eq!(bench.walk(), None);
+}
+
+#[test]
+fn the_trigger_turns_the_sticks_from_the_com_to_the_feet_once_it_has_been_let_go() {
+    let (mut bench, stick) = (Bench::new(&Setup::default()), Walk::Stick { forward: 1.0, left: 0.0, turn: -0.5 });
+    let resting = Joy { axes: vec![0.0, 0.0, 0.0, 0.0, 0.0, -1.0], ..joy(&[], 0.0) };
+    bench.operator.take_joy(resting, bench.arrival(0.0, 0.0)).unwrap();
+    assert_eq!([bench.pull(-1.0), bench.pull(0.0)], [None; 2]);
+    let com = bench.operator.input.com;
+    assert_eq!([bench.pull(-1.0), bench.walk()], [Some(stick); 2]);
+    assert_eq!(bench.operator.input.com, com);
+    bench.operator.take_walk(Walk::Stop).unwrap();
+    assert_eq!([bench.pull(-1.0), bench.pull(-1.0), bench.pull(0.0)], [Some(Walk::Stop), None, None]);
+    assert_eq!(bench.pull(-1.0), Some(stick));
+}
