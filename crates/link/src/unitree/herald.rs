@@ -42,9 +42,8 @@ fn facts(view: &View, robot: &Robot) -> [Option<String>; 6] {
         Status::Waiting(Reason::NotStarted) => " Press start to move to the standing posture.",
         Status::Standing(Reason::NotBegun) => " Lower the robot onto its feet, and press A.",
         _ if view.ended => " This lasts. Ctrl-C ends the program.",
-        Status::Holding(Reason::StaleRobot | Reason::BadObservation | Reason::Tilted | Reason::NotTracking) => {
-            " Press A to go on, or B to damp."
-        }
+        Status::Holding(Reason::StaleRobot | Reason::BadObservation | Reason::Tilted | Reason::NotTracking)
+        | Status::Standing(Reason::StaleRobot | Reason::BadObservation) => " Press A to go on, or B to damp.",
         _ => "",
     };
     let say = |applies: bool, line: &str| applies.then(|| line.to_owned());
