@@ -4,7 +4,7 @@ use crate::Error;
 use std::collections::BTreeSet;
 
 const DEEPEST: usize = 100;
-const MOST_ATTRIBUTES: usize = 500;
+pub(super) const MOST_ATTRIBUTES: usize = 500;
 
 /// Drops comments (which may hold `--`), declarations (which may come late) and a bare DOCTYPE, and declares the
 /// namespace prefixes that vendors' tags use undeclared. A bare `&`, and a `<` in a value, stand for themselves.

@@ -161,6 +161,7 @@ fn faults_are_named_with_their_place() {
 fn excess_is_refused() {
     assert_refused(load(model(&"<geom/>".repeat(100_001), "")), &["100000 elements"]);
     assert_refused(load(model(&"<body>".repeat(200), "")), &["100 deep"]);
+    assert_refused(load(model("", &format!(r#"<compiler boundmass="1{:2000}"/>"#, ""))), &["1000 characters"]);
     let classes: String = (0..2001).map(|index| format!(r#"<default class="c{index}"/>"#)).collect();
     assert_refused(load(model("", &format!("<default>{classes}</default>"))), &["2000 classes"]);
     let include = |index: usize| format!(r#"<include file="{index}.xml"/>"#);

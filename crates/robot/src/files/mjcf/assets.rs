@@ -14,7 +14,6 @@ use std::path::Path;
 use std::sync::Arc;
 
 const MOST_TRIANGLES: usize = 5_000_000;
-const LONGEST_PATH: usize = 1_000;
 
 struct Mesh {
     element: Element,
@@ -42,9 +41,6 @@ impl Assets {
                 let file = element.attribute("file").unwrap_or_default().replace('\\', "/");
                 let bare = Path::new(file.rsplit('/').next().unwrap_or_default());
                 let stem = bare.file_stem().unwrap_or_default().to_string_lossy();
-                if folder.as_os_str().len() + file.len() > LONGEST_PATH {
-                    return Err(element.fault(format_args!("its path is over the limit of {LONGEST_PATH} characters")));
-                }
                 let usual = folder.join(if compiler.is_on("strippath")? { bare } else { Path::new(&file) });
                 // In an included file, a path may also start from that file's own folder.
                 let near = std::path::absolute(folder_of(&element.file).join(&file)).ok().filter(|near| {

@@ -13,8 +13,20 @@ const INHERITED: &str = "active actuatorfrclimited actuatorfrcrange axis axisang
 /// The forms of an orientation.
 const TURNS: [&str; 5] = ["axisangle", "euler", "quat", "xyaxes", "zaxis"];
 /// Every kind of actuator is short for `general`, so a class has one default for them all.
-const ACTUATORS: [&str; 10] =
-    ["general", "motor", "position", "velocity", "intvelocity", "damper", "cylinder", "muscle", "adhesion", "dcmotor"];
+const ACTUATORS: [&str; 12] = [
+    "general",
+    "motor",
+    "position",
+    "velocity",
+    "intvelocity",
+    "damper",
+    "cylinder",
+    "muscle",
+    "adhesion",
+    "dcmotor",
+    "pid",
+    "orientation",
+];
 
 type Class = HashMap<&'static str, Vec<(String, String)>>;
 

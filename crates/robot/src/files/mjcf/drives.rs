@@ -50,7 +50,8 @@ pub(super) fn connect(
         {
             let ends = constraint.attributes.iter().filter(|(name, _)| name.ends_with(['1', '2']));
             let ends = ends.map(|(_, end)| format!("`{end}`")).collect::<Vec<_>>().join(" and ");
-            let what = if constraint.name == "joint" { "the coupling" } else { "the closed chain" };
+            let what =
+                if matches!(&*constraint.name, "connect" | "weld") { "the closed chain" } else { "the coupling" };
             warnings.push(format!(
                 "{what} of the equality {}, on {ends}, cannot be modelled; it is left open, so the torques and \
                  margins that rest on it are wrong",

@@ -9,6 +9,10 @@ use std::path::{Path, PathBuf};
 const MOST_FILES: usize = 200;
 const MOST_BYTES: u64 = 16 << 20;
 const MOST_ELEMENTS: usize = 100_000;
+/// Of the attributes that are read again for many other elements. A mesh's data is not among them.
+const LONGEST_VALUE: usize = 1_000;
+const SHARED: [&str; 5] = ["compiler", "default", "mesh", "body", "frame"];
+const DATA: [&str; 5] = ["vertex", "face", "normal", "texcoord", "user"];
 /// Each include counts as a level.
 const DEEPEST: usize = 100;
 
@@ -41,7 +45,10 @@ impl Splicer {
     fn splice(&mut self, parent: &mut Element, depth: usize) -> Result<(), Error> {
         for mut child in std::mem::take(&mut parent.children).into_iter().filter(|child| child.name != TEXT) {
             self.elements += 1;
-            if self.elements > MOST_ELEMENTS {
+            let is_long = |(name, value): &&(String, String)| value.len() > LONGEST_VALUE && !DATA.contains(&&**name);
+            if let Some((name, _)) = child.attributes.iter().find(is_long).filter(|_| SHARED.contains(&&*child.name)) {
+                return Err(child.fault(format_args!("`{name}` is over the limit of {LONGEST_VALUE} characters")));
+            } else if self.elements > MOST_ELEMENTS {
                 return Err(child.fault(format_args!("the model is over the limit of {MOST_ELEMENTS} elements")));
             } else if depth >= DEEPEST {
                 return Err(child.fault(format_args!("with its includes, the model nests more than {DEEPEST} deep")));

@@ -164,9 +164,7 @@ impl<'a> Tree<'a> {
         let mut pose = frame * &self.geoms.compiler.pose(&self.defaults.apply(body, "body", class)?)?;
         let name = body.attribute("name").filter(|name| !name.is_empty());
         let mut link = LinkSpec { name: name.map_or_else(|| self.fresh("body"), String::from), ..LinkSpec::default() };
-        if link.name.len() > 300 {
-            return Err(body.fault("its name is over the limit of 300 characters"));
-        } else if let Some((second, _)) = content.inertials.get(1) {
+        if let Some((second, _)) = content.inertials.get(1) {
             return Err(second.fault("is the body's second; keep one"));
         }
         let mass = self.geoms.weigh(frame.local(&pose.origin), content.inertials.first(), &content.geoms)?;

@@ -8,6 +8,7 @@ use super::scope::{Entry, TOP, literal};
 use crate::Error;
 use crate::files::element::{Element, TEXT};
 use crate::files::folder_of;
+use crate::files::xml::MOST_ATTRIBUTES;
 use std::path::{Path, PathBuf};
 use std::rc::Rc;
 
@@ -114,6 +115,9 @@ impl Expander<'_> {
                 renamed.name = self.required(source, "xacro:name", place)?;
                 renamed.attributes.retain(|(name, _)| name != "xacro:name");
                 self.child(&renamed, place, parent)?;
+            }
+            "attribute" if parent.attributes.len() >= MOST_ATTRIBUTES => {
+                return Err(source.fault(format_args!("an element has more than {MOST_ATTRIBUTES} attributes")));
             }
             "attribute" => {
                 parent.set(&self.required(source, "name", place)?, self.required(source, "value", place)?);

@@ -1,6 +1,7 @@
 //! A macro's `params`: names, each with an optional `:=default`, `:=^` or `:=^|default`.
 
 use super::meter::Outcome;
+use crate::files::xml::MOST_ATTRIBUTES;
 
 pub(super) struct Parameter<'a> {
     /// A block's name starts with a star, or with two if only its content is inserted.
@@ -26,6 +27,8 @@ pub(super) fn parse(text: &str) -> Outcome<Vec<Parameter<'_>>> {
         }
         if name.is_empty() {
             return Err(format!("`params` cannot be read from `{after:.40}`"));
+        } else if parameters.len() >= MOST_ATTRIBUTES {
+            return Err(format!("has more than {MOST_ATTRIBUTES} parameters"));
         }
         parameters.push(parameter);
     }
