@@ -16,6 +16,10 @@ const HISTORY: (usize, f64) = (256, 0.005);
 /// A moving frame is known for this long either side of one of its stamps, in seconds.
 const TOLERANCE: f64 = 0.25;
 
+/// REP 105's frames that are fixed in the world although the robot hangs from them, and its and REP 120's on the robot.
+const WORLD_FRAMES: [&str; 3] = ["earth", "map", "odom"];
+const BASE_FRAMES: [&str; 2] = ["base_link", "base_footprint"];
+
 struct Edge {
     parent: String,
     fixed: bool,
@@ -102,17 +106,37 @@ impl Frames {
         frame.is_empty() || frame == self.world
     }
 
+    /// A frame and those above it, whatever their stamps.
+    fn lineage<'a>(&'a self, frame: &'a str) -> impl Iterator<Item = &'a str> {
+        std::iter::successors(Some(frame), |frame| Some(self.edges.get(*frame)?.parent.as_str())).take(DEEPEST)
+    }
+
+    /// A link, or a frame that moves in the world and carries one.
+    fn is_on_robot(&self, frame: &str) -> bool {
+        let is_named = |names: &[&str]| names.contains(&frame.rsplit('/').next().unwrap_or(frame));
+        let in_world = |frame: &str| self.lineage(&self.world).any(|above| above == frame);
+        let moves = || {
+            let mut way = self.lineage(frame).take_while(|above| !in_world(above));
+            way.any(|above| self.edges.get(above).is_some_and(|edge| !edge.fixed))
+        };
+        let carries =
+            || self.robot.model().links.iter().any(|link| self.lineage(&link.name).any(|above| above == frame));
+        !self.is_world(frame)
+            && (self.link(frame).is_some()
+                || is_named(&BASE_FRAMES)
+                || !is_named(&WORLD_FRAMES) && moves() && carries())
+    }
+
     /// A frame that does not ride on the robot: a target in one that did would run away as the robot followed it.
     pub fn off_robot(&self, header: &Header) -> Result<Isometry, Error> {
         let (frame, time) = (plain(&header.frame_id), header.time());
         if self.is_world(frame) {
             return Ok(Isometry::identity());
         }
-        let chain =
-            self.ancestors(frame, time).take_while(|(frame, _)| self.is_world(frame) || self.link(frame).is_none());
+        let chain = self.ancestors(frame, time).take_while(|(frame, _)| !self.is_on_robot(frame));
         self.in_world(chain, time).ok_or_else(|| {
             let world = &self.world;
-            Error::new(format_args!("tf has no present path from `{frame}` to `{world}` that avoids the robot's links"))
+            Error::new(format_args!("tf has no present path from `{frame}` to `{world}` that avoids the robot"))
         })
     }
 
@@ -187,6 +211,27 @@ mod tests {
         assert_at(frames.sensor(&header("camera", 5), &configuration), [2.1, 0.0, 0.0]);
         assert!(frames.off_robot(&header("camera", 5)).is_err());
         assert!(frames.sensor(&header("odom", 5), &configuration).is_err());
+    }
+
+    #[test]
+    fn frames_above_the_root_link_ride_on_the_robot_too() {
+        for world in ["odom", "map"] {
+            let mut frames = Frames::new(&Robot::open("g1").unwrap(), world, "desired/");
+            for (parent, child, fixed) in [
+                ("map", "odom", false),
+                ("odom", "carriage", false),
+                ("carriage", "mount", true),
+                ("mount", "pelvis", true),
+                ("carriage", "tablet", true),
+                ("odom", "g1/base_footprint", false),
+                ("odom", "desk", false),
+            ] {
+                frames.add(edge(parent, child, 5, [1.0, 0.0, 0.0], NO_TURN), fixed).unwrap();
+            }
+            let is_taken = |frame: &str| frames.off_robot(&header(frame, 5)).is_ok();
+            assert_eq!(["carriage", "mount", "tablet", "g1/base_footprint"].map(is_taken), [false; 4], "{world}");
+            assert_eq!(["map", "odom", "desk"].map(is_taken), [true; 3], "{world}");
+        }
     }
 
     #[test]

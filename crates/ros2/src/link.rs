@@ -42,6 +42,8 @@ pub struct Options {
     pub rate: f64,
     /// Input older than this is stale, in seconds.
     pub timeout: f64,
+    /// Replaces that for the gamepad's buttons.
+    pub joy_timeout: Option<f64>,
     /// The robot holds if it is further than this from the desired state, in radians. With `None`, nothing is measured.
     pub max_error: Option<f64>,
     /// Whether suggestions are worked out.
@@ -55,6 +57,7 @@ impl Options {
     pub fn validate(&self) -> Result<(), Error> {
         check::within("--rate", self.rate, 25.0, 1000.0)?;
         check::within("--timeout", self.timeout, 0.01, 10.0)?;
+        check::within("--joy-timeout", self.joy_timeout.unwrap_or(self.timeout), self.timeout, 10.0)?;
         check::within("--max-error", self.max_error.unwrap_or(1.0), 0.01, 10.0)?;
         for (option, name) in [("--frame", &self.frame), ("--frame-prefix", &self.frame_prefix)] {
             if name.is_empty() || name.starts_with('/') {
@@ -138,8 +141,11 @@ impl Link {
             self.options.record.as_ref().map(|path| Recorder::create(path, &runner, live)).transpose()?;
         let (perceiver, period) = (Perceiver::new(&scene)?, scene.setup.settings.period);
         let ticks = (1.0 / (self.options.rate * period)).round().max(1.0);
+        let mut operator =
+            Operator::new(runner.teleop(), [scene.file.roles.left, scene.file.roles.right], self.timeout());
+        operator.joy_timeout = self.options.joy_timeout.map_or(self.timeout(), Duration::from_secs_f64);
         let mut running = Running {
-            operator: Operator::new(runner.teleop(), [scene.file.roles.left, scene.file.roles.right], self.timeout()),
+            operator,
             sight: self.points.take().map(|reader| Sight::start(reader, perceiver, self.frames.clone())),
             analyzer: Analyzer::new(&scene.robot),
             recording_failed: recorder.as_ref().map(Recorder::failure_flag),

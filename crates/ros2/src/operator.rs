@@ -58,6 +58,8 @@ struct Stream {
 
 pub struct Operator {
     timeout: Duration,
+    /// How long the gamepad may be silent with its deadman button down. Its sticks count for `timeout` only.
+    pub joy_timeout: Duration,
     /// The left hand's, the right hand's, and the gamepad's.
     streams: [Option<Stream>; 3],
     hold: Option<Hold>,
@@ -92,6 +94,12 @@ fn heading(teleop: &Teleop, forward: &Vec3) -> Quat {
     Quat::from_euler_angles(0.0, 0.0, forward.y.atan2(forward.x))
 }
 
+fn stale(stream: usize) -> Hold {
+    let what = ["left hand's target", "right hand's target", "gamepad's input"][stream];
+    let hint = if stream == JOY { " If the gamepad's node sends only changes, raise --joy-timeout." } else { "" };
+    Hold::new(Reason::StaleOperator, format!("Holding: the {what} went stale. Press the deadman button anew.{hint}"))
+}
+
 impl Operator {
     /// A hand with no target stays where it starts.
     pub fn new(teleop: &Teleop, roles: [Role; 2], timeout: Duration) -> Self {
@@ -103,6 +111,7 @@ impl Operator {
         let forward = teleop.robot().standing().base.rotation().inverse() * Vec3::x();
         Self {
             timeout,
+            joy_timeout: timeout,
             streams: [None; 3],
             hold: Some(Hold::new(Reason::NoOperator, "Holding until a Joy message comes with the deadman button up.")),
             armed: false,
@@ -125,7 +134,22 @@ impl Operator {
     }
 
     fn is_stale(&self, stream: usize, now: Instant) -> bool {
-        self.streams[stream].is_some_and(|stream| now.saturating_duration_since(stream.due) > self.timeout)
+        self.age(stream, now) > if stream == JOY { self.joy_timeout } else { self.timeout }
+    }
+
+    fn age(&self, stream: usize, now: Instant) -> Duration {
+        self.streams[stream].map_or(Duration::ZERO, |stream| now.saturating_duration_since(stream.due))
+    }
+
+    /// `game_controller_node` may send nothing while nothing changes. So a press after a silence counts, if it is from
+    /// the same sender, and its stamp shows that it was not held up on the way.
+    fn is_fresh_press(&self, arrival: Arrival) -> bool {
+        let is_prompt = |Stream { last, .. }: Stream| {
+            let waited = arrival.now.saturating_duration_since(last.now).saturating_sub(self.timeout).as_secs_f64();
+            let stamps = arrival.stamp.zip(last.stamp);
+            last.sender == arrival.sender && stamps.is_some_and(|(now, before)| (now - before) * CLOCK_SLACK >= waited)
+        };
+        !self.is_stale(JOY, arrival.now) || self.streams[JOY].is_some_and(is_prompt)
     }
 
     fn admit(&mut self, stream: usize, arrival: Arrival) -> Result<(), Error> {
@@ -177,10 +201,13 @@ impl Operator {
         if !sticks.iter().chain(shares.iter().filter(|_| walks)).all(|value| value.abs() <= 1.001) {
             return Err(Error::new("its axes must be from -1 to 1"));
         }
+        let is_fresh = self.is_fresh_press(arrival);
         self.admit(JOY, arrival)?;
         let down = |buttons: &[i32], button: usize| buttons.get(button).is_some_and(|&value| value != 0);
         if !down(&joy.buttons, DEADMAN) {
             self.hold = Some(released());
+        } else if self.armed && !is_fresh {
+            self.hold = Some(stale(JOY));
         } else if self.armed {
             self.hold = None;
             // Pressing the button accepts that a hand's targets have ended. It keeps the last one.
@@ -224,19 +251,11 @@ impl Operator {
     }
 
     pub fn stop_if_stale(&mut self, now: Instant) {
-        let watched = if self.hold.is_none() {
-            0..3
-        } else if self.armed {
-            JOY..3
-        } else {
-            return;
-        };
-        if let Some(stream) = watched.rev().find(|&stream| self.is_stale(stream, now)) {
-            let what = ["left hand's target", "right hand's target", "gamepad's input"][stream];
-            self.stop(Hold::new(
-                Reason::StaleOperator,
-                format!("Holding: the {what} went stale. Press the deadman button anew."),
-            ));
+        if let Some(stream) = (0..3).rev().find(|&stream| self.hold.is_none() && self.is_stale(stream, now)) {
+            self.stop(stale(stream));
+        }
+        if self.age(JOY, now) > self.timeout {
+            self.sticks = Vec3::zeros();
         }
     }
 

@@ -23,6 +23,9 @@ pub struct Args {
     /// Hold the robot when an input is older than this
     #[arg(long, value_name = "SECONDS", default_value_t = 0.25)]
     timeout: f64,
+    /// The same for the deadman button, if the gamepad's node sends only changes [default: --timeout]
+    #[arg(long, value_name = "SECONDS")]
+    joy_timeout: Option<f64>,
     /// Hold the robot when a joint or the base's orientation is further than this from the desired state
     #[arg(long, value_name = "RADIANS", default_value_t = 0.3, conflicts_with = "no_robot")]
     max_error: f64,
@@ -59,6 +62,7 @@ pub fn run(args: Args) -> Result<(), Failure> {
         frame_prefix,
         rate,
         timeout,
+        joy_timeout: args.joy_timeout,
         max_error: (!no_robot).then_some(max_error),
         suggest: args.suggest,
         record,

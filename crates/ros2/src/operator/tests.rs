@@ -55,9 +55,33 @@ fn silence_holds_until_the_button_is_pressed_anew() {
     assert_eq!([bench.code(0.24), bench.code(0.26)], ["", "stale_operator"]);
     assert_eq!(bench.press(0.3, &[DEADMAN]), "stale_operator");
     assert_eq!(bench.press(0.4, &[]), "released");
-    // A release that is itself stale arms nothing.
-    assert_eq!([bench.code(1.0), bench.press(1.1, &[DEADMAN])], ["stale_operator"; 2]);
-    assert_eq!([bench.press(1.2, &[]), bench.press(1.3, &[DEADMAN])], ["released", ""]);
+    assert_eq!(bench.press(0.5, &[DEADMAN]), "");
+}
+
+#[test]
+fn a_press_after_a_silence_counts_unless_it_is_late_or_of_unknown_age() {
+    for (sender, stamp, expected) in [
+        (1, Some(5009.0), ""),
+        (1, Some(5002.0), "stale_operator"),
+        (1, None, "stale_operator"),
+        (2, Some(5009.0), "stale_operator"),
+    ] {
+        let mut bench = Bench::new(&Setup::default());
+        assert_eq!([bench.press(0.0, &[]), bench.code(8.0)], ["released"; 2]);
+        let arrival = Arrival { sender: [sender; 16], stamp, ..bench.arrival(9.0, 9.0) };
+        bench.operator.take_joy(joy(&[DEADMAN], 0.0), arrival).unwrap();
+        assert_eq!(bench.code(9.0), expected, "{sender} {stamp:?}");
+    }
+}
+
+#[test]
+fn a_longer_timeout_for_the_gamepad_keeps_its_button_but_not_its_sticks() {
+    let mut bench = Bench::moving(&Setup::default());
+    bench.operator.joy_timeout = Duration::from_secs(5);
+    bench.operator.take_joy(joy(&[DEADMAN], 1.0), bench.arrival(0.0, 0.0)).unwrap();
+    assert_eq!((bench.code(0.2), bench.operator.sticks.x), ("", 1.0));
+    assert_eq!((bench.code(4.9), bench.operator.sticks.x), ("", 0.0));
+    assert_eq!(bench.code(5.1), "stale_operator");
 }
 
 #[test]
