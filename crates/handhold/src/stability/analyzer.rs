@@ -80,7 +80,7 @@ impl Analyzer {
         let too_large = |size: Size| (size.rows + size.grips * GRIP_ROWS) * size.rays() > MOST_ENTRIES;
         if too_large(size) {
             let cause = format_args!(
-                "contacts × cone edges × (joints + force caps + 3 × grips) is over the limit of {MOST_ENTRIES}"
+                "contacts × cone edges × (6 + joints + force caps + 3 × grips) is over the limit of {MOST_ENTRIES}"
             );
             return Err(Error::at("contacts", cause));
         }

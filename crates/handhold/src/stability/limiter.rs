@@ -45,7 +45,15 @@ impl Engine {
             return statics.overloaded.iter().for_each(|&joint| report(Limiter::Torque(joint)));
         }
         if self.region.outcome() == Outcome::Empty {
-            return self.report_rows(self.solver.conflict(), &mut report);
+            if self.solver.conflict().any(|row| !matches!(statics.row(row), None | Some(Row::Tilt { .. }))) {
+                return self.report_rows(self.solver.conflict(), &mut report);
+            }
+            // The cones alone cannot hold the robot, so every contact gives way. One that only pushes down lifts.
+            for contact in 0..statics.contacts.len() {
+                let lifts = statics.cone(contact).all(|column| statics.rays[column].1.z < 0.0);
+                report(if lifts { Limiter::Lift(contact) } else { Limiter::Slip(contact) });
+            }
+            return;
         }
         let Some(spot) = self.nearest() else { return };
         let (normal, multipliers) = (boundary.pieces()[spot.piece].normal, boundary.multipliers(spot.piece));
