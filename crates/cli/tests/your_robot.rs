@@ -61,3 +61,71 @@ fn init_finds_the_built_in_parts_and_overwrites_only_when_asked() {
     assert_eq!(code("init a.urdf --out new/a.toml --left-tip -0.1,0,0 --force"), Some(0));
     assert_eq!(profile().hands.left.tip, [-0.1, 0.0, 0.0]);
 }
+
+#[test]
+fn xacro_arguments_reach_the_profile_and_every_command_gives_the_same_warnings() {
+    let folder = tempfile::tempdir().unwrap();
+    std::fs::write(folder.path().join("a.xacro"), g1_urdf().replace("effort='139'", "effort='$(arg knee)'")).unwrap();
+    std::fs::write(folder.path().join("scene.toml"), "robot = 'a.toml'\nduration = 0.01").unwrap();
+    let warnings = |line: &str| {
+        let output = handhold(folder.path(), line);
+        assert!(output.status.success(), "{line}: {output:?}");
+        String::from_utf8(output.stderr).unwrap()
+    };
+    for (knee, words) in [("1e9", "absurdly high"), ("0", "one of zero")] {
+        let first = warnings(&format!("info a.xacro knee:={knee}"));
+        assert!(first.contains(words) && first.contains("clipped") && first.contains("`left_knee_joint`"), "{first}");
+        let init = format!("init a.xacro knee:={knee} --out a.toml --force --plot a.svg");
+        for line in [&*init, "info a.toml", "run scene.toml"] {
+            assert_eq!(warnings(line), first, "{line}");
+        }
+    }
+    assert!(std::fs::read_to_string(folder.path().join("a.svg")).unwrap().contains("origin of left_ankle_roll_link"));
+}
+
+#[test]
+fn a_stance_is_told_of_a_point_in_millimetres_and_of_a_slope_that_is_too_slippery() {
+    let folder = tempfile::tempdir().unwrap();
+    let contact = |side: &str, x: f64| {
+        format!("{{ link = '{side}_ankle_roll_link', point = [{x}, 0, 0], normal = [0, 0.4, 1], friction = 0.2 }}")
+    };
+    let stance = format!("robot = 'g1'\ncontacts = [{}, {}]", contact("left", 0.1), contact("right", 80.0));
+    std::fs::write(folder.path().join("a.toml"), stance).unwrap();
+    let report: Value = serde_json::from_slice(&handhold(folder.path(), "region a.toml --json").stdout).unwrap();
+    let limiters: Vec<_> =
+        report["limited_by"].as_array().unwrap().iter().map(|one| (&one["kind"], &one["contact"])).collect();
+    assert_eq!(limiters, [(&"slip".into(), &0.into()), (&"slip".into(), &1.into())]);
+    assert!(report["warnings"][0].as_str().unwrap().starts_with("contacts[1].point is 80.0 m from its link"));
+}
+
+#[test]
+fn a_scene_is_told_of_a_cloud_in_millimetres_or_seen_from_below() {
+    let folder = tempfile::tempdir().unwrap();
+    let header =
+        "ply\nformat ascii 1.0\nelement vertex 400\nproperty float x\nproperty float y\nproperty float z\nend_header\n";
+    for (unit, more, words) in
+        [(1.0, "", "face down"), (1000.0, "", "in metres"), (1.0, ", viewpoint = [0, 0, 1.5]", "")]
+    {
+        let point = |at: i32| [0.4 + 0.02 * f64::from(at % 20), 0.02 * f64::from(at / 20), 0.8].map(|x| x * unit);
+        let points: String = (0..400).map(point).map(|[x, y, z]| format!("{x} {y} {z}\n")).collect();
+        std::fs::write(folder.path().join("a.ply"), format!("{header}{points}")).unwrap();
+        let scene = format!("robot = 'g1'\nduration = 0.01\ncloud = {{ file = 'a.ply'{more} }}");
+        std::fs::write(folder.path().join("a.toml"), scene).unwrap();
+        let output = handhold(folder.path(), "run a.toml --robot g1");
+        let said = String::from_utf8(output.stderr).unwrap();
+        assert!(output.status.success() && said.contains(words) && said.is_empty() == words.is_empty(), "{said}");
+    }
+}
+
+#[test]
+fn a_robot_a_third_of_the_size_gets_lengths_to_match() {
+    let g1 = handhold::Robot::open("g1").unwrap();
+    let mut profile = g1.to_profile().unwrap();
+    profile.links.iter_mut().for_each(|link| link.xyz = link.xyz.map(|length| length / 3.0));
+    profile.hands.left.tip[0] /= 3.0;
+    let small = handhold::Robot::from_profile(profile, Path::new("")).unwrap();
+    let [usual, full, third] =
+        [Ok(Default::default()), handhold::Settings::for_robot(&g1), handhold::Settings::for_robot(&small)];
+    assert_eq!(full, usual);
+    assert!((0.003..0.005).contains(&third.unwrap().clearance));
+}

@@ -7,6 +7,8 @@ use serde_json::{Map, Value};
 /// The shares of the torque limits and of the friction that are planned with on a robot, unless the settings say.
 const TORQUE_SHARE: f64 = 0.9;
 const FRICTION_SHARE: f64 = 0.9;
+/// A robot whose arm reaches this many metres, or more, gets the default lengths as they are.
+const FULL_REACH: f64 = 0.4;
 
 /// What retargeting may change.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
@@ -234,7 +236,7 @@ settings! {
 }
 
 impl Settings {
-    /// The defaults, with those that a robot's profile gives in their place.
+    /// The defaults, with lengths to suit a small robot, and with those that its profile gives in their place.
     pub fn for_robot(robot: &Robot) -> Result<Self, Error> {
         Self::layered(robot, &Map::new())
     }
@@ -246,7 +248,8 @@ impl Settings {
             let settings: Self = files::from_value(Value::Object(keys.clone()))?;
             settings.validate().map(|()| settings)
         };
-        let mut keys = robot.humanoid()?.profile.settings.clone();
+        let mut keys = Self::lengths_for(robot)?;
+        keys.extend(robot.humanoid()?.profile.settings.clone());
         read(&keys).map_err(|error| error.under("the robot's settings"))?;
         keys.extend(given.clone());
         read(&keys).map_err(|error| error.under("settings"))
@@ -261,6 +264,22 @@ impl Settings {
         self.max_joint_speed = (self.max_joint_speed * pace).max(0.1);
         self.max_joint_acceleration = (self.max_joint_acceleration * pace * pace).max(1.0);
         self
+    }
+
+    /// The lengths that shrink with a small robot. At their defaults, its whole hand could lie within the clearance.
+    fn lengths_for(robot: &Robot) -> Result<Map<String, Value>, Error> {
+        let at = handhold_robot::Kinematics::new(robot.model(), &robot.standing());
+        let share = (robot.humanoid()?.shoulder_and_reach(robot.model(), &at, 0).1 / FULL_REACH).clamp(0.2, 1.0);
+        let Self { clearance, standoff, rim_inset, max_shift, max_com_drop, max_com_rise, .. } = Self::default();
+        let lengths = [
+            ("clearance", clearance),
+            ("standoff", standoff),
+            ("rim_inset", rim_inset),
+            ("max_shift", max_shift),
+            ("max_com_drop", max_com_drop),
+            ("max_com_rise", max_com_rise),
+        ];
+        Ok(lengths.into_iter().map(|(key, length)| (key.to_owned(), (length * share).into())).collect())
     }
 
     pub(crate) fn shifts_contact(&self) -> bool {

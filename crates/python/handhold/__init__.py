@@ -6,7 +6,7 @@ for a real robot: an `Observation` in, and a `JointCommand` out.
 Units are SI, z is up, and a quaternion's order is in its name.
 """
 
-from ._core import Cycle, InputError, Robot, State, Teleop, __version__, analyze, label, read_stance
+from ._core import Cycle, InputError, Robot, State, Teleop, __version__, analyze, label, read_recording, read_stance
 from ._values import (
     Analysis,
     Configuration,
@@ -25,6 +25,7 @@ from ._values import (
     Notice,
     Observation,
     Pose,
+    Recording,
     Region,
     Spot,
     Stance,
@@ -55,6 +56,7 @@ __all__ = [
     "Notice",
     "Observation",
     "Pose",
+    "Recording",
     "Region",
     "Robot",
     "Spot",
@@ -69,6 +71,7 @@ __all__ = [
     "__version__",
     "analyze",
     "label",
+    "read_recording",
     "read_stance",
 ]
 

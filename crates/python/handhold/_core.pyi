@@ -1,4 +1,4 @@
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from os import PathLike
 from typing import Any, Literal, final
 
@@ -21,6 +21,7 @@ from ._values import (
     Notice,
     Observation,
     Pose,
+    Recording,
     Region,
     Stance,
     Status,
@@ -39,7 +40,9 @@ class InputError(ValueError): ...
 class Robot:
     def __new__(cls, name_or_path: str | PathLike[str]) -> Robot: ...
     @staticmethod
-    def from_urdf(path: str | PathLike[str]) -> Robot: ...
+    def from_urdf(
+        path: str | PathLike[str], *, xacro_arguments: Mapping[str, str | float | bool] | None = None
+    ) -> Robot: ...
     @property
     def name(self) -> str: ...
     @property
@@ -184,6 +187,7 @@ class Cycle:
     ) -> None: ...
 
 def analyze(robot: Robot, stance: Stance) -> Analysis: ...
+def read_recording(path: str | PathLike[str]) -> Recording: ...
 def read_stance(path: str | PathLike[str]) -> tuple[Robot, Stance]: ...
 def label(
     robot: Robot,

@@ -346,3 +346,27 @@ class Estimate:
     payloads: Array
     imu_tilt: Array
     imu_heading: float
+
+
+@dataclass(eq=False, kw_only=True)
+class Recording:
+    """A recording's states, a row for each. A pose is `x, y, z, qx, qy, qz, qw`, and pairs are left, then right.
+
+    `joints` and `base` are the robot's own, or with no robot the desired ones. `margin` is NaN where there was no
+    region. `contacts` is how far the load has ramped on each foot and then each hand, from 0 to 1.
+    """
+
+    name: str
+    robot: Robot
+    cut_off: bool
+    time: Array
+    joints: Array
+    base: Array
+    desired_joints: Array
+    desired_base: Array
+    com: Array
+    margin: Array
+    contacts: Array
+    hand_poses: Array
+    hand_targets: Array
+    closed: NDArray[np.bool_]

@@ -11,6 +11,7 @@ mod input;
 mod journal;
 mod label;
 mod read;
+mod recording;
 mod robot;
 mod setup;
 mod state;
@@ -52,6 +53,7 @@ fn _core(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add_function(wrap_pyfunction!(drives::observation_at_rest, module)?)?;
     module.add_function(wrap_pyfunction!(analyze::analyze, module)?)?;
     module.add_function(wrap_pyfunction!(analyze::read_stance, module)?)?;
+    module.add_function(wrap_pyfunction!(recording::read_recording, module)?)?;
     module.add_function(wrap_pyfunction!(label::label, module)?)?;
     module.add_function(wrap_pyfunction!(setup::rectangle_corners, module)?)?;
     module.add_function(wrap_pyfunction!(command, module)?)

@@ -33,7 +33,7 @@ pub struct Robot {
 
 impl From<handhold::Robot> for Robot {
     fn from(inner: handhold::Robot) -> Self {
-        Self { warnings: inner.warnings().to_vec(), inner, idle: Mutex::default() }
+        Self { warnings: handhold_import::review(&inner), inner, idle: Mutex::default() }
     }
 }
 
@@ -71,10 +71,13 @@ impl Robot {
         handhold::Robot::open(name_or_path).map(Self::from).map_err(raise)
     }
 
-    /// Opens a URDF or xacro file. That serves for analysis; teleoperation needs a profile.
+    /// Opens a URDF, xacro or MJCF file. That serves for analysis; teleoperation needs a profile.
     #[staticmethod]
-    fn from_urdf(path: PathBuf) -> PyResult<Self> {
-        handhold::Robot::from_urdf(path).map(Self::from).map_err(raise)
+    #[pyo3(signature = (path, *, xacro_arguments = None))]
+    fn from_urdf(path: PathBuf, xacro_arguments: Option<BTreeMap<String, Object<'_>>>) -> PyResult<Self> {
+        let texts = xacro_arguments.into_iter().flatten().map(|(name, value)| Ok((name, value.str()?.to_string())));
+        let arguments = files::Arguments(texts.collect::<PyResult<_>>()?);
+        handhold::Robot::from_file(&path, &arguments).map(Self::from).map_err(raise)
     }
 
     /// The name from its file.
@@ -119,7 +122,7 @@ impl Robot {
         self.by_joint(py, |joint| joint.torque_limit)
     }
 
-    /// What was suspect in its files, but did not stop them loading.
+    /// What is suspect in it, as `handhold info` gives it.
     #[getter]
     fn warnings(&self) -> Vec<String> {
         self.warnings.clone()
@@ -159,7 +162,7 @@ impl Robot {
     fn with_torque_limits(&self, limits: BTreeMap<String, f64>) -> PyResult<Self> {
         let limits = limits.iter().map(|(name, &limit)| (name.as_str(), limit));
         let robot = self.inner.clone().with_torque_limits(limits).map_err(raise)?;
-        Ok(Self { warnings: self.warnings.clone(), ..robot.into() })
+        Ok(robot.into())
     }
 
     /// The text of a URDF with this robot's links, masses and limits, and no shapes. Locked joints are fixed.

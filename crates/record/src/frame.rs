@@ -1,7 +1,7 @@
 //! Copies of a tick, on their way to the disk. Each has room for any, so that filling it allocates nothing.
 
 use crate::messages::Digest;
-use handhold::{Configuration, HandState, JointCommand, Mode, Notice, Observation, Order, Status};
+use handhold::{Configuration, HandState, JointCommand, LimbKind, Mode, Notice, Observation, Order, Status};
 use handhold_runtime::{LinkStatus, Session};
 
 /// The outputs of one tick.
@@ -21,6 +21,8 @@ pub(crate) struct Frame {
     pub sensitivity: f64,
     pub mode: Mode,
     pub hands: [HandState; 2],
+    /// How far each foot's load has ramped.
+    pub feet: [f64; 2],
     pub notices: Vec<Notice>,
     pub region: Vec<[f64; 2]>,
     pub object: Option<[f64; 3]>,
@@ -45,6 +47,7 @@ impl Frame {
             sensitivity,
             mode,
             hands,
+            feet: [1.0; 2],
             notices,
             region,
             object,
@@ -60,6 +63,9 @@ impl Frame {
         self.link = session.link;
         self.desired.copy_from(&state.stance.configuration);
         self.actual.copy_from(&session.stance().configuration);
+        for foot in state.limbs.iter().filter(|limb| limb.kind == LimbKind::Foot) {
+            self.feet[foot.side as usize] = foot.load;
+        }
         self.notices.clone_from(&state.notices);
         self.region.clear();
         self.region.extend(session.teleop().region().vertices());

@@ -13,6 +13,7 @@ pub(crate) const SURFACES: &str = "/handhold/surfaces";
 pub(crate) const OBSERVATION: &str = "/handhold/observation";
 pub(crate) const COMMAND: &str = "/handhold/command";
 pub(crate) const STATE: &str = "/handhold/state";
+pub(crate) const CAMERA: &str = "/camera";
 pub(crate) const END: &str = "/handhold/end";
 /// The time between states, in seconds.
 pub(crate) const STATE_PERIOD: f64 = 0.02;

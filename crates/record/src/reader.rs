@@ -1,13 +1,11 @@
 //! The recorded operator, who reads as the replay goes.
 
 use crate::failure::root_cause;
-use crate::messages::{self, Checkpoint, Digest, InputMessage, SetupMessage, SurfacesMessage};
+use crate::messages::{self, Checkpoint, Digest, InputMessage, SurfacesMessage};
 use crate::stream::{Messages, parse, parse_raw};
-use handhold::{Error, Law, Retarget, Robot};
-use handhold_robot::check;
+use handhold::{Error, Law, Retarget};
 use handhold_runtime::{Intent, Operator, Session};
 use handhold_scene::Scene;
-use serde_json::Value;
 use std::path::{Path, PathBuf};
 
 /// A recording has a message in every fiftieth of a second, so one with none for this many ticks is damaged.
@@ -45,6 +43,8 @@ pub struct Replay {
     pub law: Option<Law>,
     /// The first tick at which the replay was found to differ from the recording.
     pub first_difference: Option<u64>,
+    /// The last tick whose recorded state the replay was held against.
+    pub compared: Option<u64>,
     /// Why the file ended before its index, if it did.
     pub cut_off: Option<String>,
     path: PathBuf,
@@ -57,28 +57,13 @@ pub struct Replay {
 impl Replay {
     /// Reads a recording's setup.
     pub fn open(path: &Path) -> Result<Self, Error> {
-        let open = || {
+        let open = || -> Result<Self, Error> {
             let mut messages = Messages::open(path)?;
-            let first = messages.next().map_err(|error| root_cause(&*error));
-            let first = first.map_err(|cause| Error::new(format_args!("is not a sound MCAP file: {cause}")))?;
-            let Some((_, data)) = first.filter(|(topic, _)| topic == messages::SETUP) else {
-                return Err(Error::new(format_args!(
-                    "is not a Handhold recording: it does not start with {}",
-                    messages::SETUP
-                )));
-            };
-            let version = parse::<Value>(messages::SETUP, &data)?["version"].as_u64().unwrap_or(0);
-            check::version(version.try_into().unwrap_or(u32::MAX), messages::VERSION)?;
-            let setup: SetupMessage = parse(messages::SETUP, &data)?;
-            if setup.robot.urdf.is_some() {
-                return Err(Error::at("robot.urdf", "a recording holds its robot's links, and names no other file"));
-            }
-            let robot = Robot::from_profile(setup.robot, Path::new("")).map_err(|error| error.under("robot"))?;
-            let scene = Scene::new(&setup.name, setup.scene, robot).map_err(|error| error.under("scene"))?;
+            let (setup, scene) = messages.setup()?;
             let settings = scene.setup.settings;
             let input =
                 InputMessage { tick: 0, intent: Intent::default(), retarget: settings.retarget, law: settings.law };
-            let (retarget, law, first_difference, cut_off, next, digest) = Default::default();
+            let (retarget, law, first_difference, compared, cut_off, next, digest) = Default::default();
             let (physics, path) = (setup.physics, path.to_owned());
             let (period, observed) = (setup.period.or(physics.then_some(settings.period)), setup.observed);
             Ok(Self {
@@ -89,6 +74,7 @@ impl Replay {
                 retarget,
                 law,
                 first_difference,
+                compared,
                 cut_off,
                 path,
                 messages,
@@ -98,6 +84,12 @@ impl Replay {
             })
         };
         open().map_err(|error| error.in_file(path))
+    }
+
+    /// Whether every bit was found to be as recorded, over this many ticks. What follows the last state of a file that
+    /// is cut off does not count.
+    pub fn is_identical(&self, ticks: u64) -> bool {
+        self.first_difference.is_none() && self.compared.is_some_and(|tick| tick >= ticks || self.cut_off.is_some())
     }
 
     /// Takes in what was recorded up to the next tick. False at the end.
@@ -120,7 +112,7 @@ impl Replay {
                 Some(Event::Checkpoint(checkpoint)) if checkpoint.digest != self.digest.text() => {
                     self.first_difference.get_or_insert(checkpoint.tick);
                 }
-                Some(Event::Checkpoint(_)) => {}
+                Some(Event::Checkpoint(checkpoint)) => self.compared = Some(checkpoint.tick),
                 None => break,
             }
         }

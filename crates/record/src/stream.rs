@@ -1,7 +1,11 @@
 //! The messages of a recording, one after another.
 
-use crate::failure::Failure;
-use handhold::Error;
+use crate::failure::{Failure, root_cause};
+use crate::messages::{self, SetupMessage};
+use crate::zstd::Zstd;
+use handhold::{Error, Robot};
+use handhold_robot::check;
+use handhold_scene::Scene;
 use mcap::records::{Record, op};
 use mcap::sans_io::linear_reader::{LinearReadEvent, LinearReader, LinearReaderOptions};
 use serde::de::DeserializeOwned;
@@ -18,6 +22,8 @@ pub(crate) struct Messages {
     file: BufReader<File>,
     reader: LinearReader,
     topics: BTreeMap<u16, String>,
+    /// That of the last message, in seconds.
+    pub time: f64,
 }
 
 impl Messages {
@@ -28,8 +34,30 @@ impl Messages {
         let file = File::open(path).map_err(|error| Error::new(format_args!("cannot be read: {error}")))?;
         let options = LinearReaderOptions::default().with_record_length_limit(LONGEST_RECORD);
         // A chunk is checked before any of it is played.
-        let reader = LinearReader::new_with_options(options.with_prevalidate_chunk_crcs(true));
-        Ok(Self { file: BufReader::new(file), reader, topics: BTreeMap::new() })
+        let mut reader = LinearReader::new_with_options(options.with_prevalidate_chunk_crcs(true));
+        reader.add_decompressor(Zstd::new(LONGEST_RECORD)).map_err(Error::new)?;
+        Ok(Self { file: BufReader::new(file), reader, topics: BTreeMap::new(), time: 0.0 })
+    }
+
+    /// Reads the first message, and opens the scene in it.
+    pub fn setup(&mut self) -> Result<(SetupMessage, Scene), Error> {
+        let first = self.next().map_err(|error| root_cause(&*error));
+        let first = first.map_err(|cause| Error::new(format_args!("is not a sound MCAP file: {cause}")))?;
+        let Some((_, data)) = first.filter(|(topic, _)| topic == messages::SETUP) else {
+            return Err(Error::new(format_args!(
+                "is not a Handhold recording: it does not start with {}",
+                messages::SETUP
+            )));
+        };
+        let version = parse::<Value>(messages::SETUP, &data)?["version"].as_u64().unwrap_or(0);
+        check::version(version.try_into().unwrap_or(u32::MAX), messages::VERSION)?;
+        let setup: SetupMessage = parse(messages::SETUP, &data)?;
+        if setup.robot.urdf.is_some() {
+            return Err(Error::at("robot.urdf", "a recording holds its robot's links, and names no other file"));
+        }
+        let robot = Robot::from_profile(setup.robot.clone(), Path::new("")).map_err(|error| error.under("robot"))?;
+        let scene = Scene::new(&setup.name, setup.scene.clone(), robot).map_err(|error| error.under("scene"))?;
+        Ok((setup, scene))
     }
 
     pub fn next(&mut self) -> Result<Option<(String, Vec<u8>)>, Failure> {
@@ -46,6 +74,7 @@ impl Messages {
                         }
                         Record::Message { header, data } => {
                             if let Some(topic) = self.topics.get(&header.channel_id) {
+                                self.time = header.log_time as f64 / 1e9;
                                 return Ok(Some((topic.clone(), data.into_owned())));
                             }
                         }

@@ -69,7 +69,7 @@ impl Writer {
                 waiting = waiting.or_else(|| pictures.try_recv().ok());
                 if let Some((tick, jpeg)) = waiting.take_if(|(tick, _)| *tick <= writer.tick) {
                     let image = foxglove::image(&jpeg, writer.nanoseconds(tick));
-                    writer.write("/camera", "foxglove.CompressedImage", writer.tick, &image)?;
+                    writer.write(messages::CAMERA, "foxglove.CompressedImage", writer.tick, &image)?;
                 }
                 match entry {
                     Entry::Input(message) => writer.write(messages::INPUT, "handhold.Input", message.tick, &message)?,
@@ -154,6 +154,7 @@ impl Writer {
             "status": status.join(" "),
             "com": frame.com,
             "hands": { "left": frame.hands[0], "right": frame.hands[1] },
+            "feet": { "left": { "load": frame.feet[0] }, "right": { "load": frame.feet[1] } },
             "region": frame.region.iter().map(|[x, y]| json!({ "x": x, "y": y })).collect::<Vec<_>>(),
             "desired": named(&frame.desired),
         });

@@ -255,7 +255,7 @@ impl Operator {
             self.stop(stale(stream));
         }
         if self.age(JOY, now) > self.timeout {
-            self.sticks = Vec3::zeros();
+            (self.sticks, self.walk_stick) = (Vec3::zeros(), None);
         }
     }
 

@@ -78,6 +78,8 @@ pub struct CloudSource {
     /// The pose of the cloud's axes in the world.
     #[serde(default)]
     pub sensor: Pose,
+    /// Where in the world the cloud was seen from. By default, the file's own viewpoint or origin.
+    pub viewpoint: Option<[f64; 3]>,
     /// For a PNG in millimetres: `fx`, `fy`, `cx` and `cy`.
     pub intrinsics: Option<[f64; 4]>,
 }

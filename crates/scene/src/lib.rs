@@ -2,6 +2,7 @@
 //!
 //! This crate is internal to Handhold and its interface may change. Depend on `handhold`.
 
+mod cloud;
 pub mod file;
 mod flaws;
 mod mistaken;

@@ -31,14 +31,20 @@ pub(crate) fn fit(file: &mut SceneFile, from: &Robot, to: &Robot) -> Result<(), 
     let (reach, height) = (to.arm / from.arm, to.com.z / from.com.z);
     // The legs must allow the lean, whatever the arms could reach.
     let lean = reach.min(height);
-    let place = |point: &mut [f64; 3]| {
-        let side = usize::from(point[1] < 0.0);
+    let place_by = |side: usize, point: &mut [f64; 3]| {
         *point = (to.shoulders[side] + (Vec3::from(*point) - from.shoulders[side]) * reach).into();
     };
+    let place = |point: &mut [f64; 3]| place_by(usize::from(point[1] < 0.0), point);
     for panel in &mut file.surfaces {
         place(&mut panel.center);
         panel.size = panel.size.map(|length| length * reach);
     }
+    for polygon in &mut file.polygons {
+        // All its corners go by one shoulder, so that it stays flat.
+        let side = usize::from(polygon.corners.iter().map(|corner| corner[1]).sum::<f64>() < 0.0);
+        polygon.corners.iter_mut().for_each(|corner| place_by(side, corner));
+    }
+    file.camera.offset = file.camera.offset.map(|length| length * height);
     file.object.iter_mut().for_each(|object| place(&mut object.position));
     file.handles.iter_mut().for_each(|rail| place(&mut rail.position));
     for keyframe in &mut file.operator {

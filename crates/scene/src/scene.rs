@@ -1,10 +1,9 @@
 //! Scenes: a robot, its surroundings and a scripted operator.
 
-use crate::file::{self, CloudSource, Keyframe, LONGEST, Polygon, SceneFile};
+use crate::file::{self, Keyframe, LONGEST, SceneFile};
 use crate::scale;
 use crate::script::Script;
 use handhold::{Error, Handle, Robot, Settings, Setup, Surface, Teleop};
-use handhold_planes::{Cloud, Intrinsics};
 use handhold_robot::spatial::Vec3;
 use handhold_robot::{Kinematics, check, files};
 use std::path::{Path, PathBuf};
@@ -40,6 +39,8 @@ pub struct Scene {
     pub script: Script,
     /// What is suspect, but is used as given.
     pub warnings: Vec<String>,
+    /// Those about its cloud, which is read only once.
+    pub cloud_warnings: Vec<String>,
 }
 
 impl Scene {
@@ -61,11 +62,17 @@ impl Scene {
         let (name, folder) = (path.file_stem().unwrap_or_default().to_string_lossy(), files::folder_of(path));
         let robot = Robot::open_beside(&file.robot, folder).map_err(|error| error.under("robot").in_file(path))?;
         file.robot = robot_source(&file.robot, folder);
+        let mut cloud_warnings = Vec::new();
         if let Some(cloud) = file.cloud.take() {
-            let polygons = polygons_of(&cloud, folder, file.friction);
+            let polygons = crate::cloud::polygons(&cloud, folder, &file, &robot, &mut cloud_warnings);
             file.polygons.extend(polygons.map_err(|error| error.under("cloud").in_file(path))?);
         }
-        Self::new(&name, file, robot).map_err(|error| error.in_file(path))
+        Ok(Self::new(&name, file, robot).map_err(|error| error.in_file(path))?.warned(cloud_warnings))
+    }
+
+    fn warned(mut self, cloud_warnings: Vec<String>) -> Self {
+        self.warnings.extend(cloud_warnings.iter().cloned());
+        Self { cloud_warnings, ..self }
     }
 
     /// The same scene with another robot, built in or from a profile, and scaled to it.
@@ -73,7 +80,7 @@ impl Scene {
         let robot = Robot::open(name_or_path)?;
         scale::fit(&mut self.file, &self.robot, &robot)?;
         self.file.robot = robot_source(name_or_path, Path::new(""));
-        Self::new(&self.name, self.file, robot)
+        Ok(Self::new(&self.name, self.file, robot)?.warned(self.cloud_warnings))
     }
 
     /// A scene for a robot that is already open. The file's `robot` key is not looked at.
@@ -102,7 +109,7 @@ impl Scene {
         }
         check::finite("camera.offset", &file.camera.offset)
             .and(check::finite("camera.rpy_deg", &file.camera.rpy_deg))?;
-        let mut warnings = robot.warnings().to_vec();
+        let mut warnings = handhold_import::review(&robot);
         if let Some(start) = &file.start {
             let configuration = setup.start.insert(robot.standing());
             configuration.base = start.base.unwrap_or(configuration.base);
@@ -127,7 +134,7 @@ impl Scene {
             ));
         }
         let script = Script::new(&file, &teleop)?;
-        Ok(Self { name: name.to_owned(), file, robot, setup, script, warnings })
+        Ok(Self { name: name.to_owned(), file, robot, setup, script, warnings, cloud_warnings: Vec::new() })
     }
 
     /// The same scene with other settings.
@@ -163,13 +170,6 @@ fn facing_away(teleop: &Teleop) -> Result<Vec<usize>, Error> {
         .filter(|(_, surface)| faces_away(surface))
         .map(|(index, _)| index)
         .collect())
-}
-
-fn polygons_of(source: &CloudSource, folder: &Path, friction: f64) -> Result<Vec<Polygon>, Error> {
-    source.sensor.validate().map_err(|error| error.under("sensor"))?;
-    let intrinsics = source.intrinsics.map(|[fx, fy, cx, cy]| Intrinsics { fx, fy, cx, cy, depth_scale: 1e-3 });
-    let cloud = Cloud::read(files::beside(folder, &source.file), intrinsics.as_ref()).map_err(Error::new)?;
-    Ok(crate::surfaces::surfaces_of(&cloud, &source.sensor, friction).iter().map(Polygon::from).collect())
 }
 
 /// A robot's built-in name, or its profile's absolute path.

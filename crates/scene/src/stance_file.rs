@@ -1,6 +1,7 @@
 //! The stance file, which `docs/formats.md` describes.
 
 use handhold::{Configuration, Contact, Error, Load, Pose, Robot, Stance};
+use handhold_robot::files::Arguments;
 use handhold_robot::profile::first_version;
 use handhold_robot::spatial::Vec3;
 use handhold_robot::{Kinematics, check, files};
@@ -9,6 +10,8 @@ use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
 const VERSION: u32 = 1;
+/// A point further from its link than this many metres, and than any link is from its parent, draws a warning.
+const FURTHEST_POINT: f64 = 2.0;
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
@@ -41,6 +44,8 @@ pub struct StanceFile {
     version: u32,
     #[serde(skip_serializing_if = "Option::is_none")]
     urdf: Option<PathBuf>,
+    #[serde(skip_serializing_if = "Arguments::is_empty")]
+    xacro_arguments: Arguments,
     #[serde(skip_serializing_if = "Option::is_none")]
     robot: Option<PathBuf>,
     base: Pose,
@@ -64,6 +69,7 @@ impl Default for StanceFile {
         Self {
             version,
             urdf,
+            xacro_arguments: Arguments::default(),
             robot,
             base,
             joints,
@@ -122,7 +128,10 @@ impl StanceFile {
     pub fn resolve(&self, folder: &Path) -> Result<Opened, Error> {
         check::version(self.version, VERSION)?;
         let robot = match (&self.urdf, &self.robot) {
-            (Some(urdf), None) => Robot::from_urdf(files::beside(folder, urdf))?,
+            (Some(urdf), None) => Robot::from_file(&files::beside(folder, urdf), &self.xacro_arguments)?,
+            (None, Some(_)) if !self.xacro_arguments.is_empty() => {
+                return Err(Error::at("xacro_arguments", "go with `urdf`; a profile holds its own"));
+            }
             (None, Some(robot)) => Robot::open_beside(robot, folder).map_err(|error| error.under("robot"))?,
             _ => return Err(Error::new("a stance needs either `urdf` or `robot`, and not both")),
         };
@@ -154,14 +163,24 @@ impl StanceFile {
     }
 
     fn warnings(&self, robot: &Robot, stance: &Stance) -> Vec<String> {
-        let mut warnings = robot.warnings().to_vec();
+        let mut warnings = handhold_import::review(robot);
         let joints = robot.joints().iter().zip(&stance.configuration.joints);
         warnings.extend(joints.filter_map(|(joint, &position)| joint.complaint(position)));
         let unlimited = robot.joints().iter().filter(|joint| joint.torque_limit.is_infinite());
         let names: Vec<&str> = unlimited.map(|joint| joint.name.as_str()).collect();
         if self.actuation && !names.is_empty() {
-            warnings
-                .push(format!("no torque limit is given, so these joints count as unlimited: {}", names.join(", ")));
+            warnings.push(format!("in this stance, these joints count as unlimited: {}", names.join(", ")));
+        }
+        let contacts = stance.contacts.iter().enumerate().map(|(index, c)| ("contacts", index, c.link, c.point));
+        let loads = stance.loads.iter().enumerate().map(|(index, load)| ("loads", index, load.link, load.point));
+        let reach =
+            FURTHEST_POINT.max(robot.link_specs().iter().map(|link| Vec3::from(link.xyz).norm()).fold(0.0, f64::max));
+        for (list, index, link, point) in contacts.chain(loads).filter(|(.., point)| Vec3::from(*point).norm() > reach)
+        {
+            let (distance, link) = (Vec3::from(point).norm(), robot.link_name(link));
+            warnings.push(format!(
+                "{list}[{index}].point is {distance:.1} m from its link `{link}`; a point is in metres, in the link's frame"
+            ));
         }
         if stance.configuration.is_sound(robot.joints().len()) {
             let kinematics = Kinematics::new(robot.model(), &stance.configuration);

@@ -2,6 +2,7 @@
 
 mod bench;
 mod drive;
+mod export;
 mod generate;
 mod info;
 mod init;
@@ -32,6 +33,8 @@ pub enum Command {
     Teleop(teleop::Args),
     /// Play a recording again, with the same settings or others
     Replay(replay::Args),
+    /// Turn recordings into a data set for learning
+    Export(export::Args),
     /// Repeat the paper's experiments in MuJoCo, and write a report
     Study(study::Args),
     /// Draw random scenes from a seed, for your own trials
@@ -63,6 +66,7 @@ impl Command {
             #[cfg(feature = "console")]
             Self::Teleop(args) => teleop::run(args),
             Self::Replay(args) => replay::run(args),
+            Self::Export(args) => export::run(args),
             Self::Study(args) => study::run(args),
             Self::Generate(args) => generate::run(args),
             Self::Region(args) => region::run(args),

@@ -26,10 +26,14 @@ impl Script for Replay {
         if let Some(cause) = &self.cut_off {
             output::warn(&[format!("the recording is cut off or damaged, and was played up to {time:.3} s: {cause}")]);
         }
-        let facts = [("identical", self.first_difference.is_none()), ("cut_off", self.cut_off.is_some())];
-        let remark = self.first_difference.map_or("identical to the recording, bit for bit".into(), |tick| {
-            format!("differs from the recording by {:.2} s", tick as f64 * session.teleop().settings().period)
-        });
+        let facts = [("identical", self.is_identical(session.ticks)), ("cut_off", self.cut_off.is_some())];
+        let seconds = |tick: u64| tick as f64 * session.teleop().settings().period;
+        let remark = match (self.first_difference, self.compared) {
+            (Some(tick), _) => format!("differs from the recording by {:.2} s", seconds(tick)),
+            _ if self.is_identical(session.ticks) => "identical to the recording, bit for bit".into(),
+            (_, Some(tick)) => format!("not compared after {:.2} s: the recording holds no later state", seconds(tick)),
+            _ => "not compared: the recording holds no states".into(),
+        };
         (facts.into_iter().map(|(key, fact)| (key.into(), fact.into())).collect(), Some(format!("Replay   {remark}")))
     }
 }

@@ -83,6 +83,7 @@ impl Model {
             "scene": scene.name,
             "robot": robot.name(),
             "mass": robot.mass(),
+            "warnings": scene.warnings,
             "physics": options.link.kind.is_some(),
             "perceive": options.perceive,
             "video": options.video.as_ref().map(|_| if options.stereo { "stereo" } else { "mono" }),

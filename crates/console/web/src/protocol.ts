@@ -49,6 +49,8 @@ export interface Model {
   scene: string;
   robot: string;
   mass: number;
+  /** What is suspect in the robot or the scene. */
+  warnings: string[];
   physics: boolean;
   perceive: boolean;
   video: "mono" | "stereo" | null;

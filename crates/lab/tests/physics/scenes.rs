@@ -109,3 +109,21 @@ fn mujoco_weighs_a_payload_that_it_was_not_told_of() {
     assert!(by_arm > 0.3 && (by_arm - by_legs).abs() < 0.15, "{by_arm} {by_legs}");
     assert!(run.teleop().state().stance.loads.iter().any(|load| (load.force[2] + 9.81 * by_arm).abs() < 0.1));
 }
+
+#[test]
+#[ignore = "needs MuJoCo"]
+fn mujoco_simulates_a_robot_whose_hands_have_no_mass() {
+    let mut told = Scene::open("g1-wall").unwrap();
+    let mut profile = told.robot.to_profile().unwrap();
+    for link in profile.links.iter_mut().filter(|link| link.name.contains("wrist_yaw") || link.name.contains("hand")) {
+        (link.mass, link.inertia) = (0.0, [0.0; 6]);
+    }
+    told.file.duration = Some(2.0);
+    let scene = Scene::new("light", told.file, handhold::Robot::from_profile(profile, "".as_ref()).unwrap()).unwrap();
+    assert!(scene.warnings[0].contains("carry no mass"));
+    let mut run = simulate(&scene).unwrap();
+    let mut tally = Tally::new(&run, None, &[]).unwrap();
+    run.run(&mut Scripted::new(&scene, false).unwrap(), &mut Unpaced, &mut [&mut tally]).unwrap();
+    let summary = tally.finish(&run);
+    assert_eq!((summary.fell, summary.diverged), (Some(false), Some(false)));
+}

@@ -9,7 +9,9 @@ use std::sync::OnceLock;
 
 /// Names the library, or a folder that holds it. Nothing else is then tried.
 const VARIABLE: &str = "HANDHOLD_MUJOCO";
-const PYTHONS: [&str; 2] = ["python3", "python"];
+/// A system's own `python3` is often too old, or has no pip, while a newer one is installed beside it.
+const PYTHONS: [&str; 8] =
+    ["python3", "python", "py", "python3.14", "python3.13", "python3.12", "python3.11", "python3.10"];
 /// Prints the package's folder without importing it. The working folder is left out of the search.
 const FIND_PACKAGE: &str = "import sys; sys.path = [p for p in sys.path if p]; import importlib.util as u; \
     print(u.find_spec('mujoco').submodule_search_locations[0])";
@@ -19,8 +21,8 @@ pub(super) fn library() -> Result<&'static Library, Error> {
     static LIBRARY: OnceLock<Result<Library, String>> = OnceLock::new();
     LIBRARY.get_or_init(find).as_ref().map_err(|cause| {
         Error::new(format_args!(
-            "physics needs MuJoCo {VERSION}, but {cause}\nInstall it with `python3 -m pip install mujoco=={VERSION}`. \
-             Set {VARIABLE} only to name that version's {} or its folder.",
+            "physics needs MuJoCo {VERSION}, but {cause}\nInstall it with `python3 -m pip install mujoco=={VERSION}`, \
+             which needs Python 3.10 or newer. Set {VARIABLE} only to name that version's {} or its folder.",
             file_name()
         ))
     })
@@ -54,7 +56,7 @@ fn find() -> Result<Library, String> {
     }
     let folder = folder.ok_or("none is installed, and there is no home folder to fetch it into")?;
     let _ = writeln!(std::io::stderr(), "Fetching MuJoCo {VERSION} with pip into {}", folder.display());
-    fetch(&folder).map_err(|cause| format!("none is installed, and fetching it failed: {cause}"))?;
+    fetch(&folder, &PYTHONS).map_err(|cause| format!("none is installed, and fetching it failed: {cause}"))?;
     Library::open(&folder.join("mujoco").join(file_name()))
         .map_err(|cause| format!("the copy in {} does not load (delete it to fetch again): {cause}", folder.display()))
 }
@@ -65,24 +67,52 @@ fn package_of(python: &str) -> Option<PathBuf> {
 }
 
 /// Installs beside the folder and then renames, so that neither an interruption nor a second process leaves half.
-fn fetch(folder: &Path) -> Result<(), String> {
+fn fetch(folder: &Path, pythons: &[&str]) -> Result<(), String> {
     let partial = folder.with_file_name(format!("partial-{}", std::process::id()));
     let unwritable = |error| format!("cannot write {}: {error}", folder.display());
-    std::fs::create_dir_all(&partial).map_err(unwritable)?;
-    let pip = |python: &str| {
-        let mut command = Command::new(python);
-        command.args(["-m", "pip", "install", "--quiet", "--disable-pip-version-check", "--no-deps"]);
-        command.args(["--only-binary", ":all:", "--target"]).arg(&partial).arg(format!("mujoco=={VERSION}"));
-        command.current_dir(&partial).stdin(Stdio::null()).output().ok()
-    };
-    let outcome = match PYTHONS.into_iter().find_map(pip) {
-        None => Err("there is no `python3` to run pip with".into()),
-        Some(output) if !output.status.success() => {
-            Err(String::from_utf8_lossy(&output.stderr).lines().last().unwrap_or("pip gave no reason").to_owned())
+    let mut failures = Vec::new();
+    for python in pythons {
+        std::fs::create_dir_all(&partial).map_err(unwritable)?;
+        let mut pip = Command::new(python);
+        pip.args(["-m", "pip", "install", "--quiet", "--disable-pip-version-check", "--no-deps"]);
+        pip.args(["--only-binary", ":all:", "--target"]).arg(&partial).arg(format!("mujoco=={VERSION}"));
+        let output = pip.current_dir(&partial).stdin(Stdio::null()).output().ok();
+        let renamed =
+            output.as_ref().filter(|output| output.status.success()).map(|_| std::fs::rename(&partial, folder));
+        let _ = std::fs::remove_dir_all(&partial);
+        if let Some(renamed) = renamed {
+            return renamed.or_else(|error| if folder.is_dir() { Ok(()) } else { Err(unwritable(error)) });
         }
-        Some(_) => std::fs::rename(&partial, folder)
-            .or_else(|error| if folder.is_dir() { Ok(()) } else { Err(unwritable(error)) }),
-    };
-    let _ = std::fs::remove_dir_all(&partial);
-    outcome
+        failures.extend(output.map(|output| {
+            let errors = String::from_utf8_lossy(&output.stderr);
+            format!("\n  {python}: {}", errors.lines().last().unwrap_or("pip gave no reason"))
+        }));
+    }
+    Err(if failures.is_empty() { "there is no `python3` to run pip with".into() } else { failures.concat() })
+}
+
+#[cfg(all(test, unix))]
+mod tests {
+    use std::os::unix::fs::PermissionsExt;
+
+    #[test]
+    fn every_python_is_tried_and_each_failure_is_told() {
+        let home = tempfile::tempdir().unwrap();
+        let [old, bare, good] = [
+            ("old", "touch half; echo 'No matching distribution' >&2; exit 1"),
+            ("bare", "echo 'No module named pip' >&2; exit 1"),
+            ("good", "mkdir mujoco"),
+        ]
+        .map(|(name, script)| {
+            let path = home.path().join(name);
+            std::fs::write(&path, format!("#!/bin/sh\n{script}\n")).unwrap();
+            std::fs::set_permissions(&path, PermissionsExt::from_mode(0o755)).unwrap();
+            path.display().to_string()
+        });
+        let folder = home.path().join("cache/wheel");
+        let causes = super::fetch(&folder, &[&old, "no-such-python", &bare]).unwrap_err();
+        assert!(causes.contains("old: No matching") && causes.contains("bare: No module") && !folder.exists());
+        super::fetch(&folder, &[&old, &bare, &good]).unwrap();
+        assert!(folder.join("mujoco").is_dir() && !folder.join("half").exists());
+    }
 }

@@ -1,5 +1,6 @@
 //! Recordings: what goes in comes out, and what is damaged gives an error or plays up to the damage.
 
+mod export;
 mod fuzz;
 
 use handhold::{

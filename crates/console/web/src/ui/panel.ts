@@ -25,6 +25,8 @@ export class Panel {
     [this.map, this.plot] = [new RegionMap(driver), new MarginPlot(element("plot"), model)];
     document.title = `${model.scene} · Handhold`;
     setText("scene", [model.scene, `${model.mass.toFixed(0)} kg`, model.physics ? "physics" : "kinematic", ...(model.perceive ? ["depth camera"] : [])].join(" · "));
+    element("suspects").hidden = model.warnings.length === 0;
+    element("warnings").replaceChildren(...model.warnings.map((text) => Object.assign(document.createElement("p"), { textContent: capital(text) })));
     element("stages").replaceChildren(...this.stages);
     element("legend-desired").hidden = !model.physics;
     element("demo").hidden = model.demonstration_ticks === 0;
