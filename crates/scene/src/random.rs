@@ -16,6 +16,8 @@ const PERIOD: f64 = 0.01;
 /// The operator must get this near to the object, in metres. In a far scene, no brace must leave it the second way off.
 const REACHED: f64 = 0.005;
 const SHORT: f64 = 0.06;
+/// With no brace it is given this much longer, in seconds, since a robot at full stretch creeps on.
+const STRAINING: f64 = 8.0;
 /// When the reach begins, in seconds.
 const BRACED: f64 = 4.0;
 /// In lengths of the arm: a wall's side, and how far in front of the panel the hand comes first.
@@ -146,8 +148,9 @@ fn miss(scene: &Scene, distance: &Distance, braced: bool) -> Result<f64, Error> 
     (setup.settings.retarget, setup.settings.assist) =
         (Retarget::None, if braced { Assist::None } else { Assist::Com });
     let mut teleop = Teleop::new(&scene.robot, &setup)?;
-    for step in 0..(distance.closing / PERIOD).round() as u64 {
-        let mut input = scene.script.input((step as f64 * ticks_per_step).round() as u64);
+    for step in 0..((distance.closing + if braced { 0.0 } else { STRAINING }) / PERIOD).round() as u64 {
+        let step = (step as f64).min(distance.closing / PERIOD - 1.0);
+        let mut input = scene.script.input((step * ticks_per_step).round() as u64);
         if !braced {
             input.hands[1 - grasp] = Default::default();
         }

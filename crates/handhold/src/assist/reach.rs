@@ -51,5 +51,7 @@ pub(super) fn is_spare(inner: &Loop, input: &Input, side: Side) -> bool {
     let hand = &inner.hands[side as usize];
     let is_near_home =
         (hand.gate.goal.position - hand.gate.home.position).norm() < SPARE_WITHIN * inner.body.arm_length;
-    is_near_home && !hand.engaged && input.hands[side as usize].role != Role::Grasp && can_brace(inner, side)
+    // A home that happens to lie on a surface is not the operator's wish to brace there.
+    let is_aimed = hand.engaged && !hand.is_idle();
+    is_near_home && !is_aimed && input.hands[side as usize].role != Role::Grasp && can_brace(inner, side)
 }
