@@ -11,6 +11,7 @@ mod generated;
 mod gradients;
 mod reserves;
 mod scenes;
+mod steps;
 
 use handhold::{Input, Notice, State};
 use handhold_lab::audit::{Audit, Findings};

@@ -4,6 +4,7 @@
 mod flaws;
 mod model;
 mod scenes;
+mod steps;
 mod studies;
 
 use handhold::Retarget;
