@@ -1,7 +1,7 @@
 //! The topics that command the feet. Each message is one command, so they are reliable.
 
 use crate::dds::{Node, Qos, Reader};
-use crate::link::each;
+use crate::intake::each;
 use crate::messages::{Empty, PoseStamped};
 use crate::names::topic;
 use crate::operator::Operator;

@@ -10,6 +10,7 @@ mod dds;
 mod environment;
 mod feet;
 mod frames;
+mod intake;
 mod link;
 mod measured;
 mod messages;

@@ -1,11 +1,12 @@
 //! The loop: take what has arrived, tick, and publish.
 
 use crate::cloud::Sight;
-use crate::dds::{Node, Qos, Reader, Sender};
+use crate::dds::{Node, Qos, Reader};
 use crate::feet::Feet;
 use crate::frames::Frames;
+use crate::intake::each;
 use crate::measured::Measured;
-use crate::messages::{Header, JointState, Joy, Message, PointCloud2, PoseStamped, TFMessage, pose};
+use crate::messages::{Header, JointState, Joy, PointCloud2, PoseStamped, TFMessage, pose};
 use crate::names::topic;
 use crate::operator::{Arrival, Operator};
 use crate::outputs::{Outputs, facts};
@@ -93,19 +94,6 @@ pub struct Link {
     told: Option<Option<Reason>>,
     outputs: Outputs,
     node: Node,
-}
-
-/// Hands each new message to `take`, and notes those that are refused.
-pub(crate) fn each<M: Message>(
-    reader: &Reader<M>,
-    remarks: &mut Remarks,
-    mut take: impl FnMut(M, Sender) -> Result<(), Error>,
-) {
-    for message in reader.take() {
-        if let Err(cause) = message.and_then(|(message, sender)| take(message, sender)) {
-            remarks.ignored(&reader.name, cause, Instant::now());
-        }
-    }
 }
 
 impl Link {

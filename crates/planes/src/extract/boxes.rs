@@ -4,8 +4,9 @@ use std::ops::Range;
 
 use nalgebra::Vector3;
 
-use super::cells::{Cells, Sample, Sieve, bounds};
+use super::cells::{Cells, Sieve, bounds};
 use super::noise::{BLOCKS, Estimator};
+use super::sample::Sample;
 use super::{ExtractSettings, Noise};
 
 /// A box is not halved once its longest side is this many standard deviations, or it would split a surface in layers.

@@ -4,22 +4,10 @@ use std::ops::Range;
 
 use nalgebra::Vector3;
 
+use super::sample::Sample;
 use super::{Noise, robust};
 use crate::moments::{Fit, Moments};
 use crate::{Capsule, Cloud, MAX_RANGE};
-
-/// A usable point, and its place in the cloud.
-#[derive(Clone, Copy, Debug)]
-pub struct Sample {
-    pub point: Vector3<f32>,
-    pub index: u32,
-}
-
-impl Sample {
-    pub fn position(&self) -> Vector3<f64> {
-        Vector3::new(self.point.x.into(), self.point.y.into(), self.point.z.into())
-    }
-}
 
 /// The least and the greatest coordinates.
 pub fn bounds(samples: &[Sample]) -> [Vector3<f32>; 2] {

@@ -10,6 +10,7 @@ mod grow;
 mod noise;
 mod regress;
 mod robust;
+mod sample;
 mod tiles;
 
 use nalgebra::Vector3;

@@ -1,7 +1,7 @@
 //! How far points scatter about their surface, and how to tell that from a cloud.
 
-use super::cells::Sample;
 use super::robust;
+use super::sample::Sample;
 
 /// How many blocks of a cloud are looked at, and how many points of each.
 pub const BLOCKS: usize = 192;

@@ -2,7 +2,7 @@
 
 use nalgebra::Vector3;
 
-use super::cells::Sample;
+use super::sample::Sample;
 use crate::moments::{Fit, Moments};
 
 const TRIALS: usize = 12;

@@ -8,5 +8,5 @@ mod problem;
 mod solver;
 mod working_set;
 
-pub use problem::{Capacity, Limit, Problem};
-pub use solver::{Failure, Solver};
+pub use problem::{Capacity, Failure, Limit, Problem};
+pub use solver::Solver;

@@ -132,3 +132,14 @@ impl Problem {
         self.limit_rows.cleared(self.limits.len() - 1, self.capacity.unknowns)
     }
 }
+
+/// Why there is no solution.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Failure {
+    /// The hard constraints contradict each other.
+    Infeasible,
+    /// The cap on iterations was reached.
+    IterationLimit,
+    /// The cost is not strictly convex, a number is not finite, or rounding broke the solution.
+    Numerical,
+}

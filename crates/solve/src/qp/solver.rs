@@ -2,7 +2,7 @@
 
 use super::elimination::Elimination;
 use super::working_set::{Constraint, Member, WorkingSet};
-use super::{Capacity, Problem};
+use super::{Capacity, Failure, Problem};
 use crate::cholesky::Cholesky;
 use crate::dense::{Lines, Packed, add_combination, dot, gram, largest, scale};
 use crate::simd::{Simd, dispatch};
@@ -11,17 +11,6 @@ use crate::simd::{Simd, dispatch};
 const TOLERANCE: f64 = 1e-9;
 /// A solution that misses a hard constraint of its own working set by more than this is not returned.
 const ACCURACY: f64 = 1e-5;
-
-/// Why there is no solution.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Failure {
-    /// The hard constraints contradict each other.
-    Infeasible,
-    /// The cap on iterations was reached.
-    IterationLimit,
-    /// The cost is not strictly convex, a number is not finite, or rounding broke the solution.
-    Numerical,
-}
 
 /// The workspace for one [`Problem`]. It starts each solve from the constraints that were active in the last.
 #[derive(Debug)]
