@@ -17,6 +17,9 @@ const EARLY_TARE_TIME: f64 = 0.08;
 const DWELL: f64 = 0.02;
 const FOOT_DWELL: f64 = 0.05;
 const OPEN_TIME: f64 = 0.1;
+/// A limb that regains its contact is pressed on, and feels that force even in the air. So it must also stay within
+/// this many metres, for as long as a foot's touch takes.
+const STILL: f64 = 0.002;
 /// A bearing limb that moves this far into or out of its surface is no longer on it, in metres.
 const LOST_DEPTH: f64 = 0.02;
 /// Motion that is slower than this is creep, and no slip, in seconds.
@@ -74,11 +77,16 @@ impl Toucher {
         }
         let approaching = limb.phase == Phase::Approaching;
         let early = approaching && !limb.is_seeking();
-        let (threshold, dwell) =
-            (threshold * if early { EARLY_TOUCH } else { 1.0 }, if limb.patch.is_sole() { FOOT_DWELL } else { DWELL });
+        let (threshold, dwell) = (
+            threshold * if early { EARLY_TOUCH } else { 1.0 },
+            if limb.patch.is_sole() || limb.regaining { FOOT_DWELL } else { DWELL },
+        );
         let presses = sensed.switch.unwrap_or((sensed.force - self.tare).dot(&normal) > threshold);
-        self.touch = if lasts(approaching && presses, dwell) { Touch::Bearing } else { Touch::Clear };
-        self.settled = sensed.tip;
+        let stopped = !limb.regaining || (self.settled - sensed.tip).dot(&normal) < STILL;
+        self.touch = if lasts(approaching && presses && stopped, dwell) { Touch::Bearing } else { Touch::Clear };
+        if self.evidence == 0.0 || self.touch == Touch::Bearing {
+            self.settled = sensed.tip;
+        }
         if !closed && !limb.regaining {
             let time = if early {
                 EARLY_TARE_TIME
