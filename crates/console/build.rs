@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 use std::process::Command;
 use std::{env, fs, io};
 
-const BUNDLES: [&str; 3] = ["main.js", "worker.js", "main.css"];
+const BUNDLES: [&str; 4] = ["main.js", "worker.js", "decoder.js", "main.css"];
 
 fn main() -> io::Result<()> {
     let out = PathBuf::from(env::var_os("OUT_DIR").expect("cargo sets OUT_DIR"));

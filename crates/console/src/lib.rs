@@ -10,6 +10,8 @@
 //!
 //! This crate is internal to Handhold and its interface may change. Depend on `handhold`.
 
+#![recursion_limit = "256"]
+
 mod live;
 mod present;
 mod protocol;

@@ -1,6 +1,6 @@
 //! What a page sends: one JSON value in each text message. `web/src/protocol.ts` is the other side.
 
-use handhold::{Law, Request, Retarget, Side, Target};
+use handhold::{Assist, Law, Request, Retarget, Side, Target, Walk};
 use serde::{Deserialize, Serialize};
 
 /// The longest message, in bytes. A page's are under 600.
@@ -35,18 +35,32 @@ pub enum Command {
         /// The page cannot drive just now: it is hidden, or has lost tracking.
         hold: bool,
         targets: Targets,
+        /// A stick or a preview, which lasts until the next input.
+        #[serde(default)]
+        walk: Option<Walk>,
     },
     Hand(Side, Request),
     Retargeting(Retarget, Law),
+    /// A step, a goal, or the end of a walk.
+    Walk(Walk),
+    Assist(Assist),
+    /// Brace on the best spot that is suggested.
+    Accept,
+    /// Bring a real robot to its standing posture, and then have it balance.
+    Start,
+    Begin,
+    /// Let a real robot's motors only damp, for good. A viewer may give this too.
+    Damp,
     /// Take the driver's seat, if it is vacant.
     Drive,
     /// Leave it.
     Watch,
-    /// The only command that a viewer may give to the robot.
+    /// Hold still. A viewer may give this too.
     Stop,
     Resume,
     /// Bring the targets to where the robot is.
     Reanchor,
+    /// Start the scene anew. A real robot takes neither this nor a demonstration.
     Reset,
     /// Reset and play the scene's own operator, or take over from it.
     Demonstrate(bool),
@@ -66,6 +80,9 @@ impl Command {
         match command {
             Self::Input { targets, .. } if !(sound(&targets.com) && targets.hands.iter().all(usable)) => {
                 Err("a target has a huge number, or a direction or quaternion of length zero".into())
+            }
+            Self::Input { walk: Some(walk), .. } if !matches!(walk, Walk::Stick { .. } | Walk::Preview(_)) => {
+                Err("an input's walk is a stick or a preview, and any other is a command of its own".into())
             }
             _ => Ok(command),
         }

@@ -11,7 +11,7 @@ const layouts = Object.entries(registry("profilesList.json")).map(([id, { path }
 });
 
 await build({
-  entryPoints: ["src/main.ts", "src/worker.ts"],
+  entryPoints: ["src/main.ts", "src/worker.ts", "src/decoder.ts"],
   outdir: process.argv[2],
   bundle: true,
   minify: true,

@@ -12,4 +12,4 @@ mod tests;
 pub use crate::protocol::Client;
 pub use exchange::{Exchange, lock};
 pub use runs::run;
-pub use snapshot::{Recording, Snapshot};
+pub use snapshot::{Footing, Recording, Snapshot, is_refusal};

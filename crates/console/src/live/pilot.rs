@@ -4,7 +4,7 @@
 //! robot and re-anchors, and the pages take their targets from there.
 
 use crate::protocol::{Client, Command, Targets};
-use handhold::{Input, Order, Pose, Presence, Reason, Request, Target};
+use handhold::{Assist, Input, Order, Pose, Presence, Reason, Request, Target, Walk};
 use handhold_robot::spatial::Vec3;
 use handhold_runtime::{Intent, Session};
 use serde::Serialize;
@@ -45,6 +45,13 @@ pub struct Pilot {
     /// What waits for a tick, the next one first: orders, and by hand requests.
     orders: [Option<Order>; 4],
     requests: [[Option<Request>; 4]; 2],
+    accepts: bool,
+    walk: Option<Walk>,
+    /// The driver's stick or preview.
+    steering: Option<Walk>,
+    was_walking: bool,
+    /// The driver's choice, if it has made one.
+    assist: Option<Assist>,
 }
 
 /// Adds to a queue, unless it is full or holds the same already.
@@ -70,6 +77,7 @@ impl Pilot {
     /// Starts on a new session. The driver keeps its seat, and a stop stays in force.
     pub fn start(&mut self, session: &Session) {
         (self.requests, self.orders, self.first_epoch) = (Default::default(), Default::default(), self.status.epoch);
+        (self.accepts, self.walk, self.steering, self.was_walking) = Default::default();
         if self.status.hold == Some(Reason::Stopped) {
             self.order(Order::Stop(Reason::Stopped));
         }
@@ -78,10 +86,11 @@ impl Pilot {
         self.take_goals(session);
     }
 
-    /// A stop goes before all else that waits.
+    /// A stop cancels all else that waits. The targets are re-anchored after it in any case.
     fn order(&mut self, order: Order) {
         if matches!(order, Order::Stop(_) | Order::Damp(_)) {
-            self.orders = self.orders.map(|waiting| waiting.filter(|&waiting| waiting != Order::Resume));
+            let stays = |waiting: &Order| matches!(waiting, Order::Stop(_) | Order::Damp(_)) && *waiting != order;
+            self.orders = self.orders.map(|waiting| waiting.filter(stays));
             self.orders.sort_unstable_by_key(Option::is_none);
         }
         enqueue(&mut self.orders, order);
@@ -95,23 +104,31 @@ impl Pilot {
                 (status.demonstration, status.hold) = (None, Some(Reason::Stopped));
                 self.order(Order::Stop(Reason::Stopped));
             }
+            Command::Damp if session.link.is_some() => self.order(Order::Damp(Reason::Stopped)),
             Command::Drive if status.vacant || status.driver.is_none() => {
                 (status.driver, status.vacant) = (Some(client), false);
                 (self.heard, self.drove, self.paused) = (now, now, false);
                 self.order(Order::Reanchor);
             }
             _ if status.driver != Some(client) => {}
-            Command::Drive => {}
+            Command::Drive | Command::Damp => {}
+            // To open a real robot anew, its link would have to let go of it.
+            Command::Demonstrate(true) | Command::Reset if session.link.is_some() => {}
             Command::Watch => status.driver = None,
-            Command::Input { epoch, sequence, hold, targets } => {
+            Command::Input { epoch, sequence, hold, targets, walk } => {
                 (self.heard, self.paused, status.sequence) = (now, hold, sequence);
                 self.drove = if hold { self.drove } else { now };
                 if !hold && epoch == status.epoch && !session.cycle.anchoring().0 {
-                    (self.driver_epoch, status.targets) = (epoch, targets);
+                    (self.driver_epoch, status.targets, self.steering) = (epoch, targets, walk);
                 }
             }
             Command::Hand(side, request) => enqueue(&mut self.requests[side as usize], request),
             Command::Retargeting(retarget, law) => session.cycle.teleop_mut().set_retargeting(retarget, law),
+            Command::Assist(assist) => self.assist = Some(assist),
+            Command::Walk(walk) => self.walk = Some(walk),
+            Command::Accept => self.accepts = true,
+            Command::Start => self.order(Order::Start),
+            Command::Begin => self.order(Order::Begin),
             Command::Resume => self.order(Order::Resume),
             Command::Reanchor => self.order(Order::Reanchor),
             Command::Demonstrate(false) => {
@@ -140,11 +157,14 @@ impl Pilot {
         ];
         let hold = absences.into_iter().find_map(|(applies, reason)| applies.then_some(reason));
         let presence = Presence { hold, epoch: Some(self.driver_epoch.wrapping_sub(self.first_epoch)) };
-        Intent { input: self.input(session), presence, order: dequeue(&mut self.orders) }
+        let mut input = self.input(session);
+        input.assist = self.assist;
+        Intent { input, presence, order: dequeue(&mut self.orders) }
     }
 
     fn input(&mut self, session: &Session) -> Input {
         let requests = self.requests.each_mut().map(|queue| dequeue(queue));
+        let (accept, walk) = (std::mem::take(&mut self.accepts), self.walk.take().or(self.steering));
         if let Some(tick) = self.status.demonstration {
             return session.scene.script.input_for(tick, session.teleop());
         }
@@ -153,7 +173,8 @@ impl Pilot {
         for (side, hand) in input.hands.iter_mut().enumerate() {
             (hand.target, hand.request) = (leashed(self.status.targets.hands[side], session, side), requests[side]);
         }
-        input.com = self.status.targets.com;
+        (input.com, input.accept, input.walk) = (self.status.targets.com, accept, walk);
+        input.suggest = self.status.driver.is_some() && session.carrier.is_none();
         input
     }
 
@@ -166,7 +187,13 @@ impl Pilot {
             *tick += 1;
             status.targets = Targets { hands: input.hands.map(|hand| hand.target), com: input.com };
         }
+        // A walk takes the hands along, and leaves the targets behind.
+        let walking = session.teleop().is_walking();
+        if std::mem::replace(&mut self.was_walking, walking) && !walking && self.status.demonstration.is_none() {
+            self.order(Order::Reanchor);
+        }
         if session.cycle.anchoring().1 {
+            self.steering = None;
             self.take_goals(session);
         }
     }

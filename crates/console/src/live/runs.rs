@@ -53,7 +53,7 @@ pub fn run(
             None => {}
         }
         failures.extend(ran.err().map(|error| error.to_string()));
-        if !seat.is_reset() {
+        if !seat.is_reset() || runner.session.link.is_some() {
             break;
         }
         scene = scene.with_settings(|settings| *settings = *runner.teleop().settings());

@@ -2,8 +2,8 @@
 
 use super::exchange::Exchange;
 use super::pilot::Pilot;
-use super::snapshot::{Progress, Recording};
-use handhold::{Error, Notice};
+use super::snapshot::{Progress, Recording, is_refusal};
+use handhold::Error;
 use handhold_record::FailureFlag;
 use handhold_runtime::{Intent, Operator, Session};
 use std::thread::Thread;
@@ -74,7 +74,7 @@ impl Operator for Seat<'_> {
         self.pilot.show(session);
         let (now, status, progress) = (self.started.elapsed(), self.pilot.status(), &mut self.progress);
         let notices = &session.teleop().state().notices;
-        if let Some(&refusal) = notices.iter().find(|notice| matches!(notice, Notice::Refused(..))) {
+        if let Some(&refusal) = notices.iter().find(|notice| is_refusal(notice)) {
             progress.refusal = Some((progress.refusal.map_or(0, |(count, _)| count.wrapping_add(1)), refusal));
         }
         if self.recording_failed.as_ref().is_some_and(FailureFlag::is_set) {

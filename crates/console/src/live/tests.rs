@@ -61,7 +61,7 @@ impl Rig {
 }
 
 fn input(epoch: u32, hold: bool, targets: Targets) -> Command {
-    Command::Input { epoch, sequence: 0, hold, targets }
+    Command::Input { epoch, sequence: 0, hold, targets, walk: None }
 }
 
 /// The left hand's target is further from home than the loop's gate would admit in one step.
@@ -224,4 +224,21 @@ fn fuzzed_messages_are_refused_with_a_cause_or_leave_the_robot_safe() {
         }
     }
     assert!(counts[0] > 5000 && counts[1] > 5000 && counts[0] + counts[1] == 30_000, "{counts:?}");
+}
+
+#[test]
+fn a_real_robot_is_never_reset_and_no_crowd_of_orders_keeps_a_viewer_from_damping_it() {
+    let mut rig = Rig::seated();
+    rig.send(VIEWER, Command::Damp);
+    rig.drive(10, None);
+    assert_eq!(rig.pilot.status().hold, None, "a simulated robot takes no such order");
+
+    rig.session.session.link = Some(Default::default());
+    assert!(!rig.send(DRIVER, Command::Reset) && !rig.send(DRIVER, Command::Demonstrate(true)));
+    for command in [Command::Start, Command::Begin, Command::Resume, Command::Reanchor] {
+        rig.send(DRIVER, command);
+    }
+    rig.send(VIEWER, Command::Damp);
+    rig.wait(1);
+    assert_eq!(rig.session.cycle.status(), handhold::Status::Damping(Reason::Stopped));
 }

@@ -1,8 +1,8 @@
 //! One instant, as the page draws it.
 
-use super::words;
-use crate::live::Snapshot;
-use handhold::{Analyzer, Limiter, Notice, Pose, Robot, Surface};
+use super::{feet, words};
+use crate::live::{Snapshot, is_refusal};
+use handhold::{Analyzer, Limiter, Notice, Pose, Robot, Spot, Suggestions, Surface, Verdict};
 use handhold_robot::Kinematics;
 use serde_json::{Value, json};
 
@@ -21,9 +21,28 @@ pub fn surface(surface: &Surface) -> Value {
     json!({ "corners": surface.corners().map(short).collect::<Value>(), "normal": short(surface.normal()) })
 }
 
+fn suggestions(found: &Suggestions) -> Value {
+    let spot = |&Spot { surface, hand, position, reach, .. }: &Spot| {
+        let position = short(position);
+        json!({ "surface": surface, "hand": hand, "position": position, "reach": reach })
+    };
+    let (verdict, hindrance) = match found.verdict {
+        Verdict::OutOfReach(hindrance) => (json!("out_of_reach"), Some(hindrance.describe())),
+        verdict => (json!(verdict), None),
+    };
+    json!({
+        "version": found.version,
+        "unbraced": found.unbraced,
+        "spots": found.spots.iter().map(spot).collect::<Value>(),
+        "best": found.best,
+        "verdict": verdict,
+        "hindrance": hindrance,
+    })
+}
+
 /// The region, its margin and its limits are those of the actual stance, which with physics is the simulated one.
 pub fn describe(robot: &Robot, snapshot: &Snapshot, analyzer: &mut Analyzer) -> Value {
-    let Snapshot { actual, desired, progress, .. } = snapshot;
+    let Snapshot { actual, desired, progress, footing, .. } = snapshot;
     let (model, solved) = (robot.model(), analyzer.solve(actual).is_ok());
     let kinematics = Kinematics::new(model, &actual.configuration);
     let limiters = if solved { analyzer.limited_by() } else { Vec::new() };
@@ -36,10 +55,15 @@ pub fn describe(robot: &Robot, snapshot: &Snapshot, analyzer: &mut Analyzer) -> 
         json!({ "point": short(point.into()), "force": short(forces.get(index).copied().unwrap_or_default()) })
     });
     let saturated = |&body: &usize| limiters.contains(&Limiter::Torque(model.bodies[body].joint));
-    let lasting = snapshot.notices.iter().filter(|notice| !matches!(notice, Notice::Held | Notice::Refused(..)));
+    let lasting = snapshot.notices.iter().filter(|notice| **notice != Notice::Held && !is_refusal(notice));
     let notices = lasting.map(|notice| json!({ "code": notice.code(), "text": notice.describe(robot) }));
     let region = solved.then(|| analyzer.region());
     let tracked = desired.configuration != actual.configuration;
+    let link = snapshot.link.map(|link| {
+        let mut link = json!(link);
+        link["temperatures"] = json!(snapshot.temperatures);
+        link
+    });
     json!({
         "run": progress.run,
         "ticks": snapshot.ticks,
@@ -52,6 +76,10 @@ pub fn describe(robot: &Robot, snapshot: &Snapshot, analyzer: &mut Analyzer) -> 
         "status": { "code": snapshot.status.code(), "text": snapshot.status.to_string() },
         "planned_margin": snapshot.planned_margin,
         "measured_margin": snapshot.measured_margin,
+        "min_margin": snapshot.min_margin,
+        "link": link,
+        "assist": snapshot.assist,
+        "suggestions": suggestions(&snapshot.suggestions),
         "com": short(kinematics.com.into()),
         "margin": region.and_then(|region| region.margin()),
         "nearest": region.and_then(|region| region.nearest_point()).map(short),
@@ -59,6 +87,11 @@ pub fn describe(robot: &Robot, snapshot: &Snapshot, analyzer: &mut Analyzer) -> 
         "preview": snapshot.preview.iter().copied().map(short).collect::<Value>(),
         "contacts": contacts.collect::<Value>(),
         "hands": snapshot.hands,
+        "feet": feet::places(robot, footing),
+        "rest_com": footing.rest_com,
+        "homes": footing.homes,
+        "walking": footing.walking,
+        "footfall": footing.footfall.map(|footfall| feet::footfall(robot, footfall)),
         "nominal": snapshot.nominal,
         "retargeted": snapshot.retargeted,
         "mode": snapshot.mode,

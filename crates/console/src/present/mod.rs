@@ -1,5 +1,6 @@
 //! Turns the live loop's snapshots into what the pages are sent. `web/src/protocol.ts` gives the messages' types.
 
+mod feet;
 mod frame;
 mod model;
 mod words;

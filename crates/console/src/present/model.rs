@@ -1,6 +1,6 @@
 //! What stays the same while the console runs: the robot's looks and the scene.
 
-use super::frame;
+use super::{feet, frame};
 use crate::{Event, Options, Tell};
 use axum::body::Bytes;
 use handhold::{Error, LinkId, Pose, Side, Teleop};
@@ -59,9 +59,9 @@ impl Model {
         let capsules = humanoid.capsules.iter();
         let capsules =
             capsules.map(|one| json!({ "body": one.body, "ends": one.ends.map(list), "radius": one.radius }));
-        let feet = humanoid.feet.each_ref().map(|foot| {
+        let feet = humanoid.feet.iter().zip(feet::outlines(robot)).map(|(foot, outline)| {
             let sole: Vec<_> = foot.sole.iter().map(|corner| list(on(foot.link).placement.point(corner))).collect();
-            json!({ "body": on(foot.link).body, "sole": sole })
+            json!({ "body": on(foot.link).body, "sole": sole, "outline": outline })
         });
         let hands = Side::BOTH.map(|side| {
             let hand = &humanoid.hands[side as usize];
@@ -94,13 +94,15 @@ impl Model {
             "bracing_hand": keyframes.iter().find_map(|keyframe| keyframe.load),
             "grasping_hand": keyframes.iter().find_map(|keyframe| keyframe.close),
             "rest_com": teleop.rest_com(),
+            "joints": robot.joints().iter().map(|joint| joint.name.as_str()).collect::<Value>(),
             "bodies": bodies.collect::<Value>(),
             "visuals": visuals,
             "capsules": capsules.collect::<Value>(),
-            "feet": feet,
+            "feet": feet.collect::<Value>(),
             "hands": hands,
             "trunk": trunk,
             "surfaces": scene.setup.surfaces.iter().map(frame::surface).collect::<Value>(),
+            "handles": teleop.handles().iter().map(|handle| json!({ "position": handle.position })).collect::<Value>(),
             "object": scene.file.object,
         });
         Ok(Self { description, meshes })

@@ -47,6 +47,7 @@ pub fn router(site: Site, access: Access) -> Router {
         .route("/", get(Html(page)))
         .route("/main.js", bundled!("main.js", "text/javascript; charset=utf-8"))
         .route("/worker.js", bundled!("worker.js", "text/javascript; charset=utf-8"))
+        .route("/decoder.js", bundled!("decoder.js", "text/javascript; charset=utf-8"))
         .route("/main.css", bundled!("main.css", "text/css; charset=utf-8"))
         .route("/mesh/{index}", get(mesh))
         .route("/socket", get(connect))

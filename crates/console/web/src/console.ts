@@ -1,13 +1,16 @@
 // Ties the views and the controls to one robot, and draws.
 import type { Vector3 } from "three";
-import { nextStep, type Step } from "./advice.ts";
+import { nextStep, outlook, type Step } from "./advice.ts";
 import type { Driver } from "./driver.ts";
+import { pending, UP } from "./footing.ts";
+import { vector } from "./geometry.ts";
 import { listenAtDesk } from "./input/desk.ts";
 import { makeDraggable } from "./input/drag.ts";
 import { Headset } from "./input/headset.ts";
+import { Stride } from "./input/stride.ts";
 import { BOTH, type Frame, type Index, SIDES } from "./protocol.ts";
-import { obstacle } from "./status.ts";
-import { element, onClick } from "./ui/dom.ts";
+import { foothold, obstacle } from "./status.ts";
+import { element, onClick, setText } from "./ui/dom.ts";
 import { Latency } from "./ui/latency.ts";
 import { Monitor } from "./ui/monitor.ts";
 import { Panel } from "./ui/panel.ts";
@@ -15,6 +18,7 @@ import { Video } from "./video.ts";
 import { Overlay } from "./view/overlay.ts";
 import { PLAIN } from "./view/quality.ts";
 import { RobotView } from "./view/robot.ts";
+import { Shading } from "./view/shading.ts";
 import { Stage } from "./view/stage.ts";
 import { WorldView } from "./view/world.ts";
 
@@ -31,8 +35,11 @@ export class Console {
   private readonly robot: RobotView;
   private readonly world: WorldView;
   private readonly overlay = new Overlay();
+  private readonly shading = new Shading();
   private readonly panel: Panel;
   private readonly headset: Headset;
+  /** By the id of its handle. */
+  private readonly strides: Record<"foot-left" | "foot-right" | "goal", Stride>;
   private readonly latency = new Latency();
   private alert = { text: "", until: 0 };
   private drawn = { time: -Infinity, picture: "" };
@@ -45,12 +52,14 @@ export class Console {
     const video = driver.model.video && new Video(driver.model.video === "stereo", () => this.stage.presenting || monitor?.showPicture());
     const monitor: Monitor | null = video && new Monitor(driver, video);
     this.headset = new Headset(driver, this.stage, video, () => (arm.validity.valid ? arm.valueAsNumber : Number(arm.defaultValue)) / 100);
-    this.stage.scene.add(this.robot, this.world, this.overlay);
+    this.stage.scene.add(this.robot, this.world, this.shading, this.overlay);
     const complain = (error: unknown): void => this.tell(error instanceof Error ? error.message : String(error));
     this.robot.load().then(() => this.stage.spoil(), complain);
 
     listenAtDesk(driver);
     BOTH.forEach((hand) => makeDraggable(element(`handle-${SIDES[hand]}`), hand, driver, this.stage, () => this.pinHandle(hand)));
+    this.strides = { "foot-left": new Stride(driver, 0), "foot-right": new Stride(driver, 1), goal: new Stride(driver, null) };
+    for (const [id, stride] of Object.entries(this.strides)) stride.attach(element(id), this.stage);
     navigator.xr?.isSessionSupported("immersive-vr").then((supported) => (element("vr").hidden = element("headset").hidden = !supported), () => undefined);
     // A page may count as hidden while its headset is in use, so the session's own visibility rules then.
     const checkHidden = (): void => driver.pause(HIDDEN, document.hidden && !this.stage.presenting);
@@ -105,9 +114,10 @@ export class Console {
     this.latency.drawing();
     this.drawn.time = performance.now();
     this.panel.show(step, alert);
+    this.stage.follow(vector(frame.rest_com));
     this.stage.camera.updateMatrixWorld();
     this.pinHandles(step);
-    const picture = JSON.stringify([frame.bodies, frame.desired_bodies, frame.region, frame.preview, frame.carrier, frame.hands.map(({ closed }) => closed), targets]);
+    const picture = JSON.stringify([frame.bodies, frame.desired_bodies, frame.region, frame.preview, frame.suggestions.version, frame.footfall, this.strides.goal.place, frame.carrier, frame.hands.map(({ closed }) => closed), targets]);
     if (element("canvas").hidden || picture === this.drawn.picture) return;
     this.drawn.picture = picture;
     this.arrange();
@@ -117,33 +127,46 @@ export class Console {
   private drawInHeadset(time: number, xrFrame: XRFrame): void {
     const { driver, stage, headset } = this;
     const [{ step, alert }, trouble] = [this.advice(), obstacle(driver)];
-    headset.read(time, xrFrame, [{ label: "Stop", urgent: true, act: () => driver.send("stop") }, trouble?.action]);
+    const action = trouble ? trouble.action : driver.live ? step.action : undefined;
+    headset.read(time, xrFrame, action);
     this.latency.drawing();
     if (performance.now() > this.drawn.time + PANEL_GAP) {
       this.drawn.time = performance.now();
       this.panel.show(step, alert);
     }
-    const remedy = trouble && (trouble.action ? `${trouble.remedy} Touch ${trouble.action.label}, at your left.` : trouble.remedy);
-    headset.show([trouble?.text ?? alert ?? step.title, remedy ?? (driver.seated ? step.headset : "You are watching.")], Boolean(trouble ?? alert));
+    const way = trouble?.remedy ?? (driver.seated ? step.headset : "You are watching.");
+    const touch = action ? ` ${trouble ? "Touch" : "Or touch"} “${action.label}”, at your left.` : "";
+    const beyond = driver.frame.suggestions.verdict === "out_of_reach" ? outlook(driver.frame) : null;
+    headset.show([trouble?.text ?? alert ?? foothold(driver.frame) ?? beyond ?? step.title, way + touch], Boolean(trouble ?? alert ?? beyond));
     this.arrange();
     stage.renderer.render(stage.scene, headset.camera);
   }
 
   private advice(): { step: Step; alert: string | null } {
     const { driver } = this;
-    const step = nextStep(driver.model, driver.frame, BOTH.map((hand) => driver.handPosition(hand)));
+    const step = nextStep(driver);
     return { step, alert: performance.now() < this.alert.until ? this.alert.text : null };
   }
 
   private arrange(): void {
     this.robot.show(this.driver.frame);
     this.world.show(this.driver.frame);
-    this.overlay.show(this.driver);
+    this.shading.show(this.driver.frame);
+    this.overlay.show(this.driver, this.strides.goal.place);
   }
 
   /** The handles are elements over the canvas, so that they are sharp and easy to touch. */
   private pinHandles({ move }: Step): void {
+    const { frame, walks } = this.driver;
+    const footfall = pending(frame);
     this.pin("ring", move?.to);
+    this.pin("foothold", footfall ? vector(footfall.step.position) : undefined);
+    setText("foothold", foothold(frame) ?? "");
+    for (const [id, stride] of Object.entries(this.strides)) {
+      // The flag waits ahead of the feet, clear of their handles.
+      const ahead = stride.foot === null ? vector([0.45, 0, 0]).applyAxisAngle(UP, this.driver.heading) : vector([0, 0, 0]);
+      this.pin(id, walks ? (stride.place?.position ?? stride.origin.position.add(ahead)) : undefined);
+    }
     for (const hand of BOTH) {
       this.pinHandle(hand);
       element(`handle-${SIDES[hand]}`).classList.toggle("next", move?.hand === hand);

@@ -1,13 +1,16 @@
 // The operator's targets and seat. Mouse, keys, gamepad and headset all act through this.
 import { Vector3 } from "three";
+import { moved, UP } from "./footing.ts";
 import { pointingOf, positionOf, vector } from "./geometry.ts";
 import type { Link } from "./link.ts";
-import { type Command, type Frame, type Index, type Model, PASSING, type Point, SIDES, type Target, type Targets } from "./protocol.ts";
+import { BOTH, type Command, type Frame, type Index, type Model, PASSING, type Point, SIDES, type Steering, type Target, type Targets } from "./protocol.ts";
 
 /** In m/s, at a stick's full throw. */
 const COM_SPEED = 0.14;
 /** A stick leads the CoM by no more than this, in metres, so that it answers at once when it is reversed. */
 const COM_LEAD = 0.06;
+/** A hand rests within this distance of its home, in metres. */
+const RESTING = 0.1;
 const CLAIM_GAP = 250;
 
 /** Something that one press does, on the page or in the headset. */
@@ -16,6 +19,8 @@ export interface Action {
   act(): void;
   /** It must never be delayed. */
   urgent?: boolean;
+  /** It must never happen by accident. */
+  grave?: boolean;
 }
 
 export class Driver {
@@ -23,6 +28,14 @@ export class Driver {
   anchoring = 0;
   /** Why the page has asked the robot to hold. */
   readonly pauses = new Set<string>();
+  /** The model, with what follows the feet brought up to date. */
+  model: Model;
+  /** How far the robot has turned since the start, in radians. */
+  heading = 0;
+  /** Whether the sticks, and a headset's grips, move the feet. */
+  walks = false;
+  /** By what asks for it. */
+  private readonly steering = new Map<object, Steering>();
   private own: Targets;
   private client: number | null = null;
   private lastSeat: number | null = null;
@@ -33,11 +46,11 @@ export class Driver {
   private readonly given = new Map<number, number>();
 
   constructor(
-    readonly model: Model,
+    private readonly start: Model,
     public frame: Frame,
     private readonly link: Link,
   ) {
-    this.own = frame.pilot.targets;
+    [this.model, this.own] = [start, frame.pilot.targets];
   }
 
   get connected(): boolean {
@@ -73,6 +86,7 @@ export class Driver {
   /** Returns when each input was given that this frame is the first to show. */
   see(frame: Frame): number[] {
     this.frame = frame;
+    Object.assign(this, moved(this.start, frame));
     const { driver, vacant, epoch, sequence, targets } = frame.pilot;
     if (!this.seated) {
       if (this.epoch !== -1) this.link.repeat(null);
@@ -148,9 +162,33 @@ export class Driver {
     const { com, nominal, retargeted } = this.frame;
     const actual = vector(com).sub(vector(this.model.rest_com));
     actual.z -= retargeted.com[2] - nominal.com[2];
-    const lead = vector(this.own.com).addScaledVector(vector(rate), COM_SPEED * Math.min(seconds, 0.25)).sub(actual);
+    const lead = vector(this.own.com).addScaledVector(vector(rate).applyAxisAngle(UP, this.heading), COM_SPEED * Math.min(seconds, 0.25)).sub(actual);
     const level = new Vector3(lead.x, lead.y, 0).clampLength(0, COM_LEAD);
     this.setCom(actual.add(level.setZ(Math.max(-COM_LEAD, Math.min(COM_LEAD, lead.z)))).toArray(), given);
+  }
+
+  /** Asks for this until `asker` asks for something else, or for nothing. */
+  walk(asker: object, steering: Steering | null): void {
+    const wanted = this.live ? steering : null;
+    if (JSON.stringify(wanted) === JSON.stringify(this.steering.get(asker) ?? null)) return;
+    if (wanted) this.carryHands();
+    if (wanted) this.steering.set(asker, wanted);
+    else this.steering.delete(asker);
+    this.publish();
+  }
+
+  /** A hand that rests must go along with the body. One that stayed where it is would be in the hip's way. */
+  private carryHands(): void {
+    for (const hand of BOTH) {
+      const rests = this.handPosition(hand).distanceTo(vector(this.model.hands[hand].home.position)) < RESTING;
+      if (rests && this.frame.hands[hand].phase === "free") this.own.hands[hand] = "home";
+    }
+  }
+
+  /** Walks as a stick says: forward, to the left and turning left, each from -1 to 1. */
+  march(asker: object, rate: Point): void {
+    const [forward, left, turn] = rate.map((share) => Math.max(-1, Math.min(1, share))) as Point;
+    this.walk(asker, forward || left || turn ? { stick: { forward, left, turn } } : null);
   }
 
   toggleLoad(hand: Index): void {
@@ -166,6 +204,6 @@ export class Driver {
     if (!this.seated) return;
     this.sequence += 1;
     this.given.set(this.sequence, given);
-    this.link.repeat({ epoch: Math.max(this.epoch, 0), sequence: this.sequence, hold: this.pauses.size > 0, targets: this.own });
+    this.link.repeat({ epoch: Math.max(this.epoch, 0), sequence: this.sequence, hold: this.pauses.size > 0, targets: this.own, walk: [...this.steering.values()][0] });
   }
 }

@@ -20,18 +20,34 @@ export interface Targets {
   /** The offset from the CoM at rest. */
   com: Point;
 }
+/** Where the middle of a sole goes. */
+export interface Step {
+  foot: Side;
+  position: Point;
+  yaw_deg: number;
+}
+/** What lasts as long as each input repeats it. */
+export type Steering = { stick: { forward: number; left: number; turn: number } } | { preview: Step };
 export interface Input {
   epoch: number;
   sequence: number;
   hold: boolean;
   targets: Targets;
+  walk?: Steering;
 }
 export type Request = "load" | "unload" | "close" | "open";
+export type Assist = "none" | "com" | "full";
 export type Command =
   | { input: Input }
   | { hand: [Side, Request] }
   | { retargeting: [string, string] }
+  | { assist: Assist }
+  | { walk: { step: Step } | { to: { position: Flat; yaw_deg: number } } | "stop" }
   | { demonstrate: boolean }
+  | "accept"
+  | "start"
+  | "begin"
+  | "damp"
   | "drive"
   | "watch"
   | "stop"
@@ -56,6 +72,7 @@ export interface Model {
   video: "mono" | "stereo" | null;
   period: number;
   min_margin: number;
+  joints: string[];
   load_distance: number;
   demonstration_ticks: number;
   bracing_hand: Side | null;
@@ -66,12 +83,14 @@ export interface Model {
   /** The triangles of each are at `mesh/INDEX`. */
   visuals: { body: number; color: Point | null }[];
   capsules: { body: number; ends: Pair<Point>; radius: number }[];
-  feet: Pair<{ body: number; sole: Point[] }>;
+  /** `outline` is the sole from above, about its middle, with no yaw. */
+  feet: Pair<{ body: number; sole: Point[]; outline: Flat[] }>;
   /** `pointing` is in the body's frame and `axis` in the link's. `home` and `shoulder` are in the world. */
   hands: Pair<{ body: number; tip: Point; pointing: Point; axis: Point; home: Pose; shoulder: Point; reach: number }>;
   /** The chest and the pelvis. */
   trunk: Pair<{ body: number; start: Pose }>;
   surfaces: Surface[];
+  handles: { position: Point }[];
   object: { position: Point; approach: Point } | null;
 }
 
@@ -88,6 +107,8 @@ export interface Hand {
   load: number;
   closed: boolean;
   surface: number | null;
+  /** The one that it is closed on. */
+  handle?: number | null;
 }
 
 export interface Posture {
@@ -99,6 +120,55 @@ export interface Posture {
 /** The holds that end by themselves. Any other lasts until the driver resumes. */
 export const PASSING = ["no_driver", "paused", "silent", "anchoring"];
 export type BodyPose = [...Point, ...Turn];
+
+/** A place to brace, and the reach that it would give. */
+export interface Spot {
+  surface: number;
+  hand: Side;
+  position: Point;
+  reach: number;
+}
+
+export interface Suggestions {
+  /** Rises with each change to the rest. */
+  version: number;
+  /** The reach with no new brace. */
+  unbraced: number | null;
+  spots: Spot[];
+  best: number | null;
+  verdict: "unknown" | "in_reach" | "needs_brace" | "out_of_reach";
+  /** Why it is out of reach. */
+  hindrance: string | null;
+}
+
+/** The step that is being checked or taken, or was last. */
+export interface Footfall {
+  step: Step;
+  normal: Point;
+  /** The least during the step. */
+  margin: number | null;
+  stage: "checking" | "possible" | "refused" | "moving" | "landed";
+  /** Why it is refused. */
+  obstruction: string | null;
+  preview: boolean;
+}
+
+/** How the link to a real robot is doing. */
+export interface Link {
+  listening: boolean;
+  rate_hz: number;
+  jitter_ms: number;
+  longest_gap_ms: number;
+  states: number;
+  bad_states: number;
+  priority: boolean;
+  locked_memory: boolean;
+  hottest: { joint: number; winding: number; casing: number };
+  warm: boolean;
+  faulty_joint?: number;
+  /** By joint, in degrees Celsius. */
+  temperatures: number[];
+}
 
 /** One instant. */
 export interface Frame {
@@ -120,7 +190,12 @@ export interface Frame {
   /** Where they differ from `bodies`, as they do with physics. */
   desired_bodies: BodyPose[] | null;
   fell: boolean;
-  status: { code: "following" | "holding" | "damping"; text: string };
+  status: { code: "following" | "holding" | "damping" | "waiting" | "ramping" | "standing"; text: string };
+  link: Link | null;
+  assist: Assist;
+  suggestions: Suggestions;
+  /** The minimum that is in force. */
+  min_margin: number;
   planned_margin: number | null;
   /** With a robot, real or simulated. */
   measured_margin: number | null;
@@ -132,6 +207,12 @@ export interface Frame {
   preview: Flat[];
   contacts: { point: Point; force: Point }[];
   hands: Pair<Hand>;
+  feet: Pair<{ position: Point; yaw_deg: number }>;
+  /** These two move with the feet. */
+  rest_com: Point;
+  homes: Pair<Pose>;
+  walking: boolean;
+  footfall: Footfall | null;
   nominal: Posture;
   retargeted: Posture;
   mode: "nominal" | "retarget" | "freeze";

@@ -6,8 +6,8 @@ import { createInterface } from "node:readline";
 import { until } from "./harness.ts";
 
 /** Page code that gives the number of the picture that is shown. */
-export const NUMBER_SHOWN = `[0, 1, 2, 3, 4, 5].reduce((number, bar) =>
-  number | (document.getElementById("picture").getContext("2d").getImageData(64 * bar + 32, 32, 1, 1).data[1] > 128) << bar, 0)`;
+export const NUMBER_SHOWN = `(({ data }) => [0, 1, 2, 3, 4, 5].reduce((number, bar) => number | (data[256 * bar + 1] > 128) << bar, 0))(
+  document.getElementById("picture").getContext("2d").getImageData(32, 32, 321, 1))`;
 
 export class Camera {
   address = "";

@@ -1,4 +1,4 @@
-// Dragging the hands. A handle moves across the view, and snaps onto the object or a surface that is under the pointer.
+// Dragging the hands. A handle moves across the view, and snaps onto a rail, the object or a surface that is under the pointer.
 import { Plane, type Ray, Vector3 } from "three";
 import type { Driver } from "../driver.ts";
 import { centre, covers, pointingOf, vector } from "../geometry.ts";
@@ -16,6 +16,8 @@ type Aim = [position: Vector3, direction: Vector3];
 
 function snapped({ model, frame }: Driver, hand: Index, ray: Ray): Aim | null {
   if (frame.hands[hand].closed) return null;
+  const rail = model.handles.map(({ position }) => vector(position)).find((position) => ray.distanceToPoint(position) < CATCH);
+  if (rail) return [rail, rail.clone().sub(vector(model.hands[hand].shoulder))];
   if (model.object && frame.object && !frame.carrier && ray.distanceToPoint(vector(frame.object)) < CATCH) {
     return [vector(frame.object), vector(model.object.approach)];
   }

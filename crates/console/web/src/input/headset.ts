@@ -1,6 +1,8 @@
 // WebXR. The operator stands behind the robot, facing the way that it faces.
 import * as THREE from "three";
 import type { Action, Driver } from "../driver.ts";
+import { UP } from "../footing.ts";
+import { vector } from "../geometry.ts";
 import { PALETTE } from "../palette.ts";
 import { BOTH, type Index, SIDES } from "../protocol.ts";
 import { urgency } from "../status.ts";
@@ -12,10 +14,13 @@ import type { Stage } from "../view/stage.ts";
 import { Visor } from "../view/visor.ts";
 import { Clutch, type Grip } from "./clutch.ts";
 import { type Controls, isUsable, read } from "./source.ts";
+import { Stride } from "./stride.ts";
 
 /** From WebXR's axes (x right, y up, z back) to the robot's (x ahead, y left, z up). */
 const TO_WORLD = new THREE.Quaternion(0.5, -0.5, -0.5, 0.5);
 const [LOST, AWAY] = ["Tracking is lost", "The headset is showing something else"];
+/** Each kind of assistance, with its name and the one that a touch changes it to. */
+const ASSISTS = { none: ["off", "full"], full: ["full", "com"], com: ["balance", "none"] } as const;
 /** In milliseconds. */
 const PULSE = { length: 50, gap: 400 };
 
@@ -23,6 +28,7 @@ const PULSE = { length: 50, gap: 400 };
 interface Arm {
   hand: Index;
   clutch: Clutch;
+  stride: Stride;
   source?: XRInputSource;
   controls: Controls | null;
 }
@@ -34,7 +40,7 @@ export class Headset {
   private readonly screen: Screen | null;
   private readonly rig = new THREE.Group();
   private readonly pen = new Pen(false);
-  private readonly arms = BOTH.map((hand): Arm => ({ hand, clutch: new Clutch(hand), controls: null }));
+  private readonly arms: Arm[];
   /** The spaces that have had a true position. One that never has, as in an emulator, has none to lose. */
   private readonly tracked = new Set<string>();
   private placed = false;
@@ -48,10 +54,7 @@ export class Headset {
     /** From the operator's shoulder to the controller, in metres. */
     private readonly arm: () => number,
   ) {
-    const scale = driver.model.rest_com[2];
-    this.rig.quaternion.copy(TO_WORLD);
-    // Behind a tall robot, the operator is raised to see over its shoulders.
-    this.rig.position.set(-1.1 * scale, 0, Math.max(0, 1.8 * (scale - 0.7)));
+    this.arms = BOTH.map((hand) => ({ hand, clutch: new Clutch(hand), stride: new Stride(driver, hand), controls: null }));
     stage.scene.add(this.rig.add(this.camera.add(this.visor), this.board), this.pen);
     this.screen = video && new Screen(video);
     if (this.screen) this.rig.add(this.screen);
@@ -86,10 +89,11 @@ export class Headset {
     if (!driver.seated) driver.claim();
   }
 
-  /** Reads one frame's poses and buttons. `actions` are those on the board. */
-  read(time: number, frame: XRFrame, actions: (Action | undefined)[]): void {
+  /** Reads one frame's poses and buttons. `next` is offered on the board. */
+  read(time: number, frame: XRFrame, next: Action | undefined): void {
     const [{ driver, arms }, space] = [this, this.stage.renderer.xr.getReferenceSpace()];
     if (!space) return;
+    if (!driver.frame.walking) this.standBehind();
     const viewer = frame.getViewerPose(space);
     if (viewer && !this.placed) this.board.standBy(viewer.transform.position);
     this.placed ||= Boolean(viewer);
@@ -100,14 +104,18 @@ export class Headset {
 
     this.pen.wipe();
     for (const { arm, grip, tip, before } of seen) {
-      if (grip && arm.controls?.grip) arm.clutch.follow(driver, grip, driver.model.hands[arm.hand].reach / this.arm());
+      const [holds, steps] = [arm.controls?.grip, driver.walks && driver.live];
+      if (grip && holds && steps) arm.stride.follow(grip);
+      else arm.stride.end(steps && grip !== null);
+      if (grip && holds && !steps) arm.clutch.follow(driver, grip, driver.model.hands[arm.hand].reach / this.arm());
       else arm.clutch.release();
       if (tip) this.pen.dot(tip, 0.014, arm.controls?.grip ? PALETTE.region : PALETTE.nominal);
       if (arm.controls && before) this.press(arm, arm.controls, before);
     }
-    this.board.work(time, actions, seen.map(({ arm, tip }) => ({ tip, busy: arm.controls?.grip ?? false })));
-    const [[rightward, back] = [0, 0], [, down] = [0, 0]] = seen.map(({ arm, present }) => (present ? arm.controls?.stick : undefined));
-    driver.steerCom([-back, -rightward, -down], (time - this.lastTime) / 1000);
+    this.board.work(time, this.buttons(next), seen.map(({ arm, tip }) => ({ tip, busy: arm.controls?.grip ?? false })));
+    const [[rightward, back] = [0, 0], [turning, down] = [0, 0]] = seen.map(({ arm, present }) => (present ? arm.controls?.stick : undefined));
+    driver.march(this, driver.walks ? [-back, -rightward, -turning] : [0, 0, 0]);
+    if (!driver.walks) driver.steerCom([-back, -rightward, -down], (time - this.lastTime) / 1000);
     this.lastTime = time;
     this.warn(time, arms.map(({ source }) => source?.gamepad));
   }
@@ -117,12 +125,35 @@ export class Headset {
     this.screen?.show(this.driver);
   }
 
+  /** The operator is moved in one jump after a walk, since a view that glides makes people sick. */
+  private standBehind(): void {
+    const { model, heading, frame } = this.driver;
+    const floor = Math.min(...frame.feet.map(({ position }) => position[2]));
+    const scale = model.rest_com[2] - floor;
+    this.rig.quaternion.setFromAxisAngle(UP, heading).multiply(TO_WORLD);
+    // Behind a tall robot, the operator is raised to see over its shoulders.
+    this.rig.position.set(-1.1 * scale, 0, Math.max(0, 1.8 * (scale - 0.7))).applyAxisAngle(UP, heading).add(vector(model.rest_com).setZ(floor));
+    this.rig.updateMatrixWorld();
+  }
+
+  /** From the top of the board down. */
+  private buttons(next: Action | undefined): (Action | undefined)[] {
+    const { driver } = this;
+    const [label, assist] = ASSISTS[driver.frame.assist];
+    const stop = { label: "Stop", urgent: true, act: () => driver.send("stop") };
+    const assistance = { label: `Assistance: ${label}`, act: () => driver.send({ assist }) };
+    const damp = { label: "Damp, for good", grave: true, act: () => driver.send("damp") };
+    const walking = { label: `Controls move: ${driver.walks ? "feet" : "hands"}`, act: () => (driver.walks = !driver.walks) };
+    return [stop, next, ...[assistance, walking].map((action) => (driver.seated ? action : undefined)), driver.frame.link?.listening === false ? damp : undefined];
+  }
+
   /** Brings an arm up to date. What a source is doing when it is first seen has no `before`, so it is no press. */
   private sense(arm: Arm, frame: XRFrame, space: XRReferenceSpace): { arm: Arm; present: boolean; grip: Grip | null; tip?: THREE.Vector3; before: Controls | null } {
     const source = Array.from(frame.session.inputSources).find((each) => each.handedness === SIDES[arm.hand] && isUsable(each));
     if (!source) return { arm, present: false, grip: null, before: null };
     if (source !== arm.source) {
       arm.clutch.release();
+      arm.stride.end(false);
       [arm.source, arm.controls] = [source, null];
     }
     const [before, name] = [arm.controls, `${source.hand ? "hand" : "controller"} ${arm.hand}`];
@@ -149,8 +180,10 @@ export class Headset {
     this.placed = false;
     for (const arm of this.arms) {
       arm.clutch.release();
+      arm.stride.end(false);
       arm.controls = null;
     }
+    this.driver.walk(this, null);
   }
 
   /** A pose in the world. A tracker that has lost sight gives no pose, or one whose position it only guesses. */
@@ -160,7 +193,7 @@ export class Headset {
     const { position, orientation } = pose.transform;
     const turn = new THREE.Quaternion(orientation.x, orientation.y, orientation.z, orientation.w);
     if (!(turn.length() > 0.5) || !Number.isFinite(position.x + position.y + position.z)) return null;
-    return { position: new THREE.Vector3().copy(position).applyQuaternion(TO_WORLD).add(this.rig.position), orientation: turn.normalize().premultiply(TO_WORLD) };
+    return { position: new THREE.Vector3().copy(position).applyQuaternion(this.rig.quaternion).add(this.rig.position), orientation: turn.normalize().premultiply(this.rig.quaternion) };
   }
 
   /** Pulses harder as the margin runs low. Browsers offer one of two interfaces, or neither. */

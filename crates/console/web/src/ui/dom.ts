@@ -30,3 +30,5 @@ export function onPointerMove(target: Element, action: (event: PointerEvent) => 
 }
 
 export const capital = (word: string): string => word.charAt(0).toUpperCase() + word.slice(1);
+/** For text with the names of links or joints in it. */
+export const readable = (text: string): string => capital(text.replace(/_(link|joint)\b/g, "").replaceAll("_", " "));

@@ -1,5 +1,7 @@
 // The map of the regions. Dragging on it moves the CoM.
+import { Vector3 } from "three";
 import type { Driver } from "../driver.ts";
+import { UP } from "../footing.ts";
 import { LAYERS, planBox, planPaths } from "../view/plan.ts";
 import { element, onPointerMove, setAttribute } from "./dom.ts";
 
@@ -15,10 +17,9 @@ export class RegionMap {
     const { svg } = this;
     const steer = (event: PointerEvent): void => {
       if (!svg.hasPointerCapture(event.pointerId)) return;
-      const rest = driver.model.rest_com;
       const { x, y } = new DOMPoint(event.clientX, event.clientY).matrixTransform(svg.getScreenCTM()?.inverse());
-      const near = (offset: number): number => Math.max(-rest[2], Math.min(rest[2], offset));
-      driver.setCom([near(-y - rest[0]), near(-x - rest[1]), driver.targets.com[2]], event.timeStamp);
+      const offset = new Vector3(-y, -x, 0).clampLength(0, driver.model.rest_com[2]).applyAxisAngle(UP, driver.heading);
+      driver.setCom(offset.setZ(driver.targets.com[2]).toArray(), event.timeStamp);
     };
     svg.addEventListener("pointerdown", (event) => {
       svg.setPointerCapture(event.pointerId);

@@ -39,13 +39,13 @@ export class MarginPlot {
     new ResizeObserver(() => this.chart.setSize(size())).observe(holder);
   }
 
-  add({ run, ticks, planned_margin, measured_margin }: Frame): void {
+  add({ run, ticks, planned_margin, measured_margin, min_margin }: Frame): void {
     const now = ticks * this.model.period;
     if (run !== this.run) [this.run, this.samples] = [run, []];
     if (Math.abs(now - (this.samples.at(-1)?.[0] ?? Infinity)) < STEP) return;
     this.samples = [...this.samples.filter(([time]) => time > now - SPAN && time < now), [now, planned_margin && 100 * planned_margin, measured_margin && 100 * measured_margin]];
     const times = [-SPAN - 1, ...this.samples.map(([time]) => time - now)];
     const line = (column: 1 | 2): (number | null)[] => [null, ...this.samples.map((sample) => sample[column])];
-    this.chart.setData([times, line(1), line(2), times.map(() => 100 * this.model.min_margin)]);
+    this.chart.setData([times, line(1), line(2), times.map(() => 100 * min_margin)]);
   }
 }

@@ -4,14 +4,14 @@ import type { Action } from "../driver.ts";
 import { PALETTE } from "../palette.ts";
 import { box, Sign, write } from "./sign.ts";
 
-const ROWS = 4;
+const ROWS = 5;
 /** A button's width and height, and how near to it a touch must be, in metres. */
 const [WIDTH, HEIGHT, DEPTH] = [0.2, 0.08, 0.04];
 const PIXELS = 1600;
 /** From the eyes, in WebXR's axes. It is high and to the side, where no resting hand lies. */
-const PLACE = new Vector3(-0.36, -0.08, -0.42);
-/** A touch must last this long, in milliseconds, except on a button that is urgent. */
-const DWELL = 400;
+const PLACE = new Vector3(-0.36, -0.12, -0.42);
+/** A touch must last this long, in milliseconds. */
+const dwell = (action: Action | undefined): number => (action?.urgent ? 0 : action?.grave ? 1500 : 400);
 
 export class Board extends Sign {
   private painted = "";
@@ -33,7 +33,7 @@ export class Board extends Sign {
       const { tip, busy } = hands[index] ?? {};
       const at = tip && this.worldToLocal(tip.clone());
       const row = at && Math.abs(at.x) < WIDTH / 2 && Math.abs(at.z) < DEPTH ? Math.floor(ROWS / 2 - at.y / HEIGHT) : -1;
-      if (row !== touch.row) [touch.row, touch.due] = [row, time + (actions[row]?.urgent ? 0 : DWELL)];
+      if (row !== touch.row) [touch.row, touch.due] = [row, time + dwell(actions[row])];
       if (busy || !actions[row]) touch.due = Infinity;
       if (time < touch.due) return;
       touch.due = Infinity;
@@ -46,7 +46,7 @@ export class Board extends Sign {
     this.paint((brush) => {
       for (const [row, look] of looks.entries()) {
         if (!look) continue;
-        box(brush, look.touched ? "#1f8f70" : look.urgent ? "#d5332d" : "#222c3df0", 0, row * height + 6, width, height - 12);
+        box(brush, look.touched ? "#1f8f70" : look.urgent ? "#d5332d" : look.grave ? "#5a1f22f0" : "#222c3df0", 0, row * height + 6, width, height - 12);
         write(brush, PALETTE.target, 36, look.label, [20, row * height + 56, width - 40], 2);
       }
     });

@@ -39,7 +39,8 @@ export class Floor extends THREE.Group {
   }
 
   /** Makes the floor a raster's backdrop. `toPixels` takes a point to its pixel's x and y, times its depth. */
-  paint({ backdrop, width, height }: Raster, { elements: e }: THREE.Matrix4): void {
+  paint({ backdrop, width, height }: Raster, toPixels: THREE.Matrix4): void {
+    const { elements: e } = new THREE.Matrix4().makeTranslation(this.position).premultiply(toPixels);
     const texels = (this.texels ??= new Int32Array(this.brush?.getImageData(0, 0, SIZE, SIZE).data.buffer ?? new ArrayBuffer()));
     const toTexels = new THREE.Matrix3(SIZE / this.side, 0, SIZE / 2 - 0.5, 0, SIZE / this.side, SIZE / 2 - 0.5, 0, 0, 1);
     const fromFloor = new THREE.Matrix3(e[0], e[4], e[12], e[1], e[5], e[13], e[3], e[7], e[15]);

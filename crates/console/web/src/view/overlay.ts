@@ -1,6 +1,7 @@
 // What the loop is thinking: the regions, the CoM, the forces, and the setpoints before and after retargeting.
 import { Group, Vector3 } from "three";
 import type { Driver } from "../driver.ts";
+import { footprint, UP } from "../footing.ts";
 import { canGrasp, quaternion, vector } from "../geometry.ts";
 import { PALETTE } from "../palette.ts";
 import { BOTH, type Flat, type Frame, type Model } from "../protocol.ts";
@@ -23,7 +24,8 @@ export class Overlay extends Group {
     this.add(this.pen, this.xray, this.region, this.preview);
   }
 
-  show(driver: Driver): void {
+  /** `goal` is where the robot would walk to. */
+  show(driver: Driver, goal: { position: Vector3; yaw_deg: number } | null): void {
     const [{ model, frame }, { pen, xray }] = [driver, this];
     pen.wipe();
     xray.wipe();
@@ -31,6 +33,9 @@ export class Overlay extends Group {
     this.preview.show([frame.preview.map(onFloor)]);
     pen.loop(frame.region.map(onFloor), 0.003, PALETTE.region);
     pen.loop(frame.preview.map(onFloor), 0.002, PALETTE.preview, "dashes");
+    const colors = { checking: PALETTE.muted, refused: PALETTE.danger, possible: PALETTE.region, moving: PALETTE.target, landed: PALETTE.target };
+    xray.loop(footprint(model, frame), 0.004, colors[frame.footfall?.stage ?? "landed"]);
+    if (goal) xray.arrow(goal.position, new Vector3(0.3, 0, 0).applyAxisAngle(UP, (goal.yaw_deg * Math.PI) / 180), 0.008, PALETTE.target);
 
     const [com, desired] = [vector(frame.com), vector(frame.retargeted.com)];
     const foot = com.clone().setZ(0.002);

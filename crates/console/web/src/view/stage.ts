@@ -9,12 +9,20 @@ import { Floor } from "./floor.ts";
 import { Painter } from "./painter.ts";
 import { PLAIN } from "./quality.ts";
 
+/** The view follows a walk by this much in each picture, in metres. */
+const GLIDE = 0.02;
+
 /** Sends "change" when the picture is out of date for a reason other than a new state. */
 export class Stage extends THREE.EventDispatcher<{ change: object }> {
   readonly scene = new THREE.Scene();
   readonly camera = new THREE.PerspectiveCamera(30, 1, 0.3, 30);
   private readonly screen: Painter | THREE.WebGLRenderer;
   private webgl: THREE.WebGLRenderer | undefined;
+  private readonly floor: Floor;
+  private readonly controls: OrbitControls;
+  private readonly lamps = new THREE.Group();
+  /** Where the robot stood at the start. */
+  private readonly start: THREE.Vector3;
   private size = new THREE.Vector2(1, 1);
 
   constructor(
@@ -23,12 +31,13 @@ export class Stage extends THREE.EventDispatcher<{ change: object }> {
   ) {
     super();
     const scale = model.rest_com[2] / 0.7;
-    const floor = new Floor(scale);
+    const floor = (this.floor = new Floor(scale));
+    this.start = vector(model.rest_com);
     this.screen = PLAIN ? new Painter(canvas, floor) : this.renderer;
     this.scene.background = new THREE.Color(PALETTE.backdrop);
-    this.scene.add(floor);
+    this.scene.add(floor, this.lamps);
     this.light(scale);
-    this.aim(model, scale);
+    this.controls = this.aim(model, scale);
     new ResizeObserver(() => this.fit(canvas)).observe(canvas);
     for (const event of ["webglcontextrestored", "contextrestored"]) canvas.addEventListener(event, () => this.fit(canvas));
   }
@@ -49,6 +58,16 @@ export class Stage extends THREE.EventDispatcher<{ change: object }> {
 
   spoil(): void {
     this.dispatchEvent({ type: "change" });
+  }
+
+  /** Moves the view, the lamp and the pool of light along with a robot that walks. */
+  follow(rest: THREE.Vector3): void {
+    const shift = rest.clone().sub(this.start).setZ(0).sub(this.lamps.position).clampLength(0, GLIDE);
+    if (shift.length() < 1e-3) return;
+    for (const point of [this.lamps.position, this.camera.position, this.controls.target]) point.add(shift);
+    // By whole squares, so that the grid stays where it is.
+    this.floor.position.copy(this.lamps.position).multiplyScalar(4).round().divideScalar(4);
+    this.spoil();
   }
 
   /** Draws on the page. */
@@ -77,11 +96,12 @@ export class Stage extends THREE.EventDispatcher<{ change: object }> {
     key.castShadow = true;
     Object.assign(key.shadow.camera, { left: -1.3 * scale, right: 1.3 * scale, top: 1.3 * scale, bottom: -1.3 * scale, far: 8 * scale });
     Object.assign(key.shadow, { radius: 5, normalBias: 0.01 });
-    this.scene.add(sky, key, rim);
+    this.scene.add(sky, rim);
+    this.lamps.add(key, key.target);
   }
 
   /** Looks from the bracing hand's side, and a little from the front of the first surface. */
-  private aim(model: Model, scale: number): void {
+  private aim(model: Model, scale: number): OrbitControls {
     const [surface] = model.surfaces;
     const away = new THREE.Vector3(1.15 * (surface?.normal[0] ?? 1), bracingHand(model) === 0 ? 1 : -1, 0).normalize();
     const controls = new OrbitControls(Object.assign(this.camera, { up: new THREE.Vector3(0, 0, 1) }), this.canvas);
@@ -90,6 +110,7 @@ export class Stage extends THREE.EventDispatcher<{ change: object }> {
     Object.assign(controls, { minDistance: 0.5, maxDistance: 12, maxPolarAngle: Math.PI / 2 + 0.1 });
     controls.addEventListener("change", () => this.spoil());
     controls.update();
+    return controls;
   }
 
   private fit({ clientWidth, clientHeight }: HTMLCanvasElement): void {

@@ -36,7 +36,7 @@ export class Visor extends Sign {
       write(brush, color, 50, margins, [LEFT, 62, SPAN]);
       box(brush, PALETTE.line, LEFT, 82, SPAN, 16);
       box(brush, color, LEFT, 82, share(leastMargin(model, frame)), 16);
-      box(brush, PALETTE.target, LEFT - 2 + share(model.min_margin), 74, 4, 32);
+      box(brush, PALETTE.target, LEFT - 2 + share(frame.min_margin), 74, 4, 32);
       const next = write(brush, alarm ? PALETTE.force : PALETTE.target, 40, title, [LEFT, 152, SPAN], 2);
       write(brush, "#b4bfd0", 34, detail, [LEFT, next, SPAN], 2);
     });

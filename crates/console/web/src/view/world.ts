@@ -1,4 +1,4 @@
-// What is around the robot: the surfaces, the steps under its feet, the object, and what its camera sees.
+// What is around the robot: the surfaces, the steps under its feet, the rails, the object, and what its camera sees.
 import * as THREE from "three";
 import { ConvexGeometry } from "three/addons/geometries/ConvexGeometry.js";
 import { centre, quaternion, vector } from "../geometry.ts";
@@ -52,6 +52,13 @@ export class WorldView extends THREE.Group {
       const lowest = corners(surface).sort((a, b) => a.z - b.z).slice(0, 2);
       lowest.forEach((corner) => pen.rod(corner, corner.clone().setZ(0), 0.0012, "#44526b"));
     }
+    model.handles.forEach(({ position }, index) => {
+      const [at, held] = [vector(position), frame.hands.some(({ handle }) => handle === index)];
+      // A handle is only a point, so it is drawn as a short bar on a post.
+      const [below, above] = [-0.08, 0.08].map((rise) => at.clone().setZ(at.z + rise)) as [THREE.Vector3, THREE.Vector3];
+      pen.rod(below, above, 0.012, held ? PALETTE.region : PALETTE.force);
+      pen.rod(below, at.clone().setZ(0), 0.003, "#44526b");
+    });
     this.canister.visible = frame.object !== null;
     if (!frame.object) return;
     const place = this.canister.position.fromArray(frame.object);
