@@ -64,10 +64,11 @@ def draw(path: str, rows: list[tuple[str, Json, Json, Json]]) -> None:
         size = runs[0]["snapshots"][0]["stance"]["base"]["position"][2]
         for index, run in enumerate(runs):
             view, offset = VIEW.T / size, np.array([index * SPACING, 0, 0])
-            parts = [(ends @ view + offset, *rest) for ends, *rest in capsules(profile, run["at_grasp"]["stance"])]
+            body = capsules(profile, run["at_grasp"]["stance"])
+            parts = [(ends @ view + offset, radius, link) for ends, radius, link in body]
             for ends, radius, link in sorted(parts, key=lambda part: part[0][:, 2].sum()):
-                color = "tab:blue" if "left" in str(link) else "tab:red" if "right" in str(link) else "gray"
-                axes.plot(*ends.T[:2], linewidth=2 * POINTS * float(radius) / size, color=color, solid_capstyle="round")
+                color = "tab:blue" if "left" in link else "tab:red" if "right" in link else "gray"
+                axes.plot(*ends.T[:2], linewidth=2 * POINTS * radius / size, color=color, solid_capstyle="round")
             for panel in scene["surfaces"]:
                 axes.fill(*(corners(panel) @ view + offset).T[:2], color="green", alpha=0.2)
             axes.plot(*(scene["object"]["position"] @ view + offset)[:2], "k*")

@@ -9,6 +9,9 @@ use handhold_robot::spatial::Vec3;
 /// A step sideways or backward is at most this share of one forward.
 const SIDEWAYS: f64 = 0.55;
 const BACKWARD: f64 = 0.6;
+/// A foot walks no further from the middle than this share of the CoM's height. From a wider stance, the ankles cannot
+/// roll far enough to put the CoM over one foot.
+const WIDEST: f64 = 0.13;
 /// A foot this near to where it would go stays, in metres and radians.
 const THERE: f64 = 0.01;
 const ALIGNED: f64 = 0.03;
@@ -27,11 +30,16 @@ fn longest(inner: &Loop) -> f64 {
     inner.body.settings.step_length * inner.stride.soles.com.z
 }
 
-/// The frame in which a foot stands as it would at rest.
+/// From a frame to a foot's usual place in it.
+fn spread(inner: &Loop, side: Side) -> Vec3 {
+    inner.stride.soles.spread[side as usize].cap_magnitude(WIDEST * inner.stride.soles.com.z)
+}
+
+/// The frame in which a foot stands in its usual place.
 pub(super) fn frame_of(inner: &Loop, side: Side) -> Frame {
     let (soles, anchor) = (&inner.stride.soles, &inner.body.limbs[side as usize].anchor);
     let yaw = soles.yaw(side, anchor);
-    Frame { point: anchor.point - about_z(yaw) * soles.spread[side as usize], yaw }
+    Frame { point: anchor.point - about_z(yaw) * spread(inner, side), yaw }
 }
 
 /// Where a stick, with its shares forward, left and turning, takes a frame.
@@ -70,6 +78,6 @@ pub(super) fn toward(inner: &Loop, side: Side, wanted: impl Fn(Frame) -> Frame, 
     if (point - now.point).xy().norm() < THERE && wrapped(yaw - now.yaw).abs() < ALIGNED {
         return None;
     }
-    let place = point + about_z(yaw) * inner.stride.soles.spread[side as usize];
+    let place = point + about_z(yaw) * spread(inner, side);
     Some(Step::new(side, ground_near(inner, place).unwrap_or(place).into(), wrapped(yaw).to_degrees()))
 }

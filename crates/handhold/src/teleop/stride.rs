@@ -26,7 +26,7 @@ const AMPLE: f64 = 0.06;
 const CENTRING: f64 = 0.1;
 /// On a robot it stops short of that, toward the other foot, by this share of half the sole's width. A robot that tips that way
 /// lands on its foot, and one that tips the other way falls.
-const INWARD: f64 = 0.25;
+const INWARD: f64 = 0.2;
 /// On a robot its goal closes on the aim at this rate, per second, so that it does not swing past.
 const SHIFT_GAIN: f64 = 2.5;
 /// Its aim moves at this rate, per second, by this many edges, and no faster than this, in m/s.
@@ -39,6 +39,8 @@ const SLOW: f64 = 0.015;
 /// A CoM that has been that slow for this long will get no nearer, and no shift takes longer than this, in seconds.
 const STALL_TIME: f64 = 0.5;
 const LONGEST_SHIFT: f64 = 8.0;
+/// Such a CoM may be this far short of the minimum margin, in metres.
+const STALLED_SHORTFALL: f64 = 0.003;
 /// A swinging foot this far from its path has failed, in metres.
 const ASTRAY: f64 = 0.015;
 
@@ -203,7 +205,8 @@ impl Stride {
         let side = self.placement.side as usize;
         let margin = regions.solve_remaining(body, |limb| !limb.leaving);
         self.move_aim(body, &regions.remaining);
-        let holds = margin >= Some(body.min_margin() - MARGIN_TOLERANCE);
+        let holds = margin
+            >= Some(body.min_margin() - if self.still > STALL_TIME { STALLED_SHORTFALL } else { MARGIN_TOLERANCE });
         if there && holds && body.limbs.iter().all(|limb| matches!(limb.phase, Phase::Free | Phase::Loaded)) {
             body.limbs[side].phase = Phase::Unloading;
             self.enter(Beat::Lifting);
