@@ -25,6 +25,9 @@ const TORQUE_PRICE: f64 = 3e-3;
 /// The price of a force along the normal, and across it.
 const NORMAL_PRICE: f64 = 3e-4;
 const TANGENT_PRICE: f64 = 1.5e-3;
+/// A foot that is about to step pays this many times as much, and keeps no reserve. Whatever it bears pushes the robot
+/// toward the outer edge of the other sole.
+const LEAVING_PRICE: f64 = 10.0;
 /// Past this share of its limit, a torque pays the higher price.
 const EASY_TORQUE: f64 = 0.7;
 const HARD_TORQUE_PRICE: f64 = 0.3;
@@ -146,6 +149,9 @@ impl Sharer {
             if !bears(limb) {
                 continue;
             }
+            if limb.leaving {
+                own.clone().step_by(3).for_each(|index| self.problem.prefer(index, 0.0, LEAVING_PRICE * NORMAL_PRICE));
+            }
             let (axes, pose) = (cone_axes(limb.anchor.normal.into(), None), kinematics.link_pose(model, limb.link));
             let cap =
                 limb.force_cap(GRAVITY).filter(|_| !limb.regaining).unwrap_or(f64::INFINITY) / corners.len() as f64;
@@ -173,6 +179,7 @@ impl Sharer {
         // With any friction the pyramid already forbids pulling, and a second bound would be degenerate.
         self.problem.bound(first, if friction > 1e-3 { f64::NEG_INFINITY } else { 0.0 }, cap.max(1e-4));
         let reserve = (GRAVITY * if limb.patch.is_sole() { CORNER_RESERVE } else { TIP_RESERVE }).min(0.5 * cap);
+        let reserve = if limb.leaving { 0.0 } else { reserve };
         for (share, reserve, weight) in [(MOST_FRICTION, 0.0, FIRM), (EASY_FRICTION, reserve, FRICTION_PRICE)] {
             for [along, across] in FACES {
                 let row = self.problem.limit(Limit { key, bound: -share * friction * reserve, weight });
