@@ -17,17 +17,21 @@ pub(super) struct Rehearsal {
     ahead: Loop,
     input: Input,
     least_margin: f64,
+    /// Whether the step is so long that what the legs then run into is not its cause.
+    far: bool,
 }
 
-handhold_solve::copy_in_place!(pub Rehearsal { plain: input, least_margin; deep: ahead; });
+handhold_solve::copy_in_place!(pub Rehearsal { plain: input, least_margin, far; deep: ahead; });
 
 impl Rehearsal {
     pub fn new(robot: &Robot, setup: &Setup) -> Result<Self, Error> {
-        Ok(Self { ahead: Loop::new(robot, setup)?, input: Input::default(), least_margin: 0.0 })
+        Ok(Self { ahead: Loop::new(robot, setup)?, input: Input::default(), least_margin: 0.0, far: false })
     }
 
     /// `input` is the operator's, as it is now.
     pub fn start(&mut self, inner: &Loop, input: &Input, placement: Placement) {
+        self.far = (placement.anchor.point - inner.body.limbs[1 - placement.side as usize].tip).norm()
+            > inner.stride.soles.com.z;
         let Self { ahead, .. } = self;
         ahead.copy_from(inner);
         (ahead.body.feels, ahead.body.settings.period) = (false, PERIOD);
@@ -57,6 +61,9 @@ impl Rehearsal {
         {
             return Some(Err(Obstruction::Reach));
         }
-        stride.failure.map(Err).or((stride.beat == Beat::Settling).then_some(Ok(self.least_margin)))
+        stride
+            .failure
+            .map(|why| Err(if self.far && why == Obstruction::Collision { Obstruction::Reach } else { why }))
+            .or((stride.beat == Beat::Settling).then_some(Ok(self.least_margin)))
     }
 }

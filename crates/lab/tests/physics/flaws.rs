@@ -112,11 +112,11 @@ impl RobotLink for Heated {
 #[ignore = "needs MuJoCo"]
 fn mujoco_shifts_load_off_a_warm_motor() {
     let scene = Scene::open("g1-wall").unwrap().with_settings(|settings| settings.retarget = handhold::Retarget::None);
-    let elbow = scene.robot.joint("right_elbow_joint").unwrap();
+    let wrist = scene.robot.joint("right_wrist_yaw_joint").unwrap();
     let [cool, warm] = [60.0, 118.0].map(|degrees| {
-        let mut run = Runner::new(&scene, Heated(Sim::new(&scene, 0.002).unwrap(), elbow, degrees)).unwrap();
+        let mut run = Runner::new(&scene, Heated(Sim::new(&scene, 0.002).unwrap(), wrist, degrees)).unwrap();
         (0..7900).for_each(|tick| _ = run.step(scene.script.input(tick)));
-        (run.teleop().region().area(), run.cycle.command().torques[elbow].abs(), run.cycle.status())
+        (run.teleop().region().area(), run.cycle.command().torques[wrist].abs(), run.cycle.status())
     });
     assert!(warm.0 < cool.0 && warm.1 < 0.9 * cool.1 && warm.2 == Status::Following, "{cool:?} {warm:?}");
 }

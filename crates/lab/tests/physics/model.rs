@@ -1,6 +1,6 @@
 //! The generated model, and the library's dynamics against MuJoCo's.
 
-use crate::{at, miss, scene};
+use crate::{at, scene};
 use handhold::{ControlStatus, Controller, JointCommand, Robot, Teleop};
 use handhold_link::Sim;
 use handhold_robot::spatial::Vec3;
@@ -68,8 +68,12 @@ fn mujoco_gives_no_help_beyond_friction() {
         let slope = "{ rpy_deg = [0, 15, 0] }";
         let scene =
             scene(&format!("robot = 'g1'\nfriction = {friction}\nfootholds = {{ left = {slope}, right = {slope} }}"));
-        let moved = miss(&at(&scene, 1.5)).norm();
-        assert!(if holds { moved < 0.01 } else { moved > 0.1 }, "friction {friction}: {moved}");
+        let (model, foot) = (scene.robot.model(), scene.robot.humanoid().unwrap().feet[0].link);
+        let [before, after] = [0.0, 1.5]
+            .map(|time| Kinematics::new(model, at(&scene, time).link.motion().0).link_pose(model, foot).origin);
+        // A foot that slides is stopped by the floor, 8 mm down the slope.
+        let moved = (after - before).norm();
+        assert!(if holds { moved < 0.003 } else { moved > 0.007 }, "friction {friction}: {moved}");
     }
 }
 

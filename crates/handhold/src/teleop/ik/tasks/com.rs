@@ -14,6 +14,8 @@ const LEVEL_WEIGHT: f64 = 2e4;
 /// In a step, no hand may drag the CoM from over the foot that stands.
 const STEPPING_WEIGHT: f64 = 2e5;
 const HEIGHT_WEIGHT: f64 = 100.0;
+/// The CoM must sink as it leaves a foot. That leg would otherwise straighten, and push the robot over like a strut.
+const STEPPING_HEIGHT_WEIGHT: f64 = 3e3;
 
 #[derive(Debug)]
 pub(super) struct ComTask;
@@ -38,6 +40,7 @@ impl Task for ComTask {
         let (offset, most) = (&retargeter.paper.offsets.height, body.settings.height_speed);
         let below = com.reference.position.z - body.kinematics.com.z + offset.value.z;
         let climb = com.reference.velocity.z + offset.rate.z + (below * POSTURE_GAIN).min(most).max(-most);
-        out.rows.move_com(&Vec3::new(com.admitted.x, com.admitted.y, climb), [weight, weight, HEIGHT_WEIGHT]);
+        let height = if view.stride.carries { STEPPING_HEIGHT_WEIGHT } else { HEIGHT_WEIGHT };
+        out.rows.move_com(&Vec3::new(com.admitted.x, com.admitted.y, climb), [weight, weight, height]);
     }
 }
