@@ -69,8 +69,10 @@ impl Impedance {
                 command.positions[index] = position.max(joint.lower).min(joint.upper);
                 command.torques[index] = torque.max(-available(index)).min(available(index));
             }
+            let firmness = yielding.firmness[index];
             command.rates[index] = plan.state.velocity[BASE + index];
-            (command.stiffness[index], command.damping[index]) = (motor.stiffness, motor.damping);
+            (command.stiffness[index], command.damping[index]) =
+                (motor.stiffness * firmness, motor.damping * firmness.sqrt());
         }
     }
 

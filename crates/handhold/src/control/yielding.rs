@@ -20,6 +20,8 @@ const SOFTENING_TIME: f64 = 0.1;
 const STIFFENING_TIME: f64 = 0.3;
 /// A limb that is all but straight stays stiff along its length.
 const SOFTENING: f64 = 3e-3;
+/// The drives of a leg that is about to step keep this share of their stiffness, so that it cannot push like a strut.
+const LEAVING_STIFFNESS: f64 = 0.3;
 /// A robot that starts away from the desired posture is drawn to it over this time, in seconds.
 const START_TIME: f64 = 1.0;
 
@@ -27,6 +29,8 @@ const START_TIME: f64 = 1.0;
 pub(super) struct Yielding {
     /// By joint: what is added to the desired position.
     pub offsets: Vec<f64>,
+    /// By joint: the share of its stiffness that its drive is given.
+    pub firmness: Vec<f64>,
     /// By joint: the measured position less the desired one, low-passed; and that at the start.
     errors: Vec<f64>,
     first_errors: Vec<f64>,
@@ -36,13 +40,14 @@ pub(super) struct Yielding {
     chains: [Chain; 4],
 }
 
-handhold_solve::copy_in_place!(pub Yielding { plain: offsets, errors, first_errors, shares, time; scratch: chains; });
+handhold_solve::copy_in_place!(pub Yielding { plain: offsets, firmness, errors, first_errors, shares, time; scratch: chains; });
 
 impl Yielding {
     pub fn new(plan: &Body) -> Self {
         let [offsets, errors, first_errors] = [(); 3].map(|()| vec![0.0; plan.positions().len()]);
         let chains = plan.limbs.each_ref().map(|limb| Chain::new(plan.model(), limb, plan.rest.trunk[0].body));
         Self {
+            firmness: vec![1.0; offsets.len()],
             offsets,
             errors,
             first_errors,
@@ -71,6 +76,10 @@ impl Yielding {
         for ((limb, chain), share) in plan.limbs.iter().zip(&self.chains).zip(&mut self.shares) {
             let time = if bears(limb) { SOFTENING_TIME } else { STIFFENING_TIME };
             *share = toward(*share, f64::from(bears(limb)), period / time);
+            let firmness = if limb.leaving && limb.phase.touches() { LEAVING_STIFFNESS } else { 1.0 };
+            for (joint, _) in chain.screws(model, kinematics, limb).filter(|_| limb.patch.is_sole()) {
+                self.firmness[joint] = toward(self.firmness[joint], firmness, period / STIFFENING_TIME);
+            }
             if *share == 0.0 {
                 continue;
             }

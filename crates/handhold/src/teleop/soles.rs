@@ -12,6 +12,9 @@ const GAIN: f64 = 5.0;
 const TOP_SPEED: f64 = 0.25;
 const TOP_SPIN: f64 = 0.5;
 
+/// The hips move this many times as far from a foot as the CoM does, since the legs stay behind.
+const HIP_TRAVEL: f64 = 1.5;
+
 /// An angle, brought to within half a turn.
 pub(crate) fn wrapped(angle: f64) -> f64 {
     (angle + PI).rem_euclid(TAU) - PI
@@ -89,7 +92,8 @@ impl Soles {
     pub fn carry_rest(&mut self, body: &mut Body, over: Vec3, anchors: &[Anchor; 2]) -> bool {
         let (heading, period) = (self.between(anchors).1, body.settings.period);
         let height = |foot: usize| {
-            let aside = (anchors[foot].point - over - about_z(heading) * (self.spread[foot] - self.com)).xy().norm();
+            let aside = (anchors[foot].point - over - about_z(heading) * (self.spread[foot] - self.com)).xy().norm()
+                * HIP_TRAVEL;
             anchors[foot].point.z + (self.com.z.powi(2) - aside * aside).max(0.25 * self.com.z.powi(2)).sqrt()
         };
         let (way, turn) =
