@@ -3,6 +3,7 @@
 mod access;
 mod pictures;
 mod routes;
+mod site;
 mod socket;
 mod tls;
 
@@ -70,7 +71,7 @@ impl Server {
 
     /// Serves until a signal comes, or another thread ends.
     pub fn run(self, model: Model, exchange: Arc<Exchange>, feeds: Arc<Feeds>) {
-        let router = routes::router(routes::Site { model, exchange: exchange.clone(), feeds }, self.access);
+        let router = routes::router(site::Site { model, exchange: exchange.clone(), feeds }, self.access);
         let ended = async {
             while exchange.is_running() {
                 sleep(Duration::from_millis(50)).await;

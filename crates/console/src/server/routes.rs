@@ -1,9 +1,8 @@
 //! All that is served: the page, the robot's triangles and the sockets. No request names a file.
 
 use super::access::Access;
+use super::site::Site;
 use super::{pictures, socket};
-use crate::live::Exchange;
-use crate::present::{Feeds, Model};
 use crate::protocol;
 use axum::Router;
 use axum::extract::ws::WebSocket;
@@ -24,12 +23,6 @@ macro_rules! bundled {
     ($name:literal, $kind:literal) => {
         get(async || ([(header::CONTENT_TYPE, $kind)], include_str!(concat!(env!("OUT_DIR"), "/", $name))))
     };
-}
-
-pub struct Site {
-    pub model: Model,
-    pub exchange: Arc<Exchange>,
-    pub feeds: Arc<Feeds>,
 }
 
 pub fn router(site: Site, access: Access) -> Router {

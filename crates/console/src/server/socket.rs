@@ -1,6 +1,6 @@
 //! One page's socket. Its two directions run apart, so that frames that are slow to leave never delay a stop.
 
-use super::routes::Site;
+use super::site::Site;
 use crate::live::{Client, lock};
 use crate::protocol::Command;
 use axum::extract::ws::{CloseFrame, Message, WebSocket, close_code};
