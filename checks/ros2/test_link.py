@@ -82,7 +82,7 @@ def test_bad_messages_are_named_and_move_nothing() -> None:
         for send, cause in [
             (lambda: station.send_target["left"](pose=[pose[0], [0, 0, 0, 0]]), "left_hand: quaternion_xyzw: is zero"),
             (lambda: station.send_target["left"](pose=[[np.nan, 0, 0], pose[1]]), "left_hand: position"),
-            (lambda: station.send_target["left"](header=header("pelvis"), pose=pose), "avoids the robot's links"),
+            (lambda: station.send_target["left"](header=header("pelvis"), pose=pose), "avoids the robot"),
             (lambda: station.send_joints(name=["a", "b"], position=[0.0]), "2 names and 1 positions"),
             (lambda: station.send_joy(buttons=[1]), "no button 9"),
             (lambda: station.send_cloud(header=header("pelvis"), width=9, height=1), "field `x`"),

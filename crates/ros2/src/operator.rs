@@ -271,6 +271,10 @@ impl Operator {
             self.walks.clear();
         }
         self.input.walk = self.walks.pop_front().or(self.walk_stick).filter(|_| !self.input.hold);
+        // The step is checked with the targets that the hands have, and the hips would run into a hand that stayed.
+        if self.input.walk.is_some_and(|walk| walk != Walk::Stop) {
+            self.send_idle_hands_home(teleop);
+        }
         if teleop.footfall().is_some_and(|footfall| footfall.stage == StepStage::Moving) {
             self.follow_step(teleop);
         } else {
@@ -286,6 +290,10 @@ impl Operator {
     fn follow_step(&mut self, teleop: &Teleop) {
         (self.input.com[0], self.input.com[1], self.stepped) = (0.0, 0.0, true);
         self.heading = heading(teleop, &self.forward);
+        self.send_idle_hands_home(teleop);
+    }
+
+    fn send_idle_hands_home(&mut self, teleop: &Teleop) {
         for ((asked, hand), stream) in self.input.hands.iter_mut().zip(&teleop.state().hands).zip(&self.streams) {
             if stream.is_none() && hand.phase == Phase::Free && hand.handle.is_none() {
                 asked.target = Target::Home;
