@@ -12,8 +12,10 @@ const GAIN: f64 = 5.0;
 const TOP_SPEED: f64 = 0.25;
 const TOP_SPIN: f64 = 0.5;
 
-/// The hips move this many times as far from a foot as the CoM does, since the legs stay behind.
-const HIP_TRAVEL: f64 = 1.5;
+/// A robot that leaves a foot behind sinks by this share of that distance more, since its hips move further than its CoM.
+const CROUCH: f64 = 0.2;
+/// It does so by no more than this share of its height.
+const MOST_CROUCH: f64 = 0.055;
 
 /// An angle, brought to within half a turn.
 pub(crate) fn wrapped(angle: f64) -> f64 {
@@ -88,13 +90,13 @@ impl Soles {
     }
 
     /// Moves the robot's rest by one tick toward a place over the ground. It is as high as lets the legs reach both
-    /// anchors with their usual length. Returns whether it is there.
-    pub fn carry_rest(&mut self, body: &mut Body, over: Vec3, anchors: &[Anchor; 2]) -> bool {
+    /// anchors with their usual length. `behind` is a foot that the CoM is leaving. Returns whether it is there.
+    pub fn carry_rest(&mut self, body: &mut Body, over: Vec3, anchors: &[Anchor; 2], behind: Option<usize>) -> bool {
         let (heading, period) = (self.between(anchors).1, body.settings.period);
         let height = |foot: usize| {
-            let aside = (anchors[foot].point - over - about_z(heading) * (self.spread[foot] - self.com)).xy().norm()
-                * HIP_TRAVEL;
+            let aside = (anchors[foot].point - over - about_z(heading) * (self.spread[foot] - self.com)).xy().norm();
             anchors[foot].point.z + (self.com.z.powi(2) - aside * aside).max(0.25 * self.com.z.powi(2)).sqrt()
+                - (CROUCH * aside).min(MOST_CROUCH * self.com.z) * f64::from(behind == Some(foot))
         };
         let (way, turn) =
             (Vec3::new(over.x, over.y, height(0).min(height(1))) - body.rest.com, wrapped(heading - self.heading));

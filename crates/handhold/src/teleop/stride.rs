@@ -174,10 +174,16 @@ impl Stride {
         if matches!(self.beat, Beat::Swinging | Beat::Landing) {
             anchors[side] = self.placement.anchor;
         }
-        self.carries = !self.soles.carry_rest(body, self.aim, &anchors) || self.beat != Beat::Standing;
+        self.carries = !self.soles.carry_rest(body, self.aim, &anchors, self.is_leaving().then_some(side))
+            || self.beat != Beat::Standing;
         if self.beat != Beat::Standing {
             (com.goal.x, com.goal.y, com.pull) = (self.aim.x + self.short.x, self.aim.y + self.short.y, None);
         }
+    }
+
+    /// Whether the CoM is leaving a foot that is still down.
+    pub fn is_leaving(&self) -> bool {
+        matches!(self.beat, Beat::Shifting | Beat::Lifting)
     }
 
     /// Whether the step's foot is back on the ground. The CoM sets out at once, since the foot pushes the robot outward.

@@ -40,7 +40,7 @@ impl Task for ComTask {
         let (offset, most) = (&retargeter.paper.offsets.height, body.settings.height_speed);
         let below = com.reference.position.z - body.kinematics.com.z + offset.value.z;
         let climb = com.reference.velocity.z + offset.rate.z + (below * POSTURE_GAIN).min(most).max(-most);
-        let height = if view.stride.carries { STEPPING_HEIGHT_WEIGHT } else { HEIGHT_WEIGHT };
+        let height = if view.stride.is_leaving() { STEPPING_HEIGHT_WEIGHT } else { HEIGHT_WEIGHT };
         out.rows.move_com(&Vec3::new(com.admitted.x, com.admitted.y, climb), [weight, weight, height]);
     }
 }
