@@ -21,6 +21,7 @@ const STIFFENING_TIME: f64 = 0.3;
 /// A limb that is all but straight stays stiff along its length.
 const SOFTENING: f64 = 3e-3;
 /// The drives of a leg that is about to step keep this share of their stiffness, so that it cannot push like a strut.
+/// A braced robot can bear that push, and needs the leg to hold its foot in place.
 const LEAVING_STIFFNESS: f64 = 0.3;
 /// A robot that starts away from the desired posture is drawn to it over this time, in seconds.
 const START_TIME: f64 = 1.0;
@@ -76,7 +77,8 @@ impl Yielding {
         for ((limb, chain), share) in plan.limbs.iter().zip(&self.chains).zip(&mut self.shares) {
             let time = if bears(limb) { SOFTENING_TIME } else { STIFFENING_TIME };
             *share = toward(*share, f64::from(bears(limb)), period / time);
-            let firmness = if limb.leaving && limb.phase.touches() { LEAVING_STIFFNESS } else { 1.0 };
+            let braced = plan.limbs.hands().iter().any(|hand| hand.phase.touches());
+            let firmness = if limb.leaving && limb.phase.touches() && !braced { LEAVING_STIFFNESS } else { 1.0 };
             for (joint, _) in chain.screws(model, kinematics, limb).filter(|_| limb.patch.is_sole()) {
                 self.firmness[joint] = toward(self.firmness[joint], firmness, period / STIFFENING_TIME);
             }

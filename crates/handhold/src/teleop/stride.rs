@@ -181,9 +181,9 @@ impl Stride {
         }
     }
 
-    /// Whether the CoM is leaving a foot that is still down.
+    /// Whether the CoM is leaving a foot that is still down, with no hand to steady the robot.
     pub fn is_leaving(&self) -> bool {
-        matches!(self.beat, Beat::Shifting | Beat::Lifting)
+        matches!(self.beat, Beat::Shifting | Beat::Lifting) && self.placement.braced == [false; 2]
     }
 
     /// Whether the step's foot is back on the ground. The CoM sets out at once, since the foot pushes the robot outward.
