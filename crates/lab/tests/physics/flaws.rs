@@ -111,12 +111,14 @@ impl RobotLink for Heated {
 #[test]
 #[ignore = "needs MuJoCo"]
 fn mujoco_shifts_load_off_a_warm_motor() {
-    let scene = Scene::open("g1-wall").unwrap().with_settings(|settings| settings.retarget = handhold::Retarget::None);
-    let wrist = scene.robot.joint("right_wrist_yaw_joint").unwrap();
+    // Standing takes about 3 N·m of each ankle, which is over half of what this one has.
+    let mut scene = scene("robot = 'g1'");
+    scene.robot = scene.robot.with_torque_limits([("left_ankle_pitch_joint", 5.0)]).unwrap();
+    let ankle = scene.robot.joint("left_ankle_pitch_joint").unwrap();
     let [cool, warm] = [60.0, 118.0].map(|degrees| {
-        let mut run = Runner::new(&scene, Heated(Sim::new(&scene, 0.002).unwrap(), wrist, degrees)).unwrap();
+        let mut run = Runner::new(&scene, Heated(Sim::new(&scene, 0.002).unwrap(), ankle, degrees)).unwrap();
         (0..7900).for_each(|tick| _ = run.step(scene.script.input(tick)));
-        (run.teleop().region().area(), run.cycle.command().torques[wrist].abs(), run.cycle.status())
+        (run.teleop().region().area(), run.cycle.command().torques[ankle].abs(), run.cycle.status())
     });
     assert!(warm.0 < cool.0 && warm.1 < 0.9 * cool.1 && warm.2 == Status::Following, "{cool:?} {warm:?}");
 }
