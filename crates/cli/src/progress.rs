@@ -26,7 +26,10 @@ impl Progress {
         state.0 += steps;
         if Instant::now() >= state.1 {
             (state.1, state.2) = (next_showing(self.terminal), true);
-            let done = self.total.map_or(state.0.to_string(), |total| format!("{}%", 100 * state.0 / total.max(1)));
+            let done = match self.total {
+                Some(total) if state.0 <= total => format!("{}%", 100 * state.0 / total.max(1)),
+                _ => state.0.to_string(),
+            };
             let _ = write!(std::io::stderr(), "{}: {done}{}", self.label, if self.terminal { '\r' } else { '\n' });
         }
     }

@@ -189,3 +189,15 @@ fn a_generated_scene_is_the_same_for_its_seed_and_an_assisted_run_of_it_replays_
     let replay = String::from_utf8(handhold(folder.path(), "replay out/recording.mcap").stdout).unwrap();
     assert!(replay.contains("assist full") && replay.contains("identical"), "{replay}");
 }
+
+#[test]
+fn a_scene_waits_for_its_walk_unless_it_has_a_duration() {
+    let scene = "robot = 'g1'\nsettings.period = 0.004\noperator = [{ time = 0.1, walk = { position = [0.3, 0] } }]\n";
+    let [open, cut] = ["", "duration = 1"]
+        .map(|more| json(folder_with("scene.toml", format!("{scene}{more}")).path(), "run scene.toml"));
+    let (steps, number) = (open["steps"].as_array().unwrap(), |value: &Value| value.as_f64().unwrap());
+    assert!(steps.len() >= 3 && steps.iter().all(|step| step["landed"] == true), "{steps:?}");
+    let last = steps.last().unwrap();
+    let spare = number(&open["duration"]) - number(&last["time"]) - number(&last["duration"]);
+    assert!((0.4..3.0).contains(&spare) && cut["duration"] == 1.0, "{spare}");
+}

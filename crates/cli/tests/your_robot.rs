@@ -103,9 +103,12 @@ fn a_scene_is_told_of_a_cloud_in_millimetres_or_seen_from_below() {
     let folder = tempfile::tempdir().unwrap();
     let header =
         "ply\nformat ascii 1.0\nelement vertex 400\nproperty float x\nproperty float y\nproperty float z\nend_header\n";
-    for (unit, more, words) in
-        [(1.0, "", "face down"), (1000.0, "", "in metres"), (1.0, ", viewpoint = [0, 0, 1.5]", "")]
-    {
+    for (unit, more, words) in [
+        (1.0, "", "face down"),
+        (1000.0, "", "in metres"),
+        (100.0, "", "in metres"),
+        (1.0, ", viewpoint = [0, 0, 1.5]", ""),
+    ] {
         let point = |at: i32| [0.4 + 0.02 * f64::from(at % 20), 0.02 * f64::from(at / 20), 0.8].map(|x| x * unit);
         let points: String = (0..400).map(point).map(|[x, y, z]| format!("{x} {y} {z}\n")).collect();
         std::fs::write(folder.path().join("a.ply"), format!("{header}{points}")).unwrap();
@@ -128,4 +131,28 @@ fn a_robot_a_third_of_the_size_gets_lengths_to_match() {
         [Ok(Default::default()), handhold::Settings::for_robot(&g1), handhold::Settings::for_robot(&small)];
     assert_eq!(full, usual);
     assert!((0.003..0.005).contains(&third.unwrap().clearance));
+}
+
+#[test]
+fn a_scene_is_told_what_it_has_in_millimetres() {
+    let folder = tempfile::tempdir().unwrap();
+    let wall = |x: f64| format!("{{ center = [{x}, 0, 1], normal = [-1, 0, 0], size = [1, 1] }}");
+    let object = "object = { position = [600, 0, 900], approach = [1, 0, 0] }";
+    let scene = format!("robot = 'g1'\nduration = 0.01\nsurfaces = [{}, {}]\n{object}", wall(0.5), wall(500.0));
+    std::fs::write(folder.path().join("a.toml"), scene).unwrap();
+    let said = String::from_utf8(handhold(folder.path(), "run a.toml").stderr).unwrap();
+    assert!(said.trim().ends_with("in metres: `surfaces[1]`, `object`"), "{said}");
+}
+
+#[test]
+fn whole_degrees_are_not_taken_for_half_turns() {
+    let folder = tempfile::tempdir().unwrap();
+    for (limit, is_degrees) in [(22.0, true), (44.0, true), (21.99, false), (12.566, false)] {
+        let ends = r#"<parent link="a"/><child link="b"/>"#;
+        let joint = format!(r#"<joint name="j" type="revolute">{ends}<limit lower="0" upper="{limit}"/></joint>"#);
+        let urdf = format!(r#"<robot><link name="a"/><link name="b"/>{joint}</robot>"#);
+        std::fs::write(folder.path().join("a.urdf"), urdf).unwrap();
+        let said = String::from_utf8(handhold(folder.path(), "info a.urdf").stderr).unwrap();
+        assert_eq!(said.contains("look like degrees"), is_degrees, "{limit}: {said}");
+    }
 }

@@ -70,8 +70,8 @@ fn torques(robot: &Robot, leg_joints: &[String]) -> Vec<Option<String>> {
 
 fn ranges(robot: &Robot) -> Vec<Option<String>> {
     // More than a turn each way is meant only as a number of half turns, or as a stand-in for no limit.
-    let is_degrees =
-        |limit: f64| (7.0..=720.0).contains(&limit.abs()) && (limit - PI * (limit / PI).round()).abs() > 0.02;
+    let is_half_turns = |limit: f64| limit.fract() != 0.0 && (limit - PI * (limit / PI).round()).abs() <= 0.02;
+    let is_degrees = |limit: f64| (7.0..=720.0).contains(&limit.abs()) && !is_half_turns(limit);
     let is_narrow =
         |joint: &Joint| !joint.prismatic && (1e-9..7f64.to_radians()).contains(&(joint.upper - joint.lower));
     let are_narrow = 2 * robot.joints().iter().filter(|joint| is_narrow(joint)).count() > robot.joints().len();

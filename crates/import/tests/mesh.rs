@@ -49,9 +49,16 @@ fn each_format_gives_the_same_solid() {
     }
     ascii += "endsolid a\n";
     let folder = tempfile::tempdir().unwrap();
-    for (name, content) in
-        [("a.stl", ascii.as_bytes()), ("b.STL", &binary), ("c.obj", OBJ.as_bytes()), ("d.dae", DAE.as_bytes())]
-    {
+    let shouted = format!("\u{feff}{}", ascii.to_uppercase());
+    let wide: Vec<u8> = shouted.encode_utf16().flat_map(u16::to_le_bytes).collect();
+    for (name, content) in [
+        ("a.stl", ascii.as_bytes()),
+        ("e.stl", shouted.as_bytes()),
+        ("f.stl", &wide),
+        ("b.STL", &binary),
+        ("c.obj", OBJ.as_bytes()),
+        ("d.dae", DAE.as_bytes()),
+    ] {
         let triangles = load_triangles(&write(folder.path(), name, content)).unwrap();
         assert!(triangles.len() == 4 && (volume(&triangles) - 1.0).abs() < 1e-5, "{name}");
     }

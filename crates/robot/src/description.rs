@@ -5,6 +5,7 @@
 use crate::spatial::{Mat3, Transform, Vec3};
 use crate::{Error, check};
 use serde::{Deserialize, Serialize};
+use std::collections::BTreeMap;
 
 fn is_default<T: Default + PartialEq>(value: &T) -> bool {
     *value == T::default()
@@ -82,6 +83,8 @@ impl Shape {
 pub(crate) struct Description {
     pub name: String,
     pub links: Vec<LinkSpec>,
+    /// By joint, where the file gives one.
+    pub rotor_inertias: BTreeMap<String, f64>,
     pub warnings: Vec<String>,
 }
 

@@ -100,7 +100,7 @@ impl MotorSpec {
 #[serde(deny_unknown_fields)]
 pub struct Profile {
     /// The format's version.
-    #[serde(default = "first_version")]
+    #[serde(default = "first_version", deserialize_with = "crate::files::whole_number")]
     pub version: u32,
     /// The name to show.
     #[serde(default)]

@@ -15,6 +15,7 @@ const BUILT_IN: [(&str, &str); 2] =
 struct Parts {
     name: String,
     links: Vec<LinkSpec>,
+    rotor_inertias: BTreeMap<String, f64>,
     urdf: Option<PathBuf>,
     model: Model,
     humanoid: Option<Humanoid>,
@@ -132,15 +133,18 @@ impl Robot {
 
     /// [`Self::from_urdf`], with xacro's arguments.
     pub fn from_file(path: &Path, arguments: &Arguments) -> Result<Self, Error> {
-        let Description { name, links, warnings } = robot_file::read(path, arguments)?;
+        let Description { name, links, rotor_inertias, warnings } = robot_file::read(path, arguments)?;
         let robot = Self::from_links(name, links).map_err(|error| error.in_file(path))?;
-        Ok(robot.edited(|parts| (parts.urdf, parts.warnings) = (Some(path.to_owned()), warnings)))
+        Ok(robot.edited(|parts| {
+            (parts.urdf, parts.rotor_inertias, parts.warnings) = (Some(path.to_owned()), rotor_inertias, warnings)
+        }))
     }
 
     /// A robot with no profile.
     pub fn from_links(name: String, links: Vec<LinkSpec>) -> Result<Self, Error> {
         let model = Model::new(&links, &BTreeMap::new())?;
-        Ok(Self(Arc::new(Parts { name, links, urdf: None, model, humanoid: None, warnings: Vec::new() })))
+        let (rotor_inertias, warnings) = Default::default();
+        Ok(Self(Arc::new(Parts { name, links, rotor_inertias, urdf: None, model, humanoid: None, warnings })))
     }
 
     /// A robot from a profile whose paths start at `folder`.
@@ -180,6 +184,11 @@ impl Robot {
         parts.model = Model::new(&parts.links, &locked)?;
         for (name, &limit) in profile.torque_limits.iter().filter(|(name, _)| !locked.contains_key(*name)) {
             override_torque(&mut parts.model, name, limit)?;
+        }
+        for name in parts.model.joints.iter().map(|joint| &joint.name) {
+            if let Some(&inertia) = parts.rotor_inertias.get(name) {
+                profile.motors.entry(name.clone()).or_default().rotor_inertia.get_or_insert(inertia);
+            }
         }
         check::within("derating", profile.derating, 0.01, 1.0)?;
         parts.model.joints.iter_mut().for_each(|joint| joint.torque_limit *= profile.derating);

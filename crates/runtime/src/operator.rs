@@ -5,6 +5,9 @@ use handhold::Error;
 use handhold_scene::Scene;
 use handhold_scene::perceive::{FRAME_PERIOD, Perceiver};
 
+/// A scene that waits for a walk goes on for this long after it, in seconds.
+const AFTER_WALK: f64 = 0.5;
+
 /// A script, a console, a recording or ROS 2.
 pub trait Operator {
     /// How many ticks it lasts, if that is known.
@@ -35,13 +38,15 @@ impl Operator for Intent {
 #[derive(Debug)]
 pub struct Scripted {
     ticks: u64,
+    waits_for_walk: bool,
     perceiver: Option<Perceiver>,
 }
 
 impl Scripted {
     /// With `perceive`, the loop knows only the surfaces that a simulated camera finds.
     pub fn new(scene: &Scene, perceive: bool) -> Result<Self, Error> {
-        Ok(Self { ticks: scene.ticks(), perceiver: perceive.then(|| Perceiver::new(scene)).transpose()? })
+        let perceiver = perceive.then(|| Perceiver::new(scene)).transpose()?;
+        Ok(Self { ticks: scene.ticks(), waits_for_walk: scene.waits_for_walk(), perceiver })
     }
 }
 
@@ -66,5 +71,12 @@ impl Operator for Scripted {
 
     fn intent(&mut self, session: &mut Session) -> Intent {
         session.scene.script.input_for(session.script_ticks, session.teleop()).into()
+    }
+
+    fn show(&mut self, session: &Session) {
+        let teleop = session.teleop();
+        if self.waits_for_walk && teleop.is_walking() {
+            self.ticks = self.ticks.max(session.script_ticks + (AFTER_WALK / teleop.settings().period) as u64);
+        }
     }
 }

@@ -259,7 +259,7 @@ pub struct SceneFile {
     pub roles: Sides<Role>,
     /// Where to start, if not at rest.
     pub start: Option<Start>,
-    /// In seconds. By default, half a second past the last keyframe, or past the time that its step is given.
+    /// In seconds. By default, half a second past the last keyframe, the time that its step is given, or a walk.
     pub duration: Option<f64>,
     /// The settings that replace the profile's and the defaults.
     #[serde(default)]

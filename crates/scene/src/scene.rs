@@ -10,6 +10,8 @@ use std::path::{Path, PathBuf};
 
 /// A scene that ends on a step lasts this much longer, in seconds.
 const STEP_TIME: f64 = 8.0;
+/// What lies further than this from the robot, in metres, was likely given in other units.
+const FURTHEST: f64 = 30.0;
 
 macro_rules! built_in {
     ($($name:literal),*) => { [$(($name, include_str!(concat!("../scenes/", $name, ".toml")))),*] };
@@ -127,6 +129,7 @@ impl Scene {
             warnings
                 .push(format!("{key}.normal points away from the robot, which can brace only on a surface's front"));
         }
+        warnings.extend(far_away(&file, teleop.state().stance.configuration.base.position.into()));
         let (asked, fitting) = (100.0 * setup.settings.min_margin, 100.0 * teleop.state().min_margin);
         if fitting < asked - 0.05 {
             warnings.push(format!(
@@ -146,12 +149,32 @@ impl Scene {
         self
     }
 
-    /// How many ticks a run of it takes.
+    /// How many ticks a run of it takes, unless it [waits for a walk](Self::waits_for_walk).
     pub fn ticks(&self) -> u64 {
         let end = |keyframe: &Keyframe| keyframe.time + if keyframe.step.is_some() { STEP_TIME } else { 0.0 };
         let last = self.file.operator.iter().map(end).fold(0.0, f64::max);
         (self.file.duration.unwrap_or(last + 0.5) / self.setup.settings.period).round() as u64
     }
+
+    /// Whether a run goes on until the robot has ended its walk, which takes a time that the file cannot tell.
+    pub fn waits_for_walk(&self) -> bool {
+        self.file.duration.is_none() && self.file.operator.iter().any(|keyframe| keyframe.walk.is_some())
+    }
+}
+
+/// A warning that names what lies far from the robot's base.
+fn far_away(file: &SceneFile, base: Vec3) -> Option<String> {
+    let is_far = |point: &[f64; 3]| (Vec3::from(*point) - base).norm() > FURTHEST;
+    let mut keys = Vec::new();
+    let mut name = |key: &str, far: &mut dyn Iterator<Item = bool>| {
+        keys.extend(far.enumerate().filter(|(_, is_far)| *is_far).map(|(index, _)| format!("{key}[{index}]")));
+    };
+    name("surfaces", &mut file.surfaces.iter().map(|panel| is_far(&panel.center)));
+    name("polygons", &mut file.polygons.iter().map(|polygon| polygon.corners.iter().all(is_far)));
+    name("handles", &mut file.handles.iter().map(|rail| is_far(&rail.position)));
+    keys.extend(file.object.iter().filter(|object| is_far(&object.position)).map(|_| "object".to_owned()));
+    let finding = format!("over {FURTHEST} m from the robot; check that the scene and any cloud are in metres");
+    handhold_robot::listed(&finding, &keys)
 }
 
 /// The surfaces that have both shoulders and the CoM behind them.

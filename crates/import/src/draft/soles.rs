@@ -122,7 +122,10 @@ pub(super) fn feet(
             _ => "only an estimate: measure it",
         };
         let corners = measured.unwrap_or_else(|| estimated_sole(skeleton, &bulks.felt, leg));
-        let [low, high] = bounds(corners);
+        // A foot may be turned out, so its size is taken along its own heading.
+        let ahead = corners[2] + corners[3] - corners[0] - corners[1];
+        let unturn = nalgebra::Rotation3::new(Vec3::z() * -ahead.y.atan2(ahead.x));
+        let [low, high] = bounds(corners.map(|corner| unturn * corner));
         let (size, depth) = ((high - low) * 100.0, (pose.origin.z - low.z) * 100.0);
         let name = SIDES[side];
         guesses

@@ -60,6 +60,8 @@ fn read(path: &Path) -> Result<Vec<Triangle>, Error> {
     } else if kind == "stl" && has_binary_length(&bytes) {
         // Some exporters start a binary file's header with `solid`, which would make it pass for text.
         bytes[..STL_HEADER].fill(0);
+    } else if kind == "stl" && starts_as_text(&bytes) {
+        bytes = decode(&bytes).trim_start_matches('\u{feff}').to_ascii_lowercase().into_bytes();
     } else if kind == "dae" {
         bytes = xml::tidy(&decode(&bytes))?.into_bytes();
     }
@@ -85,4 +87,10 @@ fn read(path: &Path) -> Result<Vec<Triangle>, Error> {
 fn has_binary_length(bytes: &[u8]) -> bool {
     let after_header = bytes.get(STL_HEADER..).and_then(<[u8]>::split_first_chunk);
     after_header.is_some_and(|(count, rest)| 50 * u64::from(u32::from_le_bytes(*count)) == rest.len() as u64)
+}
+
+/// Whether a file starts as a text STL does, in any encoding and either case.
+fn starts_as_text(bytes: &[u8]) -> bool {
+    let start = decode(&bytes[..bytes.len().min(1000)]).to_ascii_lowercase();
+    start.trim_start_matches('\u{feff}').trim_start().starts_with("solid") && start.contains("facet")
 }

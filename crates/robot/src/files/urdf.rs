@@ -29,7 +29,8 @@ pub(super) fn describe(robot: &Element) -> Result<Description, Error> {
         joint(node, link, &mut warnings)?;
     }
     release_idle_mimics(&mut links, &mut warnings);
-    Ok(Description { name: robot.attribute("name").unwrap_or("robot").to_owned(), links, warnings })
+    let name = robot.attribute("name").unwrap_or("robot").to_owned();
+    Ok(Description { name, links, rotor_inertias: Default::default(), warnings })
 }
 
 /// Reduced models fix or drop a joint, and leave the mimic tags that point at it. Other tools ignore those tags.

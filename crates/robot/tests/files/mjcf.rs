@@ -174,3 +174,19 @@ fn excess_is_refused() {
         assert_refused(Robot::from_urdf(folder.path().join("top.xml")), &[word]);
     }
 }
+
+#[test]
+fn armature_is_the_rotors_inertia_unless_the_profile_gives_one() {
+    let limbs = [arm("a", ""), arm("b", r#"armature="0.3""#), arm("c", r#"armature="0""#), arm("d", "")].concat();
+    let file = model(&limbs, r#"<default><joint armature="0.02"/></default>"#);
+    let sole = "sole = [[0, 0, -1], [1, 0, -1], [0, 1, -1]]";
+    let profile = format!(
+        "version = 1.0\nurdf = 'm.xml'\npelvis = 'base'\nchest = 'base'\nmotors.d.rotor_inertia = 0.5\n\
+         feet = {{ left = {{ link = 'a', {sole} }}, right = {{ link = 'b', {sole} }} }}\n\
+         hands = {{ left = {{ link = 'c', tip = [1, 0, 0] }}, right = {{ link = 'd', tip = [1, 0, 0] }} }}"
+    );
+    let folder = folder(&[("m.xml", file.as_bytes()), ("p.toml", profile.as_bytes())]);
+    let motors = Robot::open(folder.path().join("p.toml")).unwrap().to_profile().unwrap().motors;
+    let inertias = ["a", "b", "c", "d"].map(|joint| motors.get(joint).and_then(|motor| motor.rotor_inertia));
+    assert_eq!(inertias, [Some(0.02), Some(0.3), None, Some(0.5)]);
+}

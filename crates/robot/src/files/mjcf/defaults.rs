@@ -7,9 +7,9 @@ use std::collections::HashMap;
 const MOST_CLASSES: usize = 2_000;
 const LONGEST_VALUE: usize = 300;
 /// The attributes that Handhold reads, and that a class can give.
-const INHERITED: &str = "active actuatorfrclimited actuatorfrcrange axis axisangle biastype conaffinity contype \
-    ctrllimited ctrlrange density dyntype euler forcelimited forcerange fromto gainprm gaintype gear group inertia \
-    limited mass material mesh pos quat range ref rgba scale shellinertia size stiffness type xyaxes zaxis";
+const INHERITED: &str = "active actuatorfrclimited actuatorfrcrange armature axis axisangle biastype conaffinity \
+    contype ctrllimited ctrlrange density dyntype euler forcelimited forcerange fromto gainprm gaintype gear group \
+    inertia limited mass material mesh pos quat range ref rgba scale shellinertia size stiffness type xyaxes zaxis";
 /// The forms of an orientation.
 const TURNS: [&str; 5] = ["axisangle", "euler", "quat", "xyaxes", "zaxis"];
 /// Every kind of actuator is short for `general`, so a class has one default for them all.

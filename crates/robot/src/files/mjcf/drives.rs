@@ -1,4 +1,4 @@
-//! Torque limits from joints and actuators, and joints that follow others.
+//! Torque limits from joints and actuators, rotors, and joints that follow others.
 
 use super::compiler::{Compiler, choice, number};
 use super::defaults::Defaults;
@@ -86,6 +86,16 @@ pub(super) fn connect(
         warnings.extend(crate::error::listed(finding, &names));
     }
     Ok(())
+}
+
+/// By joint, its `armature`. MuJoCo's default of 0 says nothing about the motor, and is left out.
+pub(super) fn rotor_inertias(joints: &Joints) -> Result<BTreeMap<String, f64>, Error> {
+    let mut inertias = BTreeMap::new();
+    for (name, (_, joint)) in joints {
+        let armature = first(joint, "armature", 0.0)?;
+        inertias.extend((armature > 0.0).then(|| (name.clone(), armature)));
+    }
+    Ok(inertias)
 }
 
 /// By link: the least and the most torque that the actuators on its joint can give together, if it has any.

@@ -28,5 +28,6 @@ pub(super) fn describe(mut root: Element) -> Result<Description, Error> {
     drives::connect(&root, &compiler, &defaults, &joints, &mut links, &mut warnings)?;
     let mut seen = BTreeSet::new();
     warnings.retain(|warning| seen.insert(warning.clone()));
-    Ok(Description { name: root.attribute("model").unwrap_or("robot").to_owned(), links, warnings })
+    let name = root.attribute("model").unwrap_or("robot").to_owned();
+    Ok(Description { name, links, rotor_inertias: drives::rotor_inertias(&joints)?, warnings })
 }
