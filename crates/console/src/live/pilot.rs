@@ -219,6 +219,10 @@ fn pointing(session: &Session, side: usize, pose: &Pose) -> Target {
 
 /// A target, drawn in to near its hand. A mouse outruns what the loop's gate admits, so the speed is capped too.
 fn leashed(mut target: Target, session: &Session, side: usize) -> Target {
+    // One that the loop already has stays. Were it to follow a hand that goes to brace, it would call that hand back.
+    if target == session.intent.input.hands[side].target {
+        return target;
+    }
     let (hand, settings) = (&session.teleop().state().hands[side], session.teleop().settings());
     let within = |point: Vec3, centre: Vec3, radius: f64| {
         if (point - centre).norm() > radius { centre + (point - centre).normalize() * radius } else { point }

@@ -79,6 +79,21 @@ fn a_far_target_is_reached_and_is_not_taken_for_a_jump() {
 }
 
 #[test]
+fn a_hand_that_is_sent_to_the_best_spot_braces_there_while_its_target_stays_at_home() {
+    let mut rig = Rig::seated();
+    while rig.session.teleop().suggestions().best.is_none() {
+        assert!(rig.session.ticks < 10_000, "no spot was suggested");
+        rig.drive(10, None);
+    }
+    let (suggestions, targets) = (rig.session.teleop().suggestions(), rig.pilot.status().targets);
+    let side = suggestions.spots[suggestions.best.unwrap()].hand as usize;
+    rig.send(DRIVER, Command::Accept);
+    rig.drive(4000, None);
+    assert_eq!(rig.session.teleop().state().hands[side].phase, handhold::Phase::Loaded);
+    assert_eq!(rig.session.intent.input.hands[side].target, targets.hands[side]);
+}
+
+#[test]
 fn every_interruption_holds_within_100_ms_and_resumes_in_place() {
     let cases = [
         (Reason::Silent, None, None),

@@ -85,8 +85,10 @@ function brace(driver: Driver, hand: Index): Step {
     const action = { label: "Reach for the rail", act: () => driver.point(hand, rail, rail.clone().sub(vector(model.hands[hand].shoulder))) };
     return { ...step(0, `Put the ${side} hand on the rail`, `Drag ${"LR"[hand]} onto the ring.`, squeeze(hand)), move: { hand, to: rail }, action };
   }
-  const action = best && { label: "Brace at the best spot", act: () => driver.send("accept") };
-  const how = `Drag ${"LR"[hand]} onto the ring${best ? ". Greener spots give more reach." : ", or wait for the robot to find a spot."}`;
+  const isLooking = !best && frame.suggestions.verdict !== "out_of_reach";
+  const fallback = isLooking ? undefined : { label: "Let the robot try", act: () => driver.send({ assist: "full" }) };
+  const action = best ? { label: "Brace at the best spot", act: () => driver.send("accept") } : fallback;
+  const how = `Drag ${"LR"[hand]} onto the ring${isLooking ? ", or wait for the robot to find a spot" : ""}.${best ? " Greener spots give more reach." : ""}`;
   return { ...step(0, `Put the ${side} hand on the surface`, how, squeeze(hand)), move: surface && { hand, to: centre(surface) }, action };
 }
 
@@ -98,7 +100,7 @@ function reach(driver: Driver, hand: Index, object: Point, aimed: boolean): Step
     return { ...step(1, title, `Drag ${"LR"[hand]} onto the ring.`, squeeze(hand)), move: { hand, to: vector(object) }, action };
   }
   const assist = (to: "com" | "full", label: string): Action => ({ label, act: () => driver.send({ assist: to }) });
-  const beyond = noticed(frame, "unreachable");
+  const beyond = !driver.headway.underWay && noticed(frame, "unreachable");
   if (beyond && canGrasp(model, frame, hand) === "far") return step(1, "The canister is out of reach", `${beyond} Walk closer with the arrow keys.`, "Set the controls to move the feet, and walk closer.");
   if (frame.assist !== "none") return step(1, "The robot is reaching", noticed(frame, "bracing") ?? "It finds its own balance.");
   const { x: ahead, y: left } = vector(object).sub(vector(frame.com)).applyAxisAngle(UP, -driver.heading);
@@ -130,9 +132,9 @@ function comeBack(driver: Driver, hand: Index, leaning: Index | undefined): Step
 }
 
 /** What looking ahead has found, in a sentence or two. */
-export function outlook(frame: Frame): string {
+export function outlook({ frame, headway }: Driver): string {
   const [{ verdict, hindrance, unbraced }, best] = [frame.suggestions, bestSpot(frame)];
   const gain = best && unbraced !== null ? `The best brace adds ${(100 * (best.reach - unbraced)).toFixed(0)} cm of reach.` : "";
-  const verdicts = { unknown: "", in_reach: "It is within reach.", needs_brace: "It needs a brace.", out_of_reach: `It is out of reach: ${hindrance}.` };
+  const verdicts = { unknown: "", in_reach: "It is within reach.", needs_brace: "It needs a brace.", out_of_reach: headway.underWay ? "" : `It is out of reach: ${hindrance}.` };
   return `${verdicts[verdict]} ${gain}`.trim();
 }

@@ -136,7 +136,7 @@ export class Console {
     }
     const way = trouble?.remedy ?? (driver.seated ? step.headset : "You are watching.");
     const touch = action ? ` ${trouble ? "Touch" : "Or touch"} “${action.label}”, at your left.` : "";
-    const beyond = driver.frame.suggestions.verdict === "out_of_reach" ? outlook(driver.frame) : null;
+    const beyond = driver.frame.suggestions.verdict === "out_of_reach" && !driver.headway.underWay ? outlook(driver) : null;
     headset.show([trouble?.text ?? alert ?? foothold(driver.frame) ?? beyond ?? step.title, way + touch], Boolean(trouble ?? alert ?? beyond));
     this.arrange();
     stage.renderer.render(stage.scene, headset.camera);

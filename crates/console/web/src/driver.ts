@@ -2,6 +2,7 @@
 import { Vector3 } from "three";
 import { moved, UP } from "./footing.ts";
 import { pointingOf, positionOf, vector } from "./geometry.ts";
+import { Headway } from "./headway.ts";
 import type { Link } from "./link.ts";
 import { BOTH, type Command, type Frame, type Index, type Model, PASSING, type Point, SIDES, type Steering, type Target, type Targets } from "./protocol.ts";
 
@@ -34,6 +35,7 @@ export class Driver {
   heading = 0;
   /** Whether the sticks, and a headset's grips, move the feet. */
   walks = false;
+  readonly headway = new Headway();
   /** By what asks for it. */
   private readonly steering = new Map<object, Steering>();
   private own: Targets;
@@ -86,6 +88,7 @@ export class Driver {
   /** Returns when each input was given that this frame is the first to show. */
   see(frame: Frame): number[] {
     this.frame = frame;
+    this.headway.see(frame, this.start.period);
     Object.assign(this, moved(this.start, frame));
     const { driver, vacant, epoch, sequence, targets } = frame.pilot;
     if (!this.seated) {

@@ -13,6 +13,8 @@ const MODES = { nominal: "Your posture", retarget: "Retargeting", freeze: "Postu
 const ROUTINE = ["at_joint_limit", "avoiding"];
 /** The guide and the panel of assistance tell of these. */
 const TOLD = ["bracing", "unreachable"];
+/** These hold whenever the robot trails a far target, so they are told only once it has stopped. */
+const SHORT = ["out_of_reach", "com_out_of_reach"];
 
 const choices = (group: string): HTMLButtonElement[] => Array.from(element(group).querySelectorAll("button"));
 
@@ -67,9 +69,10 @@ export class Panel {
     element("doing").classList.toggle("on", frame.status.code === "following" && this.driver.connected);
     setText("mode", MODES[frame.mode]);
     element("mode").classList.toggle("on", frame.mode !== "nominal");
-    const first = (routine: boolean): string => readable(frame.notices.find(({ code }) => ROUTINE.includes(code) === routine && !TOLD.includes(code))?.text ?? "");
+    const untold = this.driver.headway.underWay ? [...TOLD, ...SHORT] : TOLD;
+    const first = (routine: boolean): string => readable(frame.notices.find(({ code }) => ROUTINE.includes(code) === routine && !untold.includes(code))?.text ?? "");
     setText("limit", frame.limit);
-    setText("outlook", outlook(frame));
+    setText("outlook", outlook(this.driver));
     element("outlook").classList.toggle("low", frame.suggestions.verdict === "out_of_reach");
     if (frame.link) this.health.show(frame.link);
     setText("routine", first(true));
