@@ -40,7 +40,7 @@ export class Wearer {
   }
 
   /** Holds the left index finger, or else the left controller, on a row of the board until that tells. */
-  async touch(row: number, done: () => boolean): Promise<void> {
+  async touch(row: number, done: () => boolean | Promise<boolean>): Promise<void> {
     const { page } = this.operator;
     const moveTo = (place: Point): Promise<void> =>
       page.evaluate(async ([x, y, z]) => {
