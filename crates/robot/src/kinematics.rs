@@ -1,6 +1,7 @@
 //! Poses, Jacobians, the centre of mass and static torques at one configuration.
 
 use crate::spatial::{Spatial, Transform, Vec3};
+use crate::trigonometry::sines_and_cosines;
 use crate::{BASE, Configuration, GRAVITY, LinkId, Model};
 
 /// The workspace for one model. Its twists and wrenches are about the centre of mass, which keeps them well scaled
@@ -19,6 +20,9 @@ pub struct Kinematics {
     pub carried_moments: Vec<Vec3>,
     /// By generalised velocity: the velocity of the centre of mass.
     pub com_jacobian: Vec<Vec3>,
+    /// By body but the root: of its position. They are written before they are read.
+    sines: Vec<f64>,
+    cosines: Vec<f64>,
 }
 
 impl Kinematics {
@@ -32,13 +36,16 @@ impl Kinematics {
             centres: vec![Vec3::zeros(); bodies],
             carried_moments: vec![Vec3::zeros(); bodies],
             com_jacobian: vec![Vec3::zeros(); model.dof()],
+            sines: vec![0.0; bodies - 1],
+            cosines: vec![0.0; bodies - 1],
         };
         kinematics.update(model, configuration);
         kinematics
     }
 
     /// Becomes the same as another of the same model, with no allocation.
-    pub fn copy_from(&mut self, Self { poses, com, screws, centres, carried_moments, com_jacobian }: &Self) {
+    pub fn copy_from(&mut self, other: &Self) {
+        let Self { poses, com, screws, centres, carried_moments, com_jacobian, sines: _, cosines: _ } = other;
         self.com = *com;
         self.poses.clone_from(poses);
         self.screws.clone_from(screws);
@@ -49,39 +56,47 @@ impl Kinematics {
 
     /// Moves to another configuration, which must have the model's number of joints.
     pub fn update(&mut self, model: &Model, configuration: &Configuration) {
-        self.poses[0] = configuration.base.transform();
-        let root = self.poses[0].origin;
-        let mut moment = Vec3::zeros();
-        for (index, body) in model.bodies.iter().enumerate() {
-            if index > 0 {
-                self.poses[index] = body.pose_in(&self.poses[body.parent], configuration.joints[body.joint]);
-            }
-            self.centres[index] = self.poses[index].point(&body.com) - root;
-            moment += self.centres[index] * body.mass;
+        let (bodies, joints) = (&model.bodies[..], &configuration.joints[..]);
+        for (angle, body) in self.sines.iter_mut().zip(&bodies[1..]) {
+            *angle = body.position(joints[body.joint]);
+        }
+        sines_and_cosines(&mut self.sines, &mut self.cosines);
+
+        let count = bodies.len();
+        let (poses, screws, rates) = (&mut self.poses[..count], &mut self.screws[..count], &mut self.com_jacobian[..]);
+        let (centres, carried_moments) = (&mut self.centres[..count], &mut self.carried_moments[..count]);
+        poses[0] = configuration.base.transform();
+        let root = poses[0].origin;
+        centres[0] = poses[0].rotation * bodies[0].com;
+        let mut moment = centres[0] * bodies[0].mass;
+        for (index, (&sine, &cosine)) in (1..count).zip(self.sines.iter().zip(&self.cosines)) {
+            let body = &bodies[index];
+            let pose = body.pose_with(&poses[body.parent], joints[body.joint], (sine, cosine));
+            let centre = pose.point(&body.com) - root;
+            (poses[index], centres[index]) = (pose, centre);
+            moment += centre * body.mass;
         }
         let per_mass = if model.mass > 0.0 { 1.0 / model.mass } else { 0.0 };
         let offset = moment * per_mass;
-        self.com = root + offset;
+        let com = root + offset;
+        self.com = com;
 
-        self.carried_moments.fill(Vec3::zeros());
-        self.com_jacobian.fill(Vec3::zeros());
-        for (index, body) in model.bodies.iter().enumerate().rev() {
-            self.centres[index] -= offset;
-            self.carried_moments[index] += self.centres[index] * body.mass;
-            if index == 0 {
-                break;
-            }
-            let (pose, carried) = (&self.poses[index], self.carried_moments[index]);
+        for ((centre, carried), body) in centres.iter_mut().zip(&mut *carried_moments).zip(bodies) {
+            *centre -= offset;
+            *carried = *centre * body.mass;
+        }
+        rates.fill(Vec3::zeros());
+        for index in (1..count).rev() {
+            let (body, pose, carried) = (&bodies[index], &poses[index], carried_moments[index]);
             let axis = pose.rotation.column(2) * body.multiplier;
             let screw = if body.prismatic {
                 Spatial { linear: axis, angular: Vec3::zeros() }
             } else {
-                Spatial { linear: (pose.origin - self.com).cross(&axis), angular: axis }
+                Spatial { linear: (pose.origin - com).cross(&axis), angular: axis }
             };
-            self.screws[index] = screw;
-            self.carried_moments[body.parent] += carried;
-            self.com_jacobian[BASE + body.joint] +=
-                (screw.linear * body.carried_mass + screw.angular.cross(&carried)) * per_mass;
+            screws[index] = screw;
+            carried_moments[body.parent] += carried;
+            rates[BASE + body.joint] += (screw.linear * body.carried_mass + screw.angular.cross(&carried)) * per_mass;
         }
         for index in 0..BASE {
             self.com_jacobian[index] = self.base_screw(index).linear;

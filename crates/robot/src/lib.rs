@@ -19,6 +19,7 @@ mod model;
 pub mod profile;
 mod robot;
 pub mod spatial;
+mod trigonometry;
 
 pub use configuration::{Configuration, Pose};
 pub use dynamics::Dynamics;

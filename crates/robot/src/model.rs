@@ -190,12 +190,22 @@ impl Body {
     /// Its pose, given its parent's and its driving joint's position.
     #[inline]
     pub fn pose_in(&self, parent: &Transform, joint_position: f64) -> Transform {
+        self.pose_with(parent, joint_position, self.position(joint_position).sin_cos())
+    }
+
+    /// Its own position, given that of the joint that drives it.
+    #[inline]
+    pub(crate) fn position(&self, joint_position: f64) -> f64 {
+        self.multiplier * joint_position + self.offset
+    }
+
+    /// [`Self::pose_in`], given the sine and the cosine of its own position.
+    #[inline(always)]
+    pub(crate) fn pose_with(&self, parent: &Transform, joint_position: f64, (sine, cosine): (f64, f64)) -> Transform {
         let mut pose = parent * &self.placement;
-        let position = self.multiplier * joint_position + self.offset;
         if self.prismatic {
-            pose.origin += pose.rotation.column(2) * position;
+            pose.origin += pose.rotation.column(2) * self.position(joint_position);
         } else {
-            let (sine, cosine) = position.sin_cos();
             let (x, y): (Vec3, Vec3) = (pose.rotation.column(0).into(), pose.rotation.column(1).into());
             pose.rotation.set_column(0, &(x * cosine + y * sine));
             pose.rotation.set_column(1, &(y * cosine - x * sine));

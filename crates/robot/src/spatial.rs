@@ -1,5 +1,6 @@
 //! Rigid transforms, and twists and wrenches in world axes.
 
+use crate::trigonometry::angle;
 use nalgebra::{Matrix3, Rotation3, UnitQuaternion, Vector3};
 use std::ops::{Add, AddAssign, Mul};
 
@@ -33,7 +34,7 @@ pub fn to_quat(rotation: &Mat3) -> Quat {
 pub fn turn_between(from: &Quat, to: &Quat) -> Vec3 {
     let turn = to * from.inverse();
     let (vector, sine) = (turn.imag(), turn.imag().norm());
-    let half_angle_per_sine = if sine < 1e-4 { 1.0 } else { sine.atan2(turn.w.abs()) / sine };
+    let half_angle_per_sine = if sine < 1e-4 { 1.0 } else { angle(sine, turn.w.abs()) / sine };
     vector * (2.0 * half_angle_per_sine).copysign(turn.w)
 }
 
@@ -43,7 +44,7 @@ pub fn swing_between(from: &Vec3, to: &Vec3) -> Vec3 {
     let (cross, cosine) = (from.cross(to), from.dot(to));
     let sine = cross.norm();
     let axis = if sine > 1e-12 { cross / sine } else { tangents(from).0 };
-    axis * sine.atan2(cosine)
+    axis * angle(sine, cosine)
 }
 
 /// Two unit vectors across a unit normal: world x made orthogonal to it (world y where it is near x), and `n × t`.
