@@ -3,7 +3,7 @@
 use super::failure::Failure;
 
 /// Steps shorter than this in the plane leave no piece.
-const SHORTEST: f64 = 1e-11;
+pub(super) const SHORTEST: f64 = 1e-11;
 /// Nor does a repair that is shorter than this, since its direction is no normal of the polygon.
 const SHORTEST_REPAIR: f64 = 5e-7;
 

@@ -303,11 +303,11 @@ impl Solver {
     /// Moves `column` as far as it can go.
     #[inline(never)]
     pub(super) fn step(&mut self, program: &Program, column: usize) -> Result<(), Failure> {
-        shaped!(program, |simd| self.step_with(simd, program, column, &mut { UNKNOWN }, |_| {}))
+        shaped!(program, |simd| self.step_with(simd, program, column, &mut { UNKNOWN }, |_, _| {}))
     }
 
-    /// `likely` is the slot that is expected to block, and becomes the one that did. `meanwhile` sees the tableau before
-    /// it changes, at a point where the processor would otherwise wait for the search.
+    /// `likely` is the slot that is expected to block, and becomes the one that did. `before` sees the tableau before
+    /// it changes, with the length of the step.
     #[inline(always)]
     pub(super) fn step_with<S: Shaped>(
         &mut self,
@@ -315,7 +315,7 @@ impl Solver {
         program: &Program,
         column: usize,
         likely: &mut usize,
-        meanwhile: impl FnOnce(&Tableau),
+        before: impl FnOnce(&Tableau, f64),
     ) -> Result<(), Failure> {
         self.pivots += 1;
         if self.pivots > self.pivot_limit {
@@ -324,7 +324,6 @@ impl Solver {
         self.tableau.follow(simd, program, column);
         let mut slot =
             if self.tableau.blocks_first(simd, *likely) { Some(*likely) } else { self.tableau.blocking_slot(simd) };
-        meanwhile(&self.tableau);
         *likely = slot.unwrap_or(UNKNOWN);
         if self.is_stalled() {
             slot = slot.map(|usual| self.first_slot(usual));
@@ -343,6 +342,7 @@ impl Solver {
         if length > LONG_STEP {
             self.doubtful = true;
         }
+        before(tableau, length);
         tableau.advance(simd, column, length);
         let Some(slot) = slot.filter(|_| room < span) else {
             tableau.turn_round(program, column);

@@ -7,7 +7,7 @@
 //! A warm walk mostly takes the last one's steps again. So each is tried first, and checked by the rule that would have
 //! chosen it. The check needs no search, and the processor runs on into the pivot without waiting for it.
 
-use super::boundary::{Boundary, turned};
+use super::boundary::{Boundary, SHORTEST, turned};
 use super::certificate::{CERTIFIED, fault};
 use super::failure::Failure;
 use super::precise::{Precise, manners};
@@ -101,21 +101,28 @@ impl Solver {
                 let slope = if slope < passed_at { slope } else { passed_at.max(-2.0) };
                 let repair = passed_at < reached - BACKLASH;
                 reached = if slope > reached { slope } else { reached };
-                let inverse = 1.0 / (1.0 + slope * slope).sqrt();
-                let normal = turned([inverse, slope * inverse], sector);
+                let mut moves = false;
                 self.step_with(
                     simd,
                     program,
                     column,
                     &mut slot,
                     #[inline(always)]
-                    |tableau| boundary.prepare(tableau.point, normal, tableau.multipliers(simd, normal)),
+                    |tableau, length| {
+                        let [x, y] = [0, 1].map(|axis| flat(tableau.heading(simd, axis))[column]);
+                        moves = length * (x.abs() + y.abs()) > 0.5 * SHORTEST;
+                        if moves {
+                            let inverse = 1.0 / (1.0 + slope * slope).sqrt();
+                            let normal = turned([inverse, slope * inverse], sector);
+                            boundary.prepare(tableau.point, normal, tableau.multipliers(simd, normal));
+                        }
+                    },
                 )?;
                 if let Some(step) = self.route.get_mut(taken) {
                     *step = [column, slot];
                 }
                 taken += 1;
-                if boundary.record(self.tableau.point, self.tableau.weights(), repair)? && repair {
+                if moves && boundary.record(self.tableau.point, self.tableau.weights(), repair)? && repair {
                     self.doubtful = true;
                 }
             }

@@ -2,8 +2,8 @@
 
 use super::{Capacity, Failure, Problem};
 use crate::arg_max::ArgMax;
-use crate::dense::{Lines, Packed, add_rows, add_scaled, flat, flat_mut};
-use crate::simd::{Block, Simd, Vector};
+use crate::dense::{Lines, Packed, add_rows, add_scaled, blocks_for, flat, flat_mut};
+use crate::simd::{Block, LANES, Simd, Vector};
 
 /// An equality that shrinks to this fraction of its size repeats the earlier ones.
 const DEPENDENT: f64 = 1e-9;
@@ -25,6 +25,8 @@ pub(super) struct Elimination {
     pub solved: Vec<usize>,
     pub rates: Lines,
     pub offsets: Vec<f64>,
+    /// By block of the free unknowns: which they are, and 1 for each. The padding has 0.
+    gathers: Vec<([usize; LANES], Block)>,
     rows: Lines,
     row: Packed,
     /// The rows to add to one, each with its share.
@@ -40,6 +42,7 @@ impl Elimination {
             solved: Vec::with_capacity(equalities),
             rates: Lines::zeros(equalities, unknowns),
             offsets: vec![0.0; equalities],
+            gathers: Vec::with_capacity(blocks_for(unknowns).max(1)),
             rows: Lines::zeros(equalities, unknowns),
             row: Packed::zeros(unknowns),
             terms: Vec::with_capacity(equalities),
@@ -101,11 +104,14 @@ impl Elimination {
             }
         }
         self.rates.set_len(self.free.len());
+        self.gathers.clear();
+        self.gathers.extend((0..self.rates.stride).map(|block| {
+            let unknown = |lane: usize| self.free.get(block * LANES + lane).copied();
+            let used = Block(std::array::from_fn(|lane| f64::from(unknown(lane).is_some())));
+            (std::array::from_fn(|lane| unknown(lane).unwrap_or(0)), used)
+        }));
         for i in 0..self.solved.len() {
-            let row = flat(self.rows.line(i));
-            for (rate, &unknown) in self.rates.cleared(i, self.free.len()).iter_mut().zip(&self.free) {
-                *rate = -row[unknown];
-            }
+            gather(simd, self.rates.line_mut(i), -1.0, flat(self.rows.line(i)), &self.gathers);
         }
         Ok(())
     }
@@ -113,13 +119,12 @@ impl Elimination {
     /// Writes `row·x` as `reduced·y + constant`, and returns the constant.
     #[inline(always)]
     pub fn reduce<S: Simd>(&mut self, simd: S, row: &[Block], reduced: &mut [Block]) -> f64 {
+        if self.solved.is_empty() {
+            reduced.copy_from_slice(row);
+            return 0.0;
+        }
         let row = flat(row);
-        if let Some(padded) = reduced.last_mut() {
-            *padded = Block::default();
-        }
-        for (entry, &unknown) in flat_mut(reduced).iter_mut().zip(&self.free) {
-            *entry = row[unknown];
-        }
+        gather(simd, reduced, 1.0, row, &self.gathers);
         let mut constant = 0.0;
         self.terms.clear();
         for (i, (&unknown, offset)) in self.solved.iter().zip(&self.offsets).enumerate() {
@@ -146,5 +151,13 @@ impl Elimination {
                 self.offsets[index]
             }
         }
+    }
+}
+
+/// Writes a multiple of a row's free entries. Each block is stored whole, since it will soon be loaded whole.
+#[inline(always)]
+fn gather<S: Simd>(simd: S, target: &mut [Block], factor: f64, row: &[f64], gathers: &[([usize; LANES], Block)]) {
+    for (block, &([a, b, c, d], used)) in target.iter_mut().zip(gathers) {
+        *block = (simd.load(Block([row[a], row[b], row[c], row[d]])) * (simd.load(used) * simd.splat(factor))).block();
     }
 }

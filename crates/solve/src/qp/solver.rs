@@ -5,7 +5,7 @@ use super::working_set::{Constraint, Member, WorkingSet};
 use super::{Capacity, Failure, Problem};
 use crate::cholesky::Cholesky;
 use crate::dense::{Lines, Packed, add_combination, dot, gram, largest, scale};
-use crate::simd::{Simd, dispatch};
+use crate::simd::{LANES, Simd, Vector, dispatch};
 
 /// A constraint violated by less than this is satisfied.
 const TOLERANCE: f64 = 1e-9;
@@ -241,11 +241,14 @@ impl Solver {
                 (worst, found) = (excess, Some(constraint));
             }
         };
-        let bounds = problem.lower.iter().zip(problem.upper.iter());
-        for (unknown, (value, (lower, upper))) in self.solution.iter().zip(bounds).enumerate() {
-            if !(lower..=upper).contains(&value) {
-                consider(Constraint::Lower(unknown), lower - value, true);
-                consider(Constraint::Upper(unknown), value - upper, true);
+        let bounds = problem.lower.0.iter().zip(&problem.upper.0);
+        for (block, (&values, (&lower, &upper))) in self.solution.0.iter().zip(bounds).enumerate() {
+            let (below, above) = (simd.load(lower) - simd.load(values), simd.load(values) - simd.load(upper));
+            if below.any_above(simd.splat(TOLERANCE)) || above.any_above(simd.splat(TOLERANCE)) {
+                for lane in 0..LANES {
+                    consider(Constraint::Lower(block * LANES + lane), below.block().0[lane], true);
+                    consider(Constraint::Upper(block * LANES + lane), above.block().0[lane], true);
+                }
             }
         }
         for (index, limit) in problem.limits.iter().enumerate() {
@@ -253,7 +256,9 @@ impl Solver {
             if excess.is_nan() {
                 return Err(Failure::Numerical);
             }
-            consider(Constraint::Limit(index), excess, limit.weight.is_infinite());
+            if excess > TOLERANCE {
+                consider(Constraint::Limit(index), excess, limit.weight.is_infinite());
+            }
         }
         if sound || found.is_some() { Ok(found) } else { Err(Failure::Numerical) }
     }
