@@ -12,7 +12,7 @@ use crate::teleop::notice::note;
 use crate::teleop::{Input, Loop, Notice, Request, Setup};
 use handhold_robot::{Error, Robot};
 
-/// It looks ahead by one slice for each so many seconds of the period, and by at least one in a tick.
+/// It looks ahead by one slice for each so many seconds of the period, and by about one in a shorter tick.
 const SLICE_TIME: f64 = 1e-3;
 
 #[derive(Debug)]
@@ -88,7 +88,9 @@ impl Assistant {
         if !input.suggest {
             self.adviser.clear();
         }
-        for _ in 0..((inner.body.settings.period / SLICE_TIME).round() as usize).max(1) {
+        // A tick that refreshes the preview is long already.
+        let spared = usize::from(inner.regions.is_preview_due(&inner.body));
+        for _ in spared..((inner.body.settings.period / SLICE_TIME).round() as usize).max(1) {
             let present = Present { inner, pilot: &self.pilot, input };
             if self.planner.is_thinking() {
                 self.adviser.survey.interrupt();

@@ -38,7 +38,7 @@ impl Slope {
 
     /// The velocity that takes the CoM toward the middle of a region. Zero if that has no edges.
     pub fn ascent(&mut self, region: &Engine) -> Vec3 {
-        region.nearest_edges([0.0; 2], EDGES, &mut self.edges);
+        region.nearest_edges::<EDGES>([0.0; 2], &mut self.edges);
         let Some(nearest) = self.edges.first().map(|edge| edge.distance) else { return Vec3::zeros() };
         self.problem.clear();
         (0..2).for_each(|axis| self.problem.prefer(axis, 0.0, 1.0));

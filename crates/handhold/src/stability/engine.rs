@@ -104,25 +104,28 @@ impl Engine {
         Some(if cross(own, next).abs() > 1e-9 { Spot { blend, ..spot } } else { spot })
     }
 
-    /// Lists the sides nearest to a point, which is measured from the CoM. The nearest comes first.
-    pub fn nearest_edges(&self, point: [f64; 2], count: usize, edges: &mut Vec<Edge>) {
-        edges.clear();
+    /// Lists the `N` sides nearest to a point, which is measured from the CoM. The nearest comes first.
+    pub fn nearest_edges<const N: usize>(&self, point: [f64; 2], edges: &mut Vec<Edge>) {
         let pieces = self.boundary.pieces();
         let parallel = |a: &Piece, b: &Piece| dot(a.normal, b.normal) > 1.0 - 1e-13;
-        let mut first = 0;
+        // Each is a distance, with the side's first and last piece.
+        let (mut nearest, mut first) = ([(f64::INFINITY, 0, 0); N], 0);
         for side in pieces.chunk_by(parallel) {
-            let indices = first..first + side.len();
-            first = indices.end;
-            let distance = dot(side[0].normal, side[0].start) - dot(side[0].normal, point);
-            if edges.len() == count && edges.last().is_none_or(|last| last.distance <= distance) {
-                continue;
+            let (distance, mut rank) = (dot(side[0].normal, side[0].start) - dot(side[0].normal, point), N - 1);
+            if distance < nearest[rank].0 {
+                while rank > 0 && distance < nearest[rank - 1].0 {
+                    nearest[rank] = nearest[rank - 1];
+                    rank -= 1;
+                }
+                nearest[rank] = (distance, first, first + side.len() - 1);
             }
-            let index =
-                indices.clone().find(|&index| foot_on(&pieces[index], point).1 <= 0.0).unwrap_or(indices.end - 1);
+            first += side.len();
+        }
+        edges.clear();
+        for &(distance, first, last) in nearest.iter().take_while(|side| side.0 < f64::INFINITY) {
+            let index = (first..last).find(|&index| foot_on(&pieces[index], point).1 <= 0.0).unwrap_or(last);
             let spot = Spot::on(index, foot_on(&pieces[index], point).0 / pieces[index].length);
-            edges.truncate(count - 1);
-            let rank = edges.partition_point(|edge| edge.distance <= distance);
-            edges.insert(rank, Edge { normal: side[0].normal, distance, spot });
+            edges.push(Edge { normal: pieces[first].normal, distance, spot });
         }
     }
 

@@ -85,7 +85,7 @@ impl MarginBound {
     ) {
         self.gain = APPROACH_GAIN.min(MOST_APPROACH * (handhold_robot::GRAVITY / height.max(0.01)).sqrt());
         self.floor = min_margin.max(LEAST_MARGIN);
-        engine.nearest_edges([0.0; 2], EDGES, &mut self.edges);
+        engine.nearest_edges::<EDGES>([0.0; 2], &mut self.edges);
         let seen = self.edges.first().zip(self.expected).map_or(0.0, |(edge, expected)| edge.distance - expected);
         self.drift += ((seen / settings.period).clamp(-1.0, 1.0) - self.drift) * low_pass(settings.period, DRIFT_TIME);
         self.drift = if self.drift.abs() < 1e-12 { 0.0 } else { self.drift };

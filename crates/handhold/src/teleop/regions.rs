@@ -5,6 +5,9 @@ use crate::contact::{Limb, Phase, Side, Surface};
 use crate::stability::engine::Engine;
 use crate::stability::{Contact, Gradient, Support};
 
+/// A preview that is only looked at, and steers nothing, is refreshed once in this many ticks.
+const IDLE_PREVIEW_TICKS: u64 = 16;
+
 #[derive(Debug)]
 pub(crate) struct Regions {
     pub present: Engine,
@@ -12,6 +15,8 @@ pub(crate) struct Regions {
     pub preview: Engine,
     /// That hand, if there is a preview.
     pub previewing: Option<Side>,
+    /// Whether anyone looks at the preview. If not, it is solved only where it steers a hand.
+    pub shown: bool,
     /// Without the limbs that are unloading.
     pub remaining: Engine,
     /// Whether any is.
@@ -24,7 +29,7 @@ pub(crate) struct Regions {
 handhold_solve::copy_in_place!(pub Regions {
     plain: previewing, unloading;
     deep: present, preview, remaining;
-    scratch: gradient, contacts;
+    scratch: shown, gradient, contacts;
 });
 
 impl Regions {
@@ -32,7 +37,8 @@ impl Regions {
         let (model, size) = (body.model(), body.limbs.size(body.model(), body.settings.cone_edges));
         let [present, preview, remaining] = [(); 3].map(|()| Engine::new(model, size));
         let (gradient, contacts) = (Gradient::new(model, size.contacts), Vec::with_capacity(size.contacts));
-        let mut regions = Self { present, preview, previewing: None, remaining, unloading: false, gradient, contacts };
+        let mut regions =
+            Self { present, preview, previewing: None, shown: true, remaining, unloading: false, gradient, contacts };
         let share = body.settings.torque_share.unwrap_or(1.0);
         model.joints.iter().enumerate().for_each(|(index, joint)| regions.set_limit(index, joint.torque_limit * share));
         regions
@@ -57,6 +63,11 @@ impl Regions {
             self.solve_remaining(body, |_| true);
         }
         std::mem::replace(&mut self.unloading, unloading) != unloading
+    }
+
+    /// Whether the coming tick refreshes the preview that there is, for those who look at it.
+    pub fn is_preview_due(&self, body: &Body) -> bool {
+        self.previewing.is_some() && body.ticks.is_multiple_of(IDLE_PREVIEW_TICKS)
     }
 
     pub fn solve_present(&mut self, body: &Body) {

@@ -268,7 +268,7 @@ impl Stride {
     /// Moves the CoM's aim away from the edges that are nearer to it than is ample.
     fn move_aim(&mut self, body: &Body, region: &Engine) {
         let from_com = self.aim - body.kinematics.com;
-        region.nearest_edges([from_com.x, from_com.y], EDGES, &mut self.edges);
+        region.nearest_edges::<EDGES>([from_com.x, from_com.y], &mut self.edges);
         let pushes = self.edges.iter().map(|edge| level(edge.normal) * (edge.distance - AMPLE).min(0.0));
         let middle = body.limbs[1 - self.placement.side as usize].anchor.point;
         let way = pushes.sum::<Vec3>() + (middle - self.aim) * CENTRING;

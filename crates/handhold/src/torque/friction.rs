@@ -51,7 +51,7 @@ impl Reserve {
             contact.friction *= 1.0 - FOOT_RESERVE;
         }
         self.engine.solve(model, kinematics, Support { contacts: &self.contacts, ..stance.support() }, true);
-        self.engine.nearest_edges(threat.rest, 1, &mut self.edges);
+        self.engine.nearest_edges::<1>(threat.rest, &mut self.edges);
         let share = |room: f64, (none, all): (f64, f64)| ((room - none) / (all - none)).clamp(0.0, 1.0);
         let with_reserve = self
             .edges

@@ -99,7 +99,7 @@ impl Support {
         let soles = humanoid.feet.iter().map(|foot| kinematics.link_point(model, foot.link, &foot.sole[0]).z);
         let height = (kinematics.com.z - 0.5 * soles.sum::<f64>()).max(0.0);
         let rest = kinematics.com_velocity(velocity) * (height / GRAVITY).sqrt();
-        self.engine.nearest_edges([rest.x, rest.y], 1, &mut self.edges);
+        self.engine.nearest_edges::<1>([rest.x, rest.y], &mut self.edges);
         let &Edge { normal: [x, y], distance: room, spot } = self.edges.first()?;
         let normal = Vec3::new(x, y, 0.0);
         Some(Threat { normal, rest: [rest.x, rest.y], room, distance: room + normal.dot(&rest), spot })
@@ -118,7 +118,7 @@ impl Support {
             return point;
         }
         let inset = MOST_INSET.min(INSET_SHARE * desired_margin);
-        self.engine.nearest_edges([point.x, point.y], EDGES, &mut self.edges);
+        self.engine.nearest_edges::<EDGES>([point.x, point.y], &mut self.edges);
         // Hildreth's iteration: each edge keeps its own push, and gives it back if the others do the work.
         let (from, mut pushes) = (point, [0.0; EDGES]);
         for _ in 0..8 {

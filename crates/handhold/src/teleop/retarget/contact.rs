@@ -10,8 +10,6 @@ use crate::teleop::hand::Hand;
 use crate::teleop::regions::Regions;
 use handhold_robot::spatial::Vec3;
 
-/// A preview that is only looked at, and steers nothing, is refreshed once in this many ticks.
-const IDLE_PREVIEW_TICKS: u64 = 16;
 /// A shift that the arm fails to reach is taken back at this rate, per second.
 const RETREAT_GAIN: f64 = 10.0;
 /// A shift waits while its hand is further than this from where it should be, in metres.
@@ -56,7 +54,7 @@ impl Shifter {
         let turn = (body.ticks % 2) as usize;
         let chosen = [&hands[turn], &hands[1 - turn]].into_iter().find(|hand| steers(hand)).or(nearest);
         if let Some((hand, (surface, _))) = chosen.and_then(|hand| Some((hand, hand.candidate?)))
-            && (steers(hand) || regions.previewing.is_none() || body.ticks.is_multiple_of(IDLE_PREVIEW_TICKS))
+            && (steers(hand) || regions.shown && (regions.previewing.is_none() || regions.is_preview_due(body)))
         {
             regions.solve_preview(body, body.limbs.hand(hand.side), &surfaces[surface]);
             if steers(hand) {
@@ -111,7 +109,7 @@ impl Leans {
         let centroid = moment / (3.0 * area);
         let side = Vec3::z().cross(&centroid) / centroid.norm().max(1e-3);
         let lean = centroid * (LEAN * along) + side * (SOFTNESS * (2.0 * across - 1.0));
-        preview.nearest_edges([lean.x, lean.y], 1, &mut self.edges);
+        preview.nearest_edges::<1>([lean.x, lean.y], &mut self.edges);
         let Some(edge) = self.edges.first() else { return last };
         preview.contact_gradient(edge.spot, gradient);
         let now = gradient.contacts().last().map_or(Vec3::zeros(), |&rates| rates.into()) * AIM_SCALE;

@@ -90,7 +90,7 @@ impl Maximin {
         let step = (lead - self.lead) * low_pass(body.settings.period, LEAD_FILTER_TIME);
         self.lead += step;
         self.cuts.slide([step.x, step.y]);
-        region.nearest_edges([self.lead.x, self.lead.y], EDGES, &mut self.edges);
+        region.nearest_edges::<EDGES>([self.lead.x, self.lead.y], &mut self.edges);
         self.cuts.margin = self.edges.first()?.distance;
         self.edges.first().copied()
     }

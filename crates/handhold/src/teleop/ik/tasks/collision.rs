@@ -5,7 +5,7 @@
 //! ```
 //!
 //! `n` is the way out of a gap, and `room` is its width less the clearance. A pair is measured again only once its
-//! capsules have travelled far enough to have come near.
+//! capsules have travelled far enough to have come near. Between sweeps, only those that could have are looked at.
 
 use super::gaps::{capsule_gaps, finger_gaps};
 use crate::contact::surface::{BULK, MOST_CORNERS, MOST_SURFACES};
@@ -32,6 +32,9 @@ const APPROACH_DEPTH: f64 = 7e-4;
 const FOREARM: f64 = 0.45;
 /// The gaps of one pair: to a surface, there is one for each end of the axis and each side of the rim.
 const PARTS: usize = 2 + MOST_CORNERS;
+
+/// Every pair is looked at once the fastest capsules have travelled this far, in metres.
+const SWEEP: f64 = 0.01;
 
 /// A narrow gap.
 #[derive(Clone, Copy, Debug)]
@@ -62,13 +65,18 @@ pub(super) struct Collisions {
     travelled: Vec<f64>,
     /// By pair, then by surface and capsule: the travel at which it must be measured again.
     due: Vec<f64>,
+    /// The pairs, and the surfaces with their capsules, that may fall due before the next sweep. The floor is surface 0.
+    near_pairs: Vec<usize>,
+    near_surfaces: Vec<[usize; 2]>,
+    /// The travel that is left until then.
+    sweep_in: f64,
     gaps: Vec<Gap>,
     /// Of the surfaces that were last measured.
     surfaces_version: u64,
 }
 
 handhold_solve::copy_in_place!(Collisions {
-    plain: segments, travelled, due, gaps, surfaces_version;
+    plain: segments, travelled, due, near_pairs, near_surfaces, sweep_in, gaps, surfaces_version;
     scratch: capsules, pairs, thicknesses, forearms;
 });
 
@@ -108,6 +116,9 @@ impl Task for Collisions {
             segments: capsules.iter().map(|capsule| capsule.segment(kinematics)).collect(),
             travelled: vec![0.0; capsules.len()],
             due: vec![0.0; humanoid.pairs.len() + (MOST_SURFACES + 1) * capsules.len()],
+            near_pairs: Vec::with_capacity(humanoid.pairs.len()),
+            near_surfaces: Vec::with_capacity((MOST_SURFACES + 1) * capsules.len()),
+            sweep_in: 0.0,
             gaps: Vec::with_capacity(MOST_ROWS),
             capsules,
         }
@@ -120,7 +131,8 @@ impl Task for Collisions {
     fn measure(&mut self, body: &Body, hands: &[Hand; 2]) {
         if body.settings.avoid_collisions {
             self.gaps.clear();
-            self.measure_pairs(&body.kinematics);
+            self.follow(body);
+            self.measure_pairs();
             self.measure_surfaces(body, hands);
         }
     }
@@ -146,13 +158,47 @@ impl Task for Collisions {
 }
 
 impl Collisions {
-    fn measure_pairs(&mut self, kinematics: &Kinematics) {
+    /// Moves the capsules to where the robot is, and sweeps if it is time to.
+    fn follow(&mut self, body: &Body) {
+        let mut furthest = 0.0;
         for ((capsule, segment), travelled) in self.capsules.iter().zip(&mut self.segments).zip(&mut self.travelled) {
-            let now = capsule.segment(kinematics);
-            *travelled += (now[0] - segment[0]).norm_squared().max((now[1] - segment[1]).norm_squared()).sqrt();
-            *segment = now;
+            let now = capsule.segment(&body.kinematics);
+            let [first, second] = [0, 1].map(|end| (now[end] - segment[end]).norm_squared());
+            let step = if first > second { first } else { second }.sqrt();
+            furthest = if step > furthest { step } else { furthest };
+            (*segment, *travelled) = (now, *travelled + step);
         }
-        for (index, &([a, b], clearance)) in self.pairs.iter().enumerate() {
+        self.sweep_in -= furthest;
+        if std::mem::replace(&mut self.surfaces_version, body.surfaces_version) != body.surfaces_version {
+            self.due[self.pairs.len()..].fill(0.0);
+            self.sweep_in = 0.0;
+        }
+        if self.sweep_in <= 0.0 {
+            self.sweep(body);
+        }
+    }
+
+    fn sweep(&mut self, body: &Body) {
+        let ((by_pair, by_surface), travelled) = (self.due.split_at(self.pairs.len()), &self.travelled);
+        // The rest is for rounding.
+        self.sweep_in = 0.99 * SWEEP;
+        self.near_pairs.clear();
+        for (index, (&([a, b], _), &due)) in self.pairs.iter().zip(by_pair).enumerate() {
+            self.near_pairs.extend((travelled[a] + travelled[b] + 2.0 * SWEEP >= due).then_some(index));
+        }
+        self.near_surfaces.clear();
+        for (number, dues) in by_surface.chunks_exact(travelled.len()).enumerate().take(1 + body.surfaces.len()) {
+            for (capsule, &due) in dues.iter().enumerate() {
+                let is_foot = || body.limbs.feet().iter().any(|foot| foot.body == self.capsules[capsule].body);
+                self.near_surfaces
+                    .extend((travelled[capsule] + SWEEP >= due && !is_foot()).then_some([number, capsule]));
+            }
+        }
+    }
+
+    fn measure_pairs(&mut self) {
+        for &index in &self.near_pairs {
+            let ([a, b], clearance) = self.pairs[index];
             let travelled = self.travelled[a] + self.travelled[b];
             if travelled < self.due[index] {
                 continue;
@@ -167,10 +213,7 @@ impl Collisions {
     }
 
     fn measure_surfaces(&mut self, body: &Body, hands: &[Hand; 2]) {
-        let (Body { rest, surfaces, surfaces_version, limbs, .. }, doubt) = (body, body.doubt());
-        if std::mem::replace(&mut self.surfaces_version, *surfaces_version) != *surfaces_version {
-            self.due[self.pairs.len()..].fill(0.0);
-        }
+        let (Body { rest, surfaces, limbs, .. }, doubt) = (body, body.doubt());
         // A hand and its forearm keep as much further off a doubtful surface as its tip now does.
         let spare = |capsule: usize, surface: usize| match self.forearms[capsule] {
             _ if surface == 0 || doubt == 0.0 => 0.0,
@@ -185,28 +228,23 @@ impl Collisions {
             let room = away.dot(&(hand.tip - hand.anchor.point)) + APPROACH_DEPTH;
             keep(&mut self.gaps, Gap { key, capsule, other: None, point: hand.tip, away, room });
         }
-        for (number, surface) in [&rest.floor].into_iter().chain(surfaces).enumerate() {
-            for (capsule, &Capsule { body, .. }) in self.capsules.iter().enumerate() {
-                let index = self.pairs.len() + number * count + capsule;
-                let hand = capsule.checked_sub(first_finger).map(|side| (&hands[side], &limbs.hands()[side]));
-                let exempt = limbs.feet().iter().any(|foot| foot.body == body)
-                    || hand.is_some_and(|(_, limb)| may_touch(limb, surface));
-                if self.travelled[capsule] < self.due[index] || exempt {
-                    continue;
-                }
-                let (segment, mut least) = (&self.segments[capsule], f64::INFINITY);
-                let mut found = |part: usize, point: Vec3, away: Vec3, room: f64| {
-                    least = least.min(room);
-                    keep(&mut self.gaps, Gap { key: PARTS * index + part, capsule, other: None, point, away, room });
-                };
-                match hand {
-                    Some((hand, _)) => finger_gaps(segment, hand.tip_clearance, surface, &mut found),
-                    None => {
-                        capsule_gaps(segment, self.thicknesses[capsule] + spare(capsule, number), surface, &mut found)
-                    }
-                }
-                self.due[index] = self.travelled[capsule] + least - INFLUENCE;
+        for &[number, capsule] in &self.near_surfaces {
+            let index = self.pairs.len() + number * count + capsule;
+            let surface = surfaces.get(number.wrapping_sub(1)).unwrap_or(&rest.floor);
+            let hand = capsule.checked_sub(first_finger).map(|side| (&hands[side], &limbs.hands()[side]));
+            if self.travelled[capsule] < self.due[index] || hand.is_some_and(|(_, limb)| may_touch(limb, surface)) {
+                continue;
             }
+            let (segment, mut least) = (&self.segments[capsule], f64::INFINITY);
+            let mut found = |part: usize, point: Vec3, away: Vec3, room: f64| {
+                least = least.min(room);
+                keep(&mut self.gaps, Gap { key: PARTS * index + part, capsule, other: None, point, away, room });
+            };
+            match hand {
+                Some((hand, _)) => finger_gaps(segment, hand.tip_clearance, surface, &mut found),
+                None => capsule_gaps(segment, self.thicknesses[capsule] + spare(capsule, number), surface, &mut found),
+            }
+            self.due[index] = self.travelled[capsule] + least - INFLUENCE;
         }
     }
 }
