@@ -1,6 +1,7 @@
 """Times HiGHS, placo, pink and Pinocchio beside Handhold, on the same G1 stances and motions. Run `peers.sh`.
 
 Every side's time for a stance or a tick is its least over several repeats, and the table gives the median of those.
+The rows of whole runs are plain medians, and the least of several runs counts.
 """
 
 import importlib.metadata
@@ -23,10 +24,15 @@ SCENES = ("g1-wall", "g1-ceiling", "g1-behind")
 STANCE_TIMES = (4.5, 5.5, 7.5)
 REPEATS = 5
 ROUNDS = 8
+RUNS = 3
 
 
 def ask(*command: object) -> Any:
     return json.loads(subprocess.run([str(word) for word in command], stdout=subprocess.PIPE, check=True).stdout)
+
+
+def least(rounds: list[dict[str, float]]) -> dict[str, float]:
+    return {key: min(times[key] for times in rounds) for key in rounds[0]}
 
 
 def bare_g1(folder: Path) -> Path:
@@ -75,8 +81,8 @@ def project(matrix: Array, lower: Array, upper: Array) -> tuple[float, float]:
     highs.setOptionValue("presolve", "off")
     highs.setOptionValue("threads", 1)
     highs.addVars(count, np.r_[np.zeros(count - 2), -10, -10], np.r_[np.full(count - 2, np.inf), 10, 10])
-    for row, least, most in zip(matrix, lower, upper, strict=True):
-        highs.addRow(least, most, int(np.count_nonzero(row)), np.flatnonzero(row).astype(np.int32), row[row != 0])
+    for row, low, high in zip(matrix, lower, upper, strict=True):
+        highs.addRow(low, high, int(np.count_nonzero(row)), np.flatnonzero(row).astype(np.int32), row[row != 0])
 
     def furthest(direction: Array) -> Array:
         nonlocal spent
@@ -119,7 +125,7 @@ def measure(handhold: str, placo_python: str, scene: str, folder: Path) -> dict[
         areas, times = zip(*(project(*program(model, stance)) for _ in range(REPEATS)), strict=True)
         if abs(areas[0] - ask(handhold, "region", path, "--json")["area"]) > 1e-5:
             sys.exit(f"{scene}: HiGHS finds another region")
-        row = {key: min(times[key] for times in ours) for key in ours[0]} | {"highs": min(times)}
+        row = least(ours) | {"highs": min(times)}
         rows.append(row | {"pinocchio": min(kinematics(model, configuration(model, stance)) for _ in range(REPEATS))})
     result = {key: float(np.median([row[key] for row in rows])) for key in rows[0]}
     script, motion = Path(__file__).with_name("peers_ik.py"), folder / "trajectory.csv"
@@ -129,8 +135,13 @@ def measure(handhold: str, placo_python: str, scene: str, folder: Path) -> dict[
         | {"tick": ask(handhold, "bench", "--scene", scene, "--json")["scenes"][0]["braced_tick_us"]}
         for _ in range(ROUNDS)
     ]
-    result |= ask(sys.executable, script, "pink", urdf, motion)
-    return result | {key: min(times[key] for times in rounds) for key in rounds[0]}
+    runs = [
+        ask(placo_python, script.with_name("peers_step.py"), urdf)
+        | {"run_tick": ask(handhold, "run", scene, "--json")["tick_us"]["median"]}
+        | {"run_cycle": ask(handhold, "run", scene, "--physics", "--json")["cycle_us"]["median"]}
+        for _ in range(RUNS)
+    ]
+    return result | ask(sys.executable, script, "pink", urdf, motion) | least(rounds) | least(runs)
 
 
 def main(handhold: str, placo_python: str) -> None:
@@ -138,6 +149,8 @@ def main(handhold: str, placo_python: str) -> None:
         results = [measure(handhold, placo_python, scene, Path(folder)) for scene in SCENES]
     print("| Ours | Peer | " + " | ".join(SCENES) + " |\n" + "| --- " * (2 + len(SCENES)) + "|")
     for ours, our_label, peer, peer_label in (
+        ("run_cycle", "Cycle, whole run", "placo_dynamics", "placo: inverse dynamics, standing"),
+        ("run_tick", "Tick, whole run", "placo_ik", "placo: IK, standing"),
         ("region_us", "Exact region, cold", "highs", "Projection on HiGHS"),
         ("gradient_us", "Margin gradient", "region_us", "Our region"),
         ("tick", "Whole braced tick", "placo", "placo: kinematics and IK"),

@@ -10,3 +10,4 @@ python3 -m venv target/peers/placo
 target/peers/main/bin/pip -q install example-robot-data highspy pin pin-pink quadprog scipy
 target/peers/placo/bin/pip -q install placo
 target/peers/main/bin/python benches/peers.py target/release/handhold target/peers/placo/bin/python
+target/release/handhold bench --physics

@@ -2,11 +2,14 @@
 
 use crate::output::{self, Failure};
 use crate::progress::Progress;
-use handhold_lab::bench::{self, STAGES, SceneTimes};
+use handhold_lab::bench::{self, CycleTimes, STAGES, SceneTimes};
 use handhold_scene::stance_file::{self, Opened};
 use handhold_scene::{Scene, built_in_names};
 use serde_json::json;
 use std::path::{Path, PathBuf};
+
+/// The scenes whose cycles are timed by default.
+const PHYSICS_SCENES: [&str; 5] = ["g1-wall", "g1-ceiling", "g1-behind", "g1-far", "g1-step"];
 
 #[derive(clap::Args)]
 pub struct Args {
@@ -15,19 +18,26 @@ pub struct Args {
     /// A scene to time, in place of the built-in ones. Repeatable
     #[arg(long, conflicts_with = "stance")]
     scene: Vec<PathBuf>,
+    /// Time whole cycles on the simulated robot, as scripted and under full assistance
+    #[arg(long, conflicts_with = "stance")]
+    physics: bool,
     /// Print one JSON document
     #[arg(long)]
     json: bool,
 }
 
-pub fn run(Args { stance, scene: mut scenes, json }: Args) -> Result<(), Failure> {
+pub fn run(Args { stance, scene: mut scenes, physics, json }: Args) -> Result<(), Failure> {
     if let Some(path) = stance {
         return time_stance(&path, json);
     }
     if scenes.is_empty() {
-        scenes.extend(built_in_names().map(PathBuf::from));
+        let names = if physics { &PHYSICS_SCENES[..] } else { &built_in_names() };
+        scenes.extend(names.iter().map(PathBuf::from));
     }
     let scenes = scenes.iter().map(Scene::open).collect::<Result<Vec<_>, _>>()?;
+    if physics {
+        return time_cycles(&scenes, json);
+    }
     let progress = Progress::new("timing", Some(scenes.len() as u64));
     let times = scenes.iter().map(|scene| bench::scene(scene).inspect(|_| progress.add(1)));
     let times = times.collect::<Result<Vec<_>, _>>()?;
@@ -36,6 +46,33 @@ pub fn run(Args { stance, scene: mut scenes, json }: Args) -> Result<(), Failure
         return output::print_json(&json!({ "kernels": handhold::kernel_name(), "scenes": times }));
     }
     output::print(tables(&times))
+}
+
+fn time_cycles(scenes: &[Scene], json: bool) -> Result<(), Failure> {
+    let progress = Progress::new("timing", Some(scenes.len() as u64));
+    let times = scenes.iter().map(|scene| bench::cycles(scene).inspect(|_| progress.add(1)));
+    let times = times.collect::<Result<Vec<_>, _>>()?.concat();
+    drop(progress);
+    if json {
+        return output::print_json(&json!({ "kernels": handhold::kernel_name(), "cycles": times }));
+    }
+    output::print(cycle_table(&times))
+}
+
+fn cycle_table(runs: &[CycleTimes]) -> String {
+    let mut lines = vec![
+        format!("Estimator, tick and controller, in µs, with the {} kernels.\n", handhold::kernel_name()),
+        format!("{:22}{:>24}{:>40}", "", "as they ran", "each the least of five replays"),
+        format!("{:22}  median     p99   ratio  median     p99   ratio   worst of step", ""),
+    ];
+    for CycleTimes { scene, assisted, live_us, replayed_us, worst_step_us } in runs {
+        let label = format!("{scene}{}", if *assisted { ", assisted" } else { "" });
+        let [live, replayed] = [live_us, replayed_us]
+            .map(|times| format!("{:8.1}{:8.1}{:8.2}", times.median, times.p99, times.p99 / times.median));
+        let step = worst_step_us.map_or(String::new(), |time| format!("{time:8.1}"));
+        lines.push(format!("{label:<22}{live}{replayed}{:8.1}{step}", replayed_us.max));
+    }
+    lines.join("\n")
 }
 
 fn time_stance(path: &Path, json: bool) -> Result<(), Failure> {

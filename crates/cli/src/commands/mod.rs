@@ -50,7 +50,7 @@ pub enum Command {
     /// Run as a ROS 2 node, over DDS
     #[cfg(feature = "ros2")]
     Ros2(ros2::Args),
-    /// Time the exact region beside the paper's methods, and the tick by stage
+    /// Time the exact region beside the paper's methods, the tick by stage, and the whole cycle
     Bench(bench::Args),
     /// Check the solver on seeded degenerate stances, each by its own certificate
     Stress(stress::Args),

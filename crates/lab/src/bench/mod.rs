@@ -1,4 +1,8 @@
-//! Times regions, gradients and ticks. Every figure is in microseconds.
+//! Times regions, gradients, ticks and cycles. Every figure is in microseconds.
+
+mod cycle;
+
+pub use cycle::{CycleTimes, cycles};
 
 use crate::study::statistics;
 use handhold::{Analyzer, Baseline, Error, Method, Robot, Stage, Stance, Teleop};
@@ -103,7 +107,7 @@ pub fn scene(scene: &Scene) -> Result<SceneTimes, Error> {
     for replay in 0..REPLAYS {
         let mut session = Runner::ideal(scene)?;
         for (tick, (least, braced)) in ticks.iter_mut().enumerate() {
-            session.step(scene.script.input(tick as u64));
+            session.step(scene.script.input_for(tick as u64, session.teleop()));
             *least = least.min(session.tick_time.as_secs_f64() * 1e6);
             *braced = session.teleop().state().hands.iter().any(|hand| hand.phase.touches());
             let loaded = session.teleop().state().hands.iter().any(|hand| hand.phase == handhold::Phase::Loaded);
@@ -128,7 +132,7 @@ fn stages(scene: &Scene) -> Result<Vec<(&'static str, f64)>, Error> {
     for _ in 0..2 {
         let mut teleop = Teleop::new(&scene.robot, &scene.setup)?;
         for (tick, least) in least.iter_mut().enumerate() {
-            let (input, mut last) = (scene.script.input(tick as u64), Instant::now());
+            let (input, mut last) = (scene.script.input_for(tick as u64, &teleop), Instant::now());
             let state = teleop.tick_in_stages(&input, |stage: Stage| {
                 let since = std::mem::replace(&mut last, Instant::now());
                 least[stage as usize] = least[stage as usize].min((last - since).as_secs_f64() * 1e6);
