@@ -103,6 +103,8 @@ export class Driver {
     if (this.epoch === -1) [this.lastSeat, this.wantsSeat] = [this.client, true];
     const answered = [...this.given].filter(([number]) => number <= sequence);
     answered.forEach(([number]) => this.given.delete(number));
+    // Whoever takes over from a demo starts from its targets.
+    if (frame.pilot.demonstration !== null) this.own = structuredClone(targets);
     if (epoch !== this.epoch) {
       [this.epoch, this.own] = [epoch, structuredClone(targets)];
       this.anchoring += 1;

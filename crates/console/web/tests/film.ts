@@ -7,7 +7,7 @@ import type { Delivery } from "../src/worker.ts";
 import { Client, launch, scratch, Server, until } from "./harness.ts";
 
 /** The time between pictures in the scene, and in the film, in milliseconds. */
-const [SCENE_GAP, FILM_GAP] = [125, 80];
+const [SCENE_GAP, FILM_GAP] = [200, 120];
 
 const [path = "../../../docs/console.webp", ...options] = process.argv.slice(2);
 await using server = await Server.start(options);
@@ -20,7 +20,7 @@ await until("the demo ends", () => frames.length >= Math.floor((1000 * period * 
 client.onFrame = undefined;
 
 await using browser = await launch();
-const page = await browser.newPage({ viewport: { width: 1000, height: 600 } });
+const page = await browser.newPage({ viewport: { width: 1240, height: 620 } });
 await page.addInitScript("globalThis.Worker = class { constructor() { globalThis.feed = this; } postMessage() {} }");
 await page.goto(new URL("#fine", server.url).href);
 await page.waitForLoadState("networkidle");
@@ -29,9 +29,9 @@ const deliver = (data: Delivery): Promise<unknown> => page.evaluate(`feed.onmess
 await deliver({ welcome: JSON.stringify(client.welcome), frame: JSON.stringify(frames[0]) });
 await page.evaluate("document.getElementById('latency').hidden = true");
 // Round to the robot's front.
-await page.mouse.move(560, 520);
+await page.mouse.move(760, 540);
 await page.mouse.down();
-await page.mouse.move(450, 512);
+await page.mouse.move(650, 532);
 await page.mouse.up();
 
 const pictures = [];
