@@ -6,6 +6,7 @@ use crate::estimate::Estimate;
 use crate::face::Teleop;
 use crate::stability::Stance;
 use crate::supervise::{Order, Presence, Reason, Status, Supervisor};
+use crate::teleop::start::clear_of_surfaces;
 use crate::teleop::{Input, Setup};
 use handhold_robot::{Configuration, Error, Robot, check};
 
@@ -14,7 +15,7 @@ const LONGEST_PERIOD: f64 = 0.02;
 
 /// A robot's estimator, supervisor, teleoperation loop and controller together.
 ///
-/// Stand the robot in the first state, [`Teleop::state`]. Then call [`Self::step`] once every period, and send the
+/// Stand the robot in the first state, [`Teleop::state`] of [`Self::teleop`], which keeps clear of the surfaces. Then call [`Self::step`] once every period, and send the
 /// command to the drives. A step allocates nothing, cannot panic, and yields a safe command for any observation and
 /// input. The same of those give the same bits on one machine.
 ///
@@ -49,7 +50,8 @@ impl Cycle {
     /// A cycle that steps once every `period` seconds, which must be a whole number of the settings' periods.
     pub fn new(robot: &Robot, setup: &Setup, period: f64) -> Result<Self, Error> {
         setup.settings.validate().map_err(|error| error.under("settings"))?;
-        let setup = Setup { settings: setup.settings.on_a_robot(), ..setup.clone() };
+        let mut setup = Setup { settings: setup.settings.on_a_robot(), ..setup.clone() };
+        setup.start = clear_of_surfaces(robot, &setup)?.or(setup.start);
         let (mut cycle, tick) = (Self::ideal(robot, &setup)?, setup.settings.period);
         check::within("period", period, tick, LONGEST_PERIOD)?;
         cycle.ticks = (period / tick).round() as u32;

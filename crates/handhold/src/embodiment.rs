@@ -13,6 +13,11 @@ use handhold_robot::{BASE, Configuration, Error};
 
 /// The time constant with which a motor's heat changes what is planned with, in seconds.
 const HEAT_TIME: f64 = 2.0;
+/// The same of the torque that a drive adds to the model's. That leaves at least this share of what is planned with.
+const EXCESS_TIME: f64 = 0.3;
+const LEAST_SHARE: f64 = 0.7;
+/// A joint is planned with at least this multiple of what its limb's own weight takes, if its motor has that.
+const OWN_ROOM: f64 = 1.02;
 
 #[derive(Debug)]
 pub(crate) struct Embodiment {
@@ -21,6 +26,8 @@ pub(crate) struct Embodiment {
     pub controller: Impedance,
     /// By joint: the share of its torque that its heat leaves it.
     pub spared: Vec<f64>,
+    /// By joint: what its drive adds to the model's torque, which is then not there to plan with.
+    excess: Vec<f64>,
     watch: Watch,
     pub ramp: Ramp,
     /// The estimator as it is before its first observation.
@@ -30,7 +37,7 @@ pub(crate) struct Embodiment {
     engine: Engine,
 }
 
-handhold_solve::copy_in_place!(pub Embodiment { plain: motors, spared, watch; deep: observer, controller, ramp, stance, engine; scratch: fresh; });
+handhold_solve::copy_in_place!(pub Embodiment { plain: motors, spared, excess, watch; deep: observer, controller, ramp, stance, engine; scratch: fresh; });
 
 impl Embodiment {
     pub fn new(plan: &Body) -> Result<Self, Error> {
@@ -43,6 +50,7 @@ impl Embodiment {
             observer: Observer::new(plan, plan.robot.humanoid()?),
             controller: Impedance::new(plan, &motors),
             spared: vec![1.0; motors.len()],
+            excess: vec![0.0; motors.len()],
             watch: Watch::default(),
             ramp: Ramp::new(plan.positions()),
             fresh: Observer::new(plan, plan.robot.humanoid()?),
@@ -64,7 +72,15 @@ impl Embodiment {
         for (joint, (motor, spared)) in self.motors.iter().zip(&mut self.spared).enumerate() {
             let now = seen.temperatures.get(joint).map_or(1.0, |&temperature| motor.spared(temperature));
             *spared += (now - *spared) * low_pass(elapsed, HEAT_TIME);
-            regions.set_limit(joint, motor.available(plan.state.velocity[BASE + joint]) * share * *spared);
+            let available = motor.available(plan.state.velocity[BASE + joint]) * *spared;
+            let command = &self.controller.command;
+            let spring = command.stiffness[joint] * (command.positions[joint] - seen.positions[joint]);
+            let excess = &mut self.excess[joint];
+            *excess += (spring * command.torques[joint].signum() - *excess) * low_pass(elapsed, EXCESS_TIME);
+            let planned = (available - *excess).min(available * share).max(available * share * LEAST_SHARE);
+            // A limb that is too heavy for the reserve is being eased. Meanwhile the rest of the robot needs its region.
+            let own = regions.present.statics.free_torques[joint].abs() * OWN_ROOM;
+            regions.set_limit(joint, planned.max(own.min(available)));
         }
         self.watch.check(plan, &self.motors, seen, &self.observer.tracker, true, elapsed)
     }

@@ -22,6 +22,12 @@ pub(crate) fn low_pass(period: f64, time_constant: f64) -> f64 {
     period / (period + time_constant)
 }
 
+/// Zero for what has all but died away. It would reach the subnormal numbers, on which arithmetic is slow.
+#[inline]
+pub(crate) fn flushed(value: f64) -> f64 {
+    if value.abs() < 1e-12 { 0.0 } else { value }
+}
+
 /// Whether every number can be used.
 pub(crate) fn sound(values: &[f64]) -> bool {
     values.iter().all(|value| value.abs() <= check::LARGEST)

@@ -6,7 +6,7 @@ use serde_json::{Map, Value};
 
 /// The shares of the torque limits and of the friction that are planned with on a robot, unless the settings say.
 const TORQUE_SHARE: f64 = 0.9;
-const FRICTION_SHARE: f64 = 0.9;
+const FRICTION_SHARE: f64 = 0.85;
 /// A robot whose arm reaches this many metres, or more, gets the default lengths as they are.
 const FULL_REACH: f64 = 0.4;
 
@@ -71,7 +71,7 @@ macro_rules! settings {
             /// The share of each torque limit that the loop plans with. By default 1, and 0.9 on a robot.
             #[serde(skip_serializing_if = "Option::is_none")]
             pub torque_share: Option<f64>,
-            /// The share of each contact's friction that the loop plans with. By default 1, and 0.9 on a robot.
+            /// The share of each contact's friction that the loop plans with. By default 1, and 0.85 on a robot.
             #[serde(skip_serializing_if = "Option::is_none")]
             pub friction_share: Option<f64>,
             /// The edges of the pyramid inside each friction cone.
@@ -197,7 +197,7 @@ settings! {
     touch_force = 0.02 in 0.002..=0.5,
     /// On a robot: a contact that slides this far within about a second has slipped, in metres.
     slip_distance = 0.04 in 0.005..=1.0,
-    /// On a robot: the share of `max_hand_speed` and `max_joint_speed` that is used. Accelerations go by its square.
+    /// On a robot: the share of the hands', CoM's and joints' highest speeds that is used. Accelerations go by its square.
     pace = 0.5 in 0.05..=1.0,
     /// Each drive's stiffness for a newton-metre of its joint's limit, per radian.
     drive_stiffness = 6.0 in 0.1..=100.0,
@@ -212,7 +212,7 @@ settings! {
     /// The time constant with which measured velocities are low-passed, in seconds.
     feedback_filter = 0.01 in 0.0..=0.2,
     /// The time constant with which a steady force on the robot is learned, in seconds.
-    disturbance_time = 0.2 in 0.02..=10.0,
+    disturbance_time = 0.6 in 0.02..=10.0,
     /// The time constant with which a bearing limb gives way to the world, in seconds.
     yield_time = 0.02 in 0.002..=2.0,
     /// How far a standing leg gives way: from 0, which holds its position, to 1, which holds its force.
@@ -261,6 +261,7 @@ impl Settings {
         self.torque_share.get_or_insert(TORQUE_SHARE);
         self.friction_share.get_or_insert(FRICTION_SHARE);
         self.max_hand_speed = (self.max_hand_speed * pace).max(0.01);
+        self.max_com_speed = (self.max_com_speed * pace).max(0.01);
         self.max_joint_speed = (self.max_joint_speed * pace).max(0.1);
         self.max_joint_acceleration = (self.max_joint_acceleration * pace * pace).max(1.0);
         self

@@ -1,6 +1,6 @@
 //! Any simulator or driver, in lock step: one JSON object a line. `docs/your-driver.md` has the keys.
 
-use handhold::{Error, JointCommand, Observation, Teleop};
+use handhold::{Cycle, Error, JointCommand, Observation};
 use handhold_runtime::{Reading, RobotLink, Session};
 use handhold_scene::Scene;
 use serde::de::{DeserializeSeed, Deserializer, Error as _, IgnoredAny, MapAccess, SeqAccess, Visitor};
@@ -40,8 +40,9 @@ pub struct Stdio<R, W> {
 impl<R: BufRead, W: Write> Stdio<R, W> {
     /// Nothing is written until the first read.
     pub fn new(scene: &Scene, period: f64, input: R, output: W) -> Result<Self, Error> {
-        let (robot, teleop) = (&scene.robot, Teleop::new(&scene.robot, &scene.setup)?);
-        let (start, names) = (&teleop.state().stance.configuration, robot.joints().iter().map(|joint| &joint.name));
+        let (robot, cycle) = (&scene.robot, Cycle::new(&scene.robot, &scene.setup, period)?);
+        let (start, names) =
+            (&cycle.teleop().state().stance.configuration, robot.joints().iter().map(|joint| &joint.name));
         let greeting = Some(json!({
             "joints": names.collect::<Vec<_>>(),
             "period": period,

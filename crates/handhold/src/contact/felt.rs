@@ -11,6 +11,8 @@ pub(crate) enum Touch {
     Clear,
     /// It presses on something.
     Bearing,
+    /// It is a sole that has just slid a little, and still stands.
+    Sliding,
     /// It bore load, and has slipped or gone through where its surface was.
     Lost,
 }
@@ -19,6 +21,10 @@ pub(crate) enum Touch {
 #[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct Felt {
     pub touch: Touch,
+    /// On it, beyond what it feels in the air, in world axes, in newtons.
+    pub force: Vec3,
+    /// On a hand that is no contact: the force of whatever is in its way, smoothed, with the model's errors in it.
+    pub blocked_by: Vec3,
     /// From where the loop has the limb to where it is.
     pub shift: Vec3,
     /// The same of a sole's orientation, as a rotation vector.

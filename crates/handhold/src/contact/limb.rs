@@ -25,15 +25,26 @@ const HALFWAY_CAP: f64 = 0.25;
 /// While a limb feels for its surface, its anchor leads it by no more than this, in metres.
 const SEEK_LEAD: f64 = 0.015;
 /// A foot feels at this share of a hand's speed, since a leg is stiffer and the robot stands on the other.
-const FOOT_SEEK: f64 = 0.7;
+const FOOT_SEEK: f64 = 0.4;
 /// An anchor follows a limb that is measured further from it than this, in metres and in radians.
 const SHIFT_SLACK: f64 = 0.006;
-const TURN_SLACK: f64 = 0.03;
+const TURN_SLACK: f64 = 0.01;
+/// A leg is so stiff along its length that a millimetre moves a tenth of the weight, so a sole's height has little.
+const HEIGHT_SLACK: f64 = 2e-4;
 /// It closes the rest of the gap at this rate, per second, and at no more than this speed, in m/s or rad/s.
 const FOLLOW_GAIN: f64 = 3.0;
 const FOLLOW_SPEED: f64 = 0.05;
 /// A limb that regains a lost contact is loaded again from here, since the robot may be leaning on it.
 const REGAINED_LOAD: f64 = 0.5;
+
+/// Each time that a sole slides, it loses this share of its friction, down to this. It would win all back in this time.
+const TRACTION_LOSS: f64 = 0.15;
+const LEAST_TRACTION: f64 = 0.55;
+const TRACTION_TIME: f64 = 60.0;
+/// On a robot, a sole and a tip press with at least these shares of the weight, since small errors in a light contact's
+/// force make it slide or lift.
+const SOLE_PRELOAD: f64 = 0.08;
+const TIP_PRELOAD: f64 = 0.03;
 
 /// A foot or a hand.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -106,6 +117,11 @@ pub(crate) struct Limb {
     pub regaining: bool,
     /// Whether it is a foot whose step has begun, and not yet ended.
     pub leaving: bool,
+    /// The share of its anchor's friction that is counted on, and whether it slid in the last tick.
+    traction: f64,
+    slid: bool,
+    /// How far its preload has ramped, from 0 to 1.
+    pressing: f64,
     /// While it approaches: for how long it has made no headway, and how much further it may feel.
     waited: f64,
     depth_left: f64,
@@ -132,6 +148,9 @@ impl Limb {
             payload,
             regaining,
             leaving: false,
+            traction: 1.0,
+            slid: false,
+            pressing: 0.0,
             waited,
             depth_left,
             brink: 0.0,
@@ -158,9 +177,11 @@ impl Limb {
         self.phase == Phase::Approaching && (self.regaining || self.anchor.normal.dot(&self.tip) < self.brink)
     }
 
-    /// Moves the routine on by one tick. With no robot to feel, a limb touches on reaching its anchor.
-    pub fn advance(&mut self, felt: Option<&Felt>, held: bool, settings: &Settings) -> Option<Mishap> {
+    /// Moves the routine on by one tick. With no robot to feel, a limb touches within `touch` of its anchor.
+    pub fn advance(&mut self, felt: Option<&Felt>, held: bool, touch: f64, settings: &Settings) -> Option<Mishap> {
         let step = settings.period / settings.load_ramp;
+        let stays = !matches!(self.phase, Phase::Free | Phase::Unloading) && !self.leaving;
+        self.pressing = toward(self.pressing, f64::from(stays && self.patch.grip.is_none()), step);
         if let Some(felt) = felt.filter(|_| self.phase.touches()) {
             if felt.touch == Touch::Lost && self.phase != Phase::Unloading {
                 self.anchor.displace(&felt.shift, &felt.turn);
@@ -168,12 +189,17 @@ impl Limb {
                 (self.load, self.regaining) = (0.0, true);
                 return Some(Mishap::Lost);
             }
+            let slides = felt.touch == Touch::Sliding && !self.leaving;
+            let more = settings.period / TRACTION_TIME - f64::from(slides && !self.slid) * TRACTION_LOSS;
+            (self.traction, self.slid) = ((self.traction + more).clamp(LEAST_TRACTION, 1.0), slides);
             self.follow(felt, settings);
         }
         match (self.phase, felt) {
-            (Phase::Approaching, None) if (self.tip - self.anchor.point).norm() < TOUCH => self.phase = Phase::Loading,
-            (Phase::Approaching, Some(Felt { touch: Touch::Bearing, .. })) => {
-                self.anchor.displace(&(self.tip - self.anchor.point), &Vec3::zeros());
+            (Phase::Approaching, None) if (self.tip - self.anchor.point).norm() < touch => self.phase = Phase::Loading,
+            (Phase::Approaching, Some(felt @ Felt { touch: Touch::Bearing, .. })) => {
+                // A foot draws back to where it has landed, or it would go on tipping the robot.
+                let above = self.anchor.normal.dot(&felt.shift).max(0.0) * f64::from(self.patch.is_sole());
+                self.anchor.displace(&(self.tip - self.anchor.point + self.anchor.normal * above), &Vec3::zeros());
                 self.load = if std::mem::take(&mut self.regaining) { REGAINED_LOAD } else { 0.0 };
                 self.phase = Phase::Loading;
             }
@@ -210,10 +236,12 @@ impl Limb {
     fn follow(&mut self, felt: &Felt, settings: &Settings) {
         let beyond =
             |gap: Vec3, slack: f64| capped((gap - capped(gap, slack)) * FOLLOW_GAIN, FOLLOW_SPEED) * settings.period;
-        // A sole that has risen is tipping, and will come down where it was.
-        let risen = if self.patch.is_sole() { self.anchor.normal.dot(&felt.shift).max(0.0) } else { 0.0 };
-        let (shift, turn) =
-            (beyond(felt.shift - self.anchor.normal * risen, SHIFT_SLACK), beyond(felt.turn, TURN_SLACK));
+        let (rise, turn) = (self.anchor.normal * self.anchor.normal.dot(&felt.shift), beyond(felt.turn, TURN_SLACK));
+        let shift = if self.patch.is_sole() {
+            beyond(felt.shift - rise, SHIFT_SLACK) + beyond(rise, HEIGHT_SLACK)
+        } else {
+            beyond(felt.shift, SHIFT_SLACK)
+        };
         if shift != Vec3::zeros() || turn != Vec3::zeros() {
             self.anchor.displace(&shift, &turn);
         }
@@ -224,6 +252,21 @@ impl Limb {
         (self.load < 1.0).then(|| HALFWAY_CAP * weight * self.load / (1.0 - self.load))
     }
 
+    /// The least force along the normal that it presses with on a robot, or soon will, as a share of the weight.
+    pub fn full_preload(&self) -> f64 {
+        self.pressing * if self.patch.is_sole() { SOLE_PRELOAD } else { TIP_PRELOAD }
+    }
+
+    /// That, as far as its ramp allows.
+    pub fn preload(&self) -> f64 {
+        self.full_preload().min(self.force_cap(0.5).filter(|_| !self.regaining).unwrap_or(f64::INFINITY))
+    }
+
+    /// The friction that it is counted on for.
+    pub fn friction(&self) -> f64 {
+        self.anchor.friction * self.traction
+    }
+
     /// What its grip can give along each axis, while it has one.
     pub fn grip(&self, weight: f64) -> Option<f64> {
         self.patch.grip.map(|strength| strength.min(self.force_cap(weight).unwrap_or(f64::INFINITY)))
@@ -232,7 +275,7 @@ impl Limb {
     /// The contacts that it is, on its anchor and with this share of the friction there.
     pub fn contacts(&self, weight: f64, friction_share: f64) -> impl Iterator<Item = Contact> + '_ {
         let max_force = self.force_cap(weight).map(|cap| cap / self.patch.corners().len() as f64);
-        let contacts = self.contacts_on(self.anchor.normal, self.anchor.friction * friction_share);
+        let contacts = self.contacts_on(self.anchor.normal, self.friction() * friction_share);
         // All that a grip gives counts against its strength, so its cone gives nothing.
         let grip = self.grip(weight);
         contacts.map(move |contact| Contact { max_force: grip.map(|_| 0.0).or(max_force), grip, ..contact })

@@ -11,8 +11,8 @@ use handhold_robot::spatial::Vec3;
 use handhold_robot::{Humanoid, Kinematics, Model};
 use std::ops::{Deref, DerefMut};
 
-/// Two payloads, and two weights that correct the model.
-const MOST_LOADS: usize = 4;
+/// Two payloads, two weights that correct the model, and each foot's preload.
+const MOST_LOADS: usize = 6;
 
 /// The left and right foot, then the left and right hand. Every list of contacts is in this order.
 #[derive(Clone, Copy, Debug)]

@@ -10,7 +10,7 @@
 //! and is mostly the drives' error.
 
 use crate::estimate::Tracker;
-use crate::math::{capped, low_pass};
+use crate::math::{capped, level, low_pass};
 use crate::teleop::body::Body;
 use handhold_robot::GRAVITY;
 use handhold_robot::spatial::{Spatial, Vec3, to_quat, turn_between};
@@ -23,6 +23,12 @@ const TURN_INTEGRAL_TIME: f64 = 0.5;
 /// The most that is put down to a disturbance, as a share of the robot's weight, and of that times its height.
 const MOST_FORCE: f64 = 0.3;
 const MOST_MOMENT: f64 = 0.12;
+/// The height is corrected with no more than this share of the weight. Stiff legs may not pass that on, and the contacts
+/// would then have less friction than is counted on.
+const MOST_LIFT: f64 = 0.15;
+/// The feedback moves the centre of pressure by at most this share of the margin, or by this many times the error.
+const MARGIN_SHARE: f64 = 0.8;
+const LEAST_GAIN: f64 = 1.5;
 /// Errors count up to these, in metres and radians.
 const MOST_ERROR: f64 = 0.1;
 const MOST_TURN: f64 = 0.2;
@@ -52,9 +58,15 @@ impl Balancer {
         self.expected = self.drift;
         self.disturbance += surprise / period - self.disturbance * low_pass(period, settings.disturbance_time);
         self.disturbance = capped(self.disturbance, MOST_FORCE * GRAVITY);
+        self.disturbance.z = self.disturbance.z.clamp(-MOST_LIFT * GRAVITY, MOST_LIFT * GRAVITY);
         let gain = settings.balance_gain;
-        let mut acceleration = -(error * (gain * natural) + self.drift * (1.0 + gain)) * natural;
-        acceleration.z = -(error.z * natural * HEIGHT_FREQUENCY.powi(2) + self.drift.z * (1.0 + gain)) * natural;
+        // The contacts have the margin in hand. More is asked of them only as far as it takes to stop a fall.
+        let astray = (error + self.drift / natural).xy().norm();
+        let most = (MARGIN_SHARE * plan.state.margin.unwrap_or(0.0)).max(LEAST_GAIN * astray) * natural * natural;
+        let back = -(error * (gain * natural) + self.drift * (1.0 + gain)) * natural;
+        let mut acceleration = capped(level([back.x, back.y]), most) - self.disturbance;
+        acceleration.z -= (error.z * natural * HEIGHT_FREQUENCY.powi(2) + self.drift.z * (1.0 + gain)) * natural;
+        acceleration.z = acceleration.z.clamp(-MOST_LIFT * GRAVITY, MOST_LIFT * GRAVITY);
 
         let pelvis = plan.rest.trunk[1].body;
         let [actual, wanted] = [now, &plan.kinematics].map(|kinematics| to_quat(&kinematics.poses[pelvis].rotation));
@@ -68,7 +80,7 @@ impl Balancer {
             MOST_MOMENT * plan.weight() * height,
         );
         Spatial {
-            linear: (acceleration - self.disturbance) * model.mass,
+            linear: acceleration * model.mass,
             angular: -(turn + self.spin * TURN_DAMPING) * stiffness - self.integral,
         }
     }

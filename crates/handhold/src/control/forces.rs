@@ -22,6 +22,8 @@ const TILT_WEIGHT: f64 = 300.0;
 const YAW_WEIGHT: f64 = 10.0;
 /// The price of a torque at its limit.
 const TORQUE_PRICE: f64 = 3e-3;
+/// The price of changing it by as much in a cycle. It keeps noise out of a weak joint that the wrench hardly depends on.
+const CHANGE_PRICE: f64 = 3.0;
 /// The price of a force along the normal, and across it.
 const NORMAL_PRICE: f64 = 3e-4;
 const TANGENT_PRICE: f64 = 1.5e-3;
@@ -35,13 +37,18 @@ const HARD_TORQUE_PRICE: f64 = 0.3;
 const FIRM: f64 = 1e5;
 /// The share of its friction that a contact may use. A pyramid's edges lie on the cone, where it slides.
 const MOST_FRICTION: f64 = 0.95;
-/// Past this share of its friction, a contact pays this price.
+/// Nor does it use more than this beyond the share that the loop plans with.
+const MORE_FRICTION: f64 = 0.05;
+/// A foot's force along its normal is in doubt by this share of the weight. So a light foot is trusted with less of its
+/// friction, but with at least this share. That goes by the last forces, and follows this share of their change in a cycle.
+const NORMAL_DOUBT: f64 = 0.09;
+const LEAST_TRUST: f64 = 0.3;
+const TRUST_SHARE: f64 = 0.2;
+/// Past this share of its friction, a contact pays this price. Its preload does not count toward that.
 const EASY_FRICTION: f64 = 0.65;
 const FRICTION_PRICE: f64 = 0.5;
-/// That much of the robot's weight is not counted on a corner or a tip, since small errors in a light contact's force
-/// make it slide or lift. So each presses with at least this much, or pays.
-const CORNER_RESERVE: f64 = 0.015;
-const TIP_RESERVE: f64 = 0.03;
+/// A limb that has lost its contact is counted on for what it is felt to give, and this share of the weight more.
+const REGAINING_LEAD: f64 = 0.04;
 /// The keys of one contact's inequalities, and of one joint's.
 const CONTACT_KEYS: usize = 8;
 const JOINT_KEYS: usize = 4;
@@ -59,6 +66,10 @@ pub(super) struct Sharer {
     pub torques: Vec<f64>,
     /// By corner of the limb table: its force, in world axes, in newtons.
     pub forces: Vec<Vec3>,
+    /// By joint: the torque that those spare it.
+    spared: Vec<f64>,
+    /// By limb: the share of its friction that can be trusted.
+    trust: [f64; 4],
     /// By unknown: the wrench about the CoM of a unit of it.
     columns: Vec<Spatial>,
     /// By joint and unknown: the torque that a unit of it spares the joint.
@@ -70,7 +81,7 @@ pub(super) struct Sharer {
 }
 
 handhold_solve::copy_in_place!(pub Sharer {
-    plain: torques, forces;
+    plain: torques, forces, spared, trust;
     deep: solver;
     scratch: columns, levers, loaded, problem;
 });
@@ -83,6 +94,8 @@ impl Sharer {
         Self {
             torques: vec![0.0; joints],
             forces: vec![Vec3::zeros(); corners],
+            spared: vec![0.0; joints],
+            trust: [1.0; 4],
             columns: vec![Spatial::default(); 3 * corners],
             levers: vec![0.0; joints * 3 * corners],
             loaded: vec![false; joints],
@@ -132,29 +145,44 @@ impl Sharer {
             let levers = self.levers[index..].iter().step_by(unknowns);
             self.torques.iter_mut().zip(levers).for_each(|(torque, lever)| *torque -= lever * part);
         }
+        self.spared
+            .iter_mut()
+            .zip(needed[BASE..].iter().zip(&self.torques))
+            .for_each(|(spared, (needed, torque))| *spared = needed - torque);
         given
     }
 
     fn add_contacts(&mut self, plan: &Body, kinematics: &Kinematics) {
         let (model, unknowns, mut first) = (plan.model(), self.columns.len(), 0);
+        let most = MOST_FRICTION.min(plan.settings.friction_share.unwrap_or(1.0) + MORE_FRICTION);
         self.columns.fill(Spatial::default());
         self.levers.fill(0.0);
         self.loaded.fill(false);
         (0..unknowns).for_each(|index| {
             self.problem.prefer(index, 0.0, if index % 3 == 0 { NORMAL_PRICE } else { TANGENT_PRICE })
         });
-        for limb in plan.limbs.iter() {
+        for (index, limb) in plan.limbs.iter().enumerate() {
             let (corners, own) = (limb.patch.corners(), first..first + 3 * limb.patch.corners().len());
             first = own.end;
             if !bears(limb) {
                 continue;
             }
+            if limb.patch.is_sole() {
+                let pressed = self.forces[own.start / 3..own.end / 3].iter().sum::<Vec3>().dot(&limb.anchor.normal);
+                let trust = (1.0 - (NORMAL_DOUBT * plan.weight() / pressed.max(1e-9)).powi(2)).max(LEAST_TRUST);
+                self.trust[index] += (trust - self.trust[index]) * TRUST_SHARE;
+            }
             if limb.leaving {
                 own.clone().step_by(3).for_each(|index| self.problem.prefer(index, 0.0, LEAVING_PRICE * NORMAL_PRICE));
             }
             let (axes, pose) = (cone_axes(limb.anchor.normal.into(), None), kinematics.link_pose(model, limb.link));
-            let cap =
-                limb.force_cap(GRAVITY).filter(|_| !limb.regaining).unwrap_or(f64::INFINITY) / corners.len() as f64;
+            let cap = match plan.felt(index).filter(|_| limb.regaining) {
+                Some(felt) => {
+                    Some(felt.force.dot(&limb.anchor.normal).max(0.0) / model.mass + REGAINING_LEAD * GRAVITY)
+                }
+                None => limb.force_cap(GRAVITY),
+            };
+            let cap = cap.unwrap_or(f64::INFINITY) / corners.len() as f64;
             for (corner, first) in corners.iter().zip(own.clone().step_by(3)) {
                 let point = pose.point(corner);
                 self.columns[first..first + 3].copy_from_slice(&axes.map(|axis| kinematics.force_at(axis, &point)));
@@ -162,7 +190,7 @@ impl Sharer {
                     Some(grip) => (first..first + 3).for_each(|axis| {
                         self.problem.bound(axis, -(grip / model.mass).max(1e-4), (grip / model.mass).max(1e-4))
                     }),
-                    None => self.add_cone(limb, first, cap),
+                    None => self.add_cone(limb, first, cap, most * self.trust[index]),
                 }
             }
             for body in model.chain(limb.body) {
@@ -173,14 +201,13 @@ impl Sharer {
         }
     }
 
-    /// The contact whose unknowns start at `first` pushes, within its pyramid and its cap.
-    fn add_cone(&mut self, limb: &Limb, first: usize, cap: f64) {
-        let (friction, mut key) = (limb.anchor.friction, CONTACT_KEYS * first / 3);
+    /// The contact whose unknowns start at `first` pushes, within its cap and the `most` share of its pyramid.
+    fn add_cone(&mut self, limb: &Limb, first: usize, cap: f64, most: f64) {
+        let (friction, mut key) = (limb.friction(), CONTACT_KEYS * first / 3);
         // With any friction the pyramid already forbids pulling, and a second bound would be degenerate.
         self.problem.bound(first, if friction > 1e-3 { f64::NEG_INFINITY } else { 0.0 }, cap.max(1e-4));
-        let reserve = (GRAVITY * if limb.patch.is_sole() { CORNER_RESERVE } else { TIP_RESERVE }).min(0.5 * cap);
-        let reserve = if limb.leaving { 0.0 } else { reserve };
-        for (share, reserve, weight) in [(MOST_FRICTION, 0.0, FIRM), (EASY_FRICTION, reserve, FRICTION_PRICE)] {
+        let reserve = GRAVITY * limb.preload() / limb.patch.corners().len() as f64;
+        for (share, reserve, weight) in [(most, 0.0, FIRM), (EASY_FRICTION, reserve, FRICTION_PRICE)] {
             for [along, across] in FACES {
                 let row = self.problem.limit(Limit { key, bound: -share * friction * reserve, weight });
                 row[first..first + 3].copy_from_slice(&[-share * friction, along, across]);
@@ -196,7 +223,11 @@ impl Sharer {
             let fill = |row: &mut [f64], sign: f64| {
                 row.iter_mut().zip(levers).for_each(|(entry, lever)| *entry = lever * (sign * mass / priced));
             };
-            fill(self.problem.task(needed[joint] / priced, TORQUE_PRICE), 1.0);
+            let (price, last) = (TORQUE_PRICE + CHANGE_PRICE, self.spared[joint]);
+            fill(
+                self.problem.task((TORQUE_PRICE * needed[joint] + CHANGE_PRICE * last) / (price * priced), price),
+                1.0,
+            );
             // A torque cannot swing from one limit to the other in a cycle, so only the nearer side needs rows.
             let sign = 1f64.copysign(self.torques[joint]);
             for (tier, (most, weight)) in

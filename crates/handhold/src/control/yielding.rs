@@ -14,12 +14,16 @@ use crate::drives::Motor;
 use crate::estimate::Tracker;
 use crate::math::{low_pass, toward};
 use crate::teleop::body::Body;
+use handhold_robot::spatial::Vec3;
 
 /// A limb starts to yield over this time, and is stiff again over this one, in seconds.
 const SOFTENING_TIME: f64 = 0.1;
 const STIFFENING_TIME: f64 = 0.3;
 /// A limb that is all but straight stays stiff along its length.
 const SOFTENING: f64 = 3e-3;
+/// A limb gives way by no more than this share of the CoM's height. Past that it is stiff, so that a slip soon ends.
+const FOOT_GIVE: f64 = 0.025;
+const HAND_GIVE: f64 = 0.025;
 /// The drives of a leg that is about to step keep this share of their stiffness, so that it cannot push like a strut.
 /// A braced robot can bear that push, and needs the leg to hold its foot in place.
 const LEAVING_STIFFNESS: f64 = 0.3;
@@ -88,8 +92,15 @@ impl Yielding {
             let stiffness = |joint: usize| motors[joint].stiffness.max(1e-6);
             let pull =
                 |joint: usize| (stiffness(joint) * (self.errors[joint] - self.offsets[joint]), 1.0 / stiffness(joint));
-            let most = if limb.patch.is_sole() { plan.settings.foot_yield } else { plan.settings.hand_yield };
-            let wrench = chain.wrench(model, kinematics, limb, SOFTENING, pull) * (*share * most);
+            let (most, give) = if limb.patch.is_sole() {
+                (plan.settings.foot_yield, FOOT_GIVE)
+            } else {
+                (plan.settings.hand_yield, HAND_GIVE)
+            };
+            let wrench = chain.wrench(model, kinematics, limb, SOFTENING, pull);
+            let screws = chain.screws(model, kinematics, limb);
+            let given: Vec3 = screws.map(|(joint, screw)| screw.linear * (screw.dot(&wrench) / stiffness(joint))).sum();
+            let wrench = wrench * (*share * most * (give * plan.height() / given.norm()).min(1.0));
             for (joint, screw) in chain.screws(model, kinematics, limb) {
                 self.offsets[joint] += screw.dot(&wrench) / stiffness(joint);
             }

@@ -5,13 +5,17 @@ use super::pose::Tracker;
 use super::touch::{Sensed, Toucher};
 use crate::contact::{Chain, Feedback, Felt, Limbs, Phase, Touch};
 use crate::drives::{Motor, Observation};
-use crate::math::low_pass;
+use crate::math::{capped, flushed, low_pass};
 use crate::teleop::body::Body;
 use handhold_robot::spatial::{Spatial, Vec3, turn_between};
 use handhold_robot::{BASE, Configuration, Humanoid};
 
 /// The time constant with which torques are low-passed, in seconds.
 const TORQUE_TIME: f64 = 0.015;
+/// The same of the force that blocks a hand.
+const BLOCK_TIME: f64 = 0.04;
+/// An approaching hand may press its surface with this many times the force of a touch. More is in its way.
+const MOST_PRESS: f64 = 1.5;
 /// A drive's torque is taken to be off by this share of its rating, and by this share of itself.
 const FRICTION_ERROR: f64 = 0.01;
 const GAIN_ERROR: f64 = 0.06;
@@ -61,12 +65,14 @@ pub(crate) struct Observer {
     unexplained: Vec<f64>,
     /// By limb: about its patch's middle.
     wrenches: [Spatial; 4],
+    /// By limb: see `Felt::blocked_by`.
+    blocks: [Vec3; 4],
     shares: [f64; 2],
     time: f64,
 }
 
 handhold_solve::copy_in_place!(pub Observer {
-    plain: errors, touchers, unexplained, wrenches, shares, time;
+    plain: errors, touchers, unexplained, wrenches, blocks, shares, time;
     deep: tracker;
     scratch: chains;
 });
@@ -81,6 +87,7 @@ impl Observer {
             chains: plan.limbs.each_ref().map(|limb| Chain::new(model, limb, plan.rest.trunk[0].body)),
             unexplained: vec![0.0; model.dof()],
             wrenches: Default::default(),
+            blocks: Default::default(),
             shares: [0.5; 2],
             time: 0.0,
         }
@@ -97,6 +104,7 @@ impl Observer {
         period: f64,
     ) -> Feedback {
         let model = plan.model();
+        plan.over_the_floor().into_iter().for_each(|height| self.tracker.level(height, &plan.limbs, period));
         self.tracker.update(model, seen, &plan.limbs, self.shares, period);
         let (torques, share) = ([0.0; BASE].iter().chain(&seen.torques), low_pass(period, TORQUE_TIME));
         for ((unexplained, needed), torque) in self.unexplained.iter_mut().zip(needed).zip(torques) {
@@ -134,7 +142,9 @@ impl Observer {
             let force = orientation * Vec3::from(force) - carried.map_or(Vec3::zeros(), |load| load.force.into());
             self.wrenches[index].linear = before.lerp(&force, low_pass(period, TORQUE_TIME));
         }
-        let sensed = Sensed { force: self.wrenches[index].linear, tip, switch: seen.switches.get(index).copied() };
+        let (switch, is_direct) =
+            (seen.switches.get(index).copied(), index < seen.switches.len().max(seen.forces.len()));
+        let sensed = Sensed { force: self.wrenches[index].linear, tip, switch, is_direct };
         let carries = side.is_some_and(|side| plan.state.hands[side].closed) && limb.patch.grip.is_none();
         let (toucher, settings) = (&mut self.touchers[index], &plan.settings);
         let threshold = settings.touch_force * plan.weight() * if limb.patch.is_sole() { FOOT_TOUCH } else { 1.0 };
@@ -142,11 +152,30 @@ impl Observer {
         if let Some(side) = side {
             self.errors.weigh_hand(model, side, carries.then(|| sensed.force - toucher.tare), limb.payload, period);
         }
+        let mut block = sensed.force * f64::from(side.is_some() && !limb.phase.touches() && limb.patch.grip.is_none());
+        if limb.phase == Phase::Approaching {
+            // Its surface is not in its way, and may push with friction.
+            let pressed = block.dot(&limb.anchor.normal).max(0.0).min(MOST_PRESS * threshold);
+            block -= limb.anchor.normal * pressed;
+            block -= capped(block, pressed * limb.anchor.friction);
+        }
+        block.z = if carries { block.z.max(0.0) } else { block.z };
+        self.blocks[index] = self.blocks[index].lerp(&block, low_pass(period, BLOCK_TIME)).map(flushed);
         // A sole lies as its ground does, so only its heading is news to the loop.
-        let turn = limb.anchor.normal * limb.anchor.normal.dot(&turn_between(&limb.orientation, &orientation));
+        let mut turn = limb.anchor.normal * limb.anchor.normal.dot(&turn_between(&limb.orientation, &orientation));
+        let (mut shift, normal) = (tip - limb.tip, limb.anchor.normal);
+        if limb.patch.is_sole() && limb.phase.touches() {
+            shift -= normal * self.tracker.tipping(model, &plan.limbs, index);
+            // A light sole may be off its ground, and will come down where it was.
+            if sensed.force.dot(&normal) < threshold && toucher.touch != Touch::Lost {
+                (shift, turn) = (normal * normal.dot(&shift).min(0.0), Vec3::zeros());
+            }
+        }
         Felt {
             touch: toucher.touch,
-            shift: tip - limb.tip,
+            force: sensed.force - toucher.tare,
+            blocked_by: self.blocks[index],
+            shift,
             turn: turn * f64::from(limb.patch.is_sole()),
             payload: side.map_or(0.0, |side| self.errors.payloads[side]),
         }
@@ -189,7 +218,7 @@ impl Observer {
             configuration: &tracker.configuration,
             velocity: &tracker.velocity,
             forces: self.wrenches.map(|wrench| wrench.linear.into()),
-            bearing: self.touchers.map(|toucher| toucher.touch == Touch::Bearing),
+            bearing: self.touchers.map(|toucher| matches!(toucher.touch, Touch::Bearing | Touch::Sliding)),
             extra_mass: errors.mass,
             com_bias: (chest.rotation * errors.offset).into(),
             payloads: [0, 1].map(|side| errors.payloads[side] + plan.limbs.hands()[side].payload),

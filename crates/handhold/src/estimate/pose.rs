@@ -4,8 +4,9 @@
 //! orientation = heading · IMU · mounting        position = Σ share_i · (place_i - leg_i)
 //! ```
 //!
-//! The IMU gives the orientation, so a foot that tips is seen. The feet slowly correct its heading and its mounting,
-//! and give the position by the shares of weight that they bear. The accelerometer smooths the velocity.
+//! The IMU gives the orientation, so a foot that tips or pivots is seen. The feet slowly correct its heading and its
+//! mounting, and give the position: mostly the one that bears more, since the other is the one to slip. The accelerometer
+//! smooths the velocity.
 
 use crate::contact::{Limb, Limbs, Phase};
 use crate::drives::Observation;
@@ -17,6 +18,13 @@ use handhold_robot::{BASE, Configuration, GRAVITY, Kinematics, LinkId, Model, Po
 const HEADING_TIME: f64 = 0.5;
 const TILT_TIME: f64 = 4.0;
 const VELOCITY_TIME: f64 = 0.04;
+/// The IMU's heading drifts no faster than this, in rad/s. A foot that turns from it by more than this has pivoted.
+const MOST_DRIFT: f64 = 1e-3;
+const PIVOT_SLACK: f64 = 0.02;
+/// A foot's say in the position goes by this power of the weight that it bears.
+const SAY: f64 = 3.0;
+/// The time constant with which the feet are brought to the floor, in seconds.
+const LEVEL_TIME: f64 = 3.0;
 /// The time constant with which the accelerometer's bias is learned, in seconds.
 const BIAS_TIME: f64 = 0.5;
 /// A foot that disagrees with the IMU by more than this is tipping, and counts for no more, in radians.
@@ -77,9 +85,29 @@ impl Tracker {
         (pose.point(&limb.patch.middle), to_quat(&pose.rotation))
     }
 
+    /// How far a foot has raised its sole's middle by tipping onto an edge, in metres.
+    pub fn tipping(&self, model: &Model, limbs: &Limbs, foot: usize) -> f64 {
+        let (limb, orientation) = (&limbs[foot], self.locate(model, &limbs[foot]).1);
+        let mut turn = turn_between(&self.places[foot].orientation, &orientation);
+        turn -= limb.anchor.normal * limb.anchor.normal.dot(&turn);
+        let slope = orientation.inverse() * (turn - capped(turn, MOST_DISAGREEMENT)).cross(&limb.anchor.normal);
+        limb.patch.corners().iter().map(|corner| slope.dot(&(corner - limb.patch.middle))).fold(0.0, f64::max)
+    }
+
+    /// Draws the places toward the floor, which a foot is taken to be this far above, so that errors do not add up.
+    pub fn level(&mut self, height: f64, limbs: &Limbs, period: f64) {
+        let share = low_pass(period, LEVEL_TIME);
+        self.places.iter_mut().for_each(|place| place.point.z -= height * share);
+        let tilts = [0, 1].map(|foot| turn_between(&self.places[foot].orientation, &limbs[foot].orientation));
+        let tilt = mean(tilts, [0.5; 2]).xy().push(0.0) * share;
+        self.places.iter_mut().for_each(|place| place.orientation = Quat::from_scaled_axis(tilt) * place.orientation);
+    }
+
     /// `shares` are those of the weight that the feet bear, and add up to 1.
     pub fn update(&mut self, model: &Model, observation: &Observation, limbs: &Limbs, shares: [f64; 2], period: f64) {
         self.configuration.joints.copy_from_slice(&observation.positions);
+        let says = shares.map(|share| share.powf(SAY));
+        let shares = says.map(|say| say / (says[0] + says[1]));
         if !std::mem::replace(&mut self.started, true) {
             // The heading first, since it may be far off, and then the tilt.
             for tilt_share in [0.0, 0.0, 1.0] {
@@ -95,14 +123,18 @@ impl Tracker {
         self.configuration.base.position = (self.kinematics.poses[0].origin + shift).into();
         self.kinematics.translate(&shift);
         let tilt = capped(Vec3::new(turn.x, turn.y, 0.0), MOST_DISAGREEMENT) * low_pass(period, TILT_TIME);
-        self.correct(observation, turn.z * low_pass(period, HEADING_TIME), tilt);
+        // The IMU's drift shows at both feet. What only one shows is that foot's creep.
+        let drift = turns[0].z.min(turns[1].z).max(0.0).min(turns[0].z.max(turns[1].z));
+        let drift = (drift / HEADING_TIME).clamp(-MOST_DRIFT, MOST_DRIFT);
+        self.correct(observation, drift * period, tilt);
 
         for (foot, place) in self.places.iter_mut().enumerate() {
             let (point, orientation) = (feet[foot].0 + shift, feet[foot].1);
             let share = low_pass(period, AGREEMENT_TIME);
             if limbs[foot].phase.touches() && (limbs[foot].phase != Phase::Loading || shares[foot] > 0.5) {
                 // Only the part in which the feet differ is taken up, so the world does not drift with them.
-                let apart = capped(turn - turns[foot], MOST_DISAGREEMENT);
+                let mut apart = capped(turn - turns[foot], MOST_DISAGREEMENT) * (AGREEMENT_TIME / TILT_TIME);
+                apart.z = turns[foot].z.clamp(-PIVOT_SLACK, PIVOT_SLACK) - turns[foot].z;
                 place.point += (point - place.point) * share;
                 place.orientation = Quat::from_scaled_axis(apart * share) * place.orientation;
                 place.orientation.renormalize_fast();

@@ -12,7 +12,8 @@ const TOLERANCE: f64 = 0.05;
 const STEEPEST: f64 = 0.5;
 /// A foot is lifted no higher than this share of the CoM's height.
 const HIGHEST_STEP: f64 = 0.45;
-/// A sole keeps this far from the rim of what is higher, in metres. It is the same ground within this height.
+/// A sole keeps this far from the rim of what is higher, in metres, and on a robot half its doubt more. It is the
+/// same ground within this height.
 const GAP: f64 = 0.01;
 const LEVEL: f64 = 0.003;
 /// The foot's way is looked at in this many places.
@@ -32,9 +33,14 @@ fn under(surface: &Surface, point: &Vec3) -> Vec3 {
     point - Vec3::z() * (surface.height(point) / surface.normal.z)
 }
 
+/// The surfaces, and the blocks that the feet began on.
+fn obstacles(inner: &Loop) -> impl Iterator<Item = &Surface> {
+    inner.body.surfaces.iter().chain(inner.body.rest.blocks.iter().flatten())
+}
+
 /// Each ground that is straight above or below a point, with the point on it.
 fn grounds(inner: &Loop, point: Vec3) -> impl Iterator<Item = (&Surface, Vec3)> {
-    let surfaces = inner.body.surfaces.iter().chain([&inner.body.rest.floor]).filter(|surface| is_ground(surface));
+    let surfaces = obstacles(inner).chain([&inner.body.rest.floor]).filter(|surface| is_ground(surface));
     surfaces.map(move |surface| (surface, under(surface, &point))).filter(|(surface, on)| surface.covers(on))
 }
 
@@ -68,14 +74,16 @@ pub(super) fn place(inner: &Loop, step: &Step) -> Result<Placement, Obstruction>
     });
     let lowest = foot.anchor.point.z.min(point.z);
     let mut clear = foot.anchor.point.z.max(point.z);
-    for surface in &body.surfaces {
+    for surface in obstacles(inner) {
         let is_above = |at: Vec3, reach: f64| {
             let nearest = surface.nearest(&if is_ground(surface) { under(surface, &at) } else { at });
             let low = (at.z + LEVEL..lowest + highest_step(inner)).contains(&nearest.z)
                 || !is_ground(surface) && (nearest - at).norm() < reach;
             (low && (nearest - at).xy().norm() < reach).then_some(nearest.z)
         };
-        if !std::ptr::eq(surface, ground) && corners().chain([point]).any(|corner| is_above(corner, GAP).is_some()) {
+        if !std::ptr::eq(surface, ground)
+            && corners().chain([point]).any(|corner| is_above(corner, GAP + 0.5 * body.doubt()).is_some())
+        {
             return Err(Obstruction::Collision);
         }
         for at in (0..=SAMPLES).map(|sample| foot.anchor.point.lerp(&point, sample as f64 / SAMPLES as f64)) {

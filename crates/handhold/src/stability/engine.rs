@@ -104,6 +104,12 @@ impl Engine {
         Some(if cross(own, next).abs() > 1e-9 { Spot { blend, ..spot } } else { spot })
     }
 
+    /// How far the CoM is from the boundary along a direction. It is 0 with no region.
+    pub fn room_toward(&self, direction: [f64; 2]) -> f64 {
+        let ahead = self.boundary.pieces().iter().filter(|piece| dot(piece.normal, direction) > 1e-6);
+        ahead.map(|piece| dot(piece.normal, piece.start) / dot(piece.normal, direction)).reduce(f64::min).unwrap_or(0.0)
+    }
+
     /// Lists the `N` sides nearest to a point, which is measured from the CoM. The nearest comes first.
     pub fn nearest_edges<const N: usize>(&self, point: [f64; 2], edges: &mut Vec<Edge>) {
         let pieces = self.boundary.pieces();

@@ -1,5 +1,6 @@
 //! The minimum margin, as a bound on the speed at which the CoM nears each edge.
 
+use super::body::Body;
 use crate::math::{capped, level, low_pass};
 use crate::settings::Settings;
 use crate::stability::engine::{Edge, Engine};
@@ -20,6 +21,8 @@ const LEAST_MARGIN: f64 = 0.01;
 const RETURN_GAIN: f64 = 40.0;
 /// The bound slows the CoM no harder than this, in m/s².
 const BRAKING: f64 = 6.0;
+/// On a robot, by this share of what the contacts can give. The rest is for the limbs' motion.
+const BRAKING_SHARE: f64 = 0.8;
 /// The CoM accelerates by this much for each metre of margin, which is about half of what the contacts can give, in m/s².
 const ACCELERATION_PER_MARGIN: f64 = 6.0;
 /// The CoM closes on its reference at this rate, per second, and at no more than this speed, in m/s.
@@ -75,25 +78,25 @@ impl MarginBound {
         self.expected = None;
     }
 
-    /// Takes the edges of the region that bounds the CoM, the minimum margin, and the CoM's height over the lower foot.
-    pub fn update(
-        &mut self,
-        engine: &Engine,
-        com_velocity: &Vec3,
-        [min_margin, height]: [f64; 2],
-        settings: &Settings,
-    ) {
+    /// Takes the edges of the region that bounds the CoM.
+    pub fn update(&mut self, engine: &Engine, com_velocity: &Vec3, body: &Body) {
+        let (min_margin, height, settings) = (body.min_margin(), body.height(), &body.settings);
         self.gain = APPROACH_GAIN.min(MOST_APPROACH * (handhold_robot::GRAVITY / height.max(0.01)).sqrt());
         self.floor = min_margin.max(LEAST_MARGIN);
         engine.nearest_edges::<EDGES>([0.0; 2], &mut self.edges);
         let seen = self.edges.first().zip(self.expected).map_or(0.0, |(edge, expected)| edge.distance - expected);
         self.drift += ((seen / settings.period).clamp(-1.0, 1.0) - self.drift) * low_pass(settings.period, DRIFT_TIME);
         self.drift = if self.drift.abs() < 1e-12 { 0.0 } else { self.drift };
+        // A robot cannot brake hard, so it returns gently. Nor may it race an edge that moves with its own posture.
+        let (return_gain, drift) =
+            if body.is_a_robot() { (2.0 * self.gain, 0.0) } else { (RETURN_GAIN, self.drift.min(0.0)) };
+        let pushed = body.pushed_by_hands();
         for (edge, speed) in self.edges.iter().zip(&mut self.speeds) {
-            let room = edge.distance - min_margin;
-            let own = (room * if room > 0.0 { self.gain } else { RETURN_GAIN }).max(-settings.recovery_speed);
-            let gentlest = level(edge.normal).dot(com_velocity) - BRAKING * settings.period;
-            *speed = if settings.bound_margin { (own + self.drift.min(0.0)).max(gentlest) } else { 1e3 };
+            let room = edge.distance - min_margin.max(0.5 * min_margin + level(edge.normal).dot(&pushed));
+            let own = (room * if room > 0.0 { self.gain } else { return_gain }).max(-settings.recovery_speed);
+            let braking = if body.is_a_robot() { BRAKING_SHARE * body.braking(edge.distance) } else { BRAKING };
+            let gentlest = level(edge.normal).dot(com_velocity) - braking * settings.period;
+            *speed = if settings.bound_margin { (own + drift).max(gentlest) } else { 1e3 };
         }
     }
 
@@ -104,6 +107,14 @@ impl MarginBound {
     /// The highest speed of the CoM: one from which it can stop in any direction, since the IK may have to.
     pub fn top_speed(&self, settings: &Settings) -> f64 {
         (self.gain * self.margin()).min(settings.max_com_speed)
+    }
+
+    /// On a robot: the highest speed of a CoM that has this much room ahead, and had this speed.
+    pub fn speed_ahead(&self, room: f64, last: f64, body: &Body) -> f64 {
+        let fastest = body.settings.max_com_speed.max(body.settings.recovery_speed);
+        (self.gain * room.max(LEAST_MARGIN))
+            .min(fastest)
+            .max(last - BRAKING_SHARE * body.braking(room) * body.settings.period)
     }
 
     /// The horizontal velocity for a CoM that is `error` short of its reference.

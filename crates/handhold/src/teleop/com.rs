@@ -95,7 +95,7 @@ impl Com {
         if regions.solve_bounding(body) {
             self.bound.restart();
         }
-        self.bound.update(regions.bounding().0, &self.velocity, [body.min_margin(), body.height()], &body.settings);
+        self.bound.update(regions.bounding().0, &self.velocity, body);
     }
 
     /// Chooses the horizontal velocity, and says what holds it back.

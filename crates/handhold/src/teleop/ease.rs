@@ -33,9 +33,21 @@ impl End {
     }
 }
 
-/// By joint: its lower and upper end.
+/// A leg's knee.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Knee {
+    pub joint: usize,
+    /// Its position with the leg straight, and the turn that takes it there from standing.
+    pub straight: f64,
+    pub turn: f64,
+}
+
 #[derive(Debug)]
-pub(crate) struct Ease(Vec<[End; 2]>);
+pub(crate) struct Ease {
+    /// By joint: its lower and upper end.
+    ends: Vec<[End; 2]>,
+    pub knees: Vec<Knee>,
+}
 
 impl Ease {
     pub fn new(model: &Model, humanoid: &Humanoid) -> Self {
@@ -46,10 +58,14 @@ impl Ease {
         });
         let mut ends: Vec<[End; 2]> = stops.collect();
         let pairs = [humanoid.feet.each_ref().map(|foot| foot.link), humanoid.hands.map(|hand| hand.link)];
-        for [left, right] in pairs.map(|links| links.map(|link| model.links[link.0].body)) {
+        let mut knees = Vec::new();
+        for (are_legs, [left, right]) in
+            [true, false].into_iter().zip(pairs.map(|links| links.map(|link| model.links[link.0].body)))
+        {
             for (joint, turn) in [[left, right], [right, left]].iter().filter_map(|&[own, other]| {
                 turn_to_straight(model, &kinematics, &model.branch(own, other).collect::<Vec<_>>())
             }) {
+                knees.extend(are_legs.then_some(Knee { joint, straight: standing[joint] + turn, turn }));
                 let straight = End::new(standing[joint] + turn, STRAIGHT_ZONE, standing[joint], turn.signum());
                 let end = &mut ends[joint][usize::from(turn > 0.0)];
                 if straight.steepness > 0.0 && (end.steepness == 0.0 || (end.onset - straight.onset) * turn > 0.0) {
@@ -57,13 +73,13 @@ impl Ease {
                 }
             }
         }
-        Self(ends)
+        Self { ends, knees }
     }
 
     /// 0 at ease, rising to 1 at the upper end and falling to -1 at the lower.
     #[inline]
     pub fn strain(&self, joint: usize, position: f64) -> f64 {
-        let [lower, upper] = self.0[joint];
+        let [lower, upper] = self.ends[joint];
         let (below, above) = ((position - lower.onset).min(0.0), (position - upper.onset).max(0.0));
         (below * lower.steepness + above * upper.steepness).clamp(-1.0, 1.0)
     }

@@ -87,6 +87,11 @@ impl Hand {
         }
     }
 
+    /// Takes up its whole clearance at once.
+    pub fn keep_clear(&mut self, body: &Body) {
+        self.tip_clearance = TIP_CLEARANCE * body.settings.standoff + body.doubt();
+    }
+
     /// Keeps its home where the robot's rest now is.
     pub fn move_home(&mut self, body: &Body) {
         self.gate.home = goal(&body.rest.homes[self.side as usize], body.limbs.hand(self.side));
@@ -128,7 +133,7 @@ impl Hand {
 
     /// `can_spare` says whether the other contacts hold the robot without this hand.
     pub fn obey(&mut self, request: Request, body: &mut Body, can_spare: bool) -> Result<(), Refusal> {
-        let (doubt, shoulder) = (body.doubt(), body.shoulder(self.side));
+        let (doubt, shoulder, is_a_robot) = (body.doubt(), body.shoulder(self.side), body.is_a_robot());
         let (settings, limb) = (&body.settings, body.limbs.hand_mut(self.side));
         match (request, limb.phase) {
             (Request::Load, _) if self.closed && self.handle.is_none() => return Err(Refusal::Closed),
@@ -159,7 +164,7 @@ impl Hand {
                 let taken =
                     distances.filter(|&(_, distance)| distance < HANDLE_REACH).min_by(|a, b| a.1.total_cmp(&b.1));
                 // On a robot, the three axes together stay within the strength.
-                let share = if body.feedback.is_some() { 1.0 / 3f64.sqrt() } else { 1.0 };
+                let share = if is_a_robot { 1.0 / 3f64.sqrt() } else { 1.0 };
                 limb.patch.grip = taken.map(|(index, _)| body.handles[index].strength * share);
                 (self.closed, self.handle) = (true, taken.map(|(index, _)| (index, limb.tip)));
             }

@@ -22,6 +22,7 @@ mod retarget;
 mod route;
 mod setup;
 pub(crate) mod soles;
+pub(crate) mod start;
 mod state;
 pub(crate) mod stride;
 mod swing;

@@ -2,8 +2,12 @@
 
 use super::body::Body;
 use crate::contact::{Limb, Phase, Side, Surface};
+use crate::math::level;
 use crate::stability::engine::Engine;
-use crate::stability::{Contact, Gradient, Support};
+use crate::stability::{Contact, Gradient, Load, Support};
+use handhold_robot::GRAVITY;
+use handhold_robot::spatial::Vec3;
+use handhold_solve::lp::Piece;
 
 /// A preview that is only looked at, and steers nothing, is refreshed once in this many ticks.
 const IDLE_PREVIEW_TICKS: u64 = 16;
@@ -24,12 +28,13 @@ pub(crate) struct Regions {
     /// Room for a gradient of any of them.
     pub gradient: Gradient,
     contacts: Vec<Contact>,
+    loads: Vec<Load>,
 }
 
 handhold_solve::copy_in_place!(pub Regions {
     plain: previewing, unloading;
     deep: present, preview, remaining;
-    scratch: shown, gradient, contacts;
+    scratch: shown, gradient, contacts, loads;
 });
 
 impl Regions {
@@ -37,8 +42,8 @@ impl Regions {
         let (model, size) = (body.model(), body.limbs.size(body.model(), body.settings.cone_edges));
         let [present, preview, remaining] = [(); 3].map(|()| Engine::new(model, size));
         let (gradient, contacts) = (Gradient::new(model, size.contacts), Vec::with_capacity(size.contacts));
-        let mut regions =
-            Self { present, preview, previewing: None, shown: true, remaining, unloading: false, gradient, contacts };
+        let (loads, previewing, shown, unloading) = (Vec::with_capacity(size.loads), None, true, false);
+        let mut regions = Self { present, preview, previewing, shown, remaining, unloading, gradient, contacts, loads };
         let share = body.settings.torque_share.unwrap_or(1.0);
         model.joints.iter().enumerate().for_each(|(index, joint)| regions.set_limit(index, joint.torque_limit * share));
         regions
@@ -70,8 +75,20 @@ impl Regions {
         self.previewing.is_some() && body.ticks.is_multiple_of(IDLE_PREVIEW_TICKS)
     }
 
+    /// The stance's loads and, on a robot, the preloads of the `kept` feet. The contacts' forces come on top of those.
+    fn gather_loads(&mut self, body: &Body, kept: impl Fn(&Limb) -> bool) {
+        self.loads.clone_from(&body.state.stance.loads);
+        let pressing = body.limbs.touching().filter(|limb| body.is_a_robot() && limb.patch.is_sole() && kept(limb));
+        self.loads.extend(pressing.map(|limb| {
+            let force = limb.anchor.normal * (limb.preload() * body.weight());
+            Load::new(limb.link, limb.patch.middle.into(), force.into())
+        }));
+    }
+
     pub fn solve_present(&mut self, body: &Body) {
-        self.present.solve(body.model(), &body.kinematics, body.state.stance.support(), true);
+        self.gather_loads(body, |_| true);
+        let support = Support { loads: &self.loads, ..body.state.stance.support() };
+        self.present.solve(body.model(), &body.kinematics, support, true);
     }
 
     /// The free limb, where it is now, gives the preview's last contacts.
@@ -80,19 +97,29 @@ impl Regions {
         self.contacts.clear();
         self.contacts.extend(stance.contacts.iter().filter(|contact| contact.link != limb.link));
         self.contacts.extend(limb.contacts_on(surface.normal, surface.friction * share));
-        let support = Support { contacts: &self.contacts, ..stance.support() };
+        self.gather_loads(body, |other| other.link != limb.link);
+        let support = Support { contacts: &self.contacts, loads: &self.loads, ..stance.support() };
         self.preview.solve(body.model(), &body.kinematics, support, true);
         self.previewing = Some(limb.side);
+    }
+
+    /// Whether the CoM could come to rest in the region that was last found to remain, with half the minimum margin.
+    pub fn could_stop(&self, body: &Body, com_velocity: &Vec3) -> bool {
+        let ahead = com_velocity * (body.height() / GRAVITY).sqrt();
+        let room = |piece: &Piece| level(piece.normal).dot(&(level(piece.start) - ahead));
+        self.remaining.boundary.pieces().iter().all(|piece| room(piece) >= 0.5 * body.min_margin())
     }
 
     /// Returns the margin on those of the `kept` limbs that will go on bearing load.
     pub fn solve_remaining(&mut self, body: &Body, kept: impl Fn(&Limb) -> bool) -> Option<f64> {
         let share = body.settings.friction_share.unwrap_or(1.0);
         self.contacts.clear();
-        for limb in body.limbs.touching().filter(|limb| limb.phase != Phase::Unloading && kept(limb)) {
+        let remains = |limb: &Limb| limb.phase != Phase::Unloading && kept(limb);
+        self.gather_loads(body, remains);
+        for limb in body.limbs.touching().filter(|limb| remains(limb)) {
             self.contacts.extend(limb.contacts(body.weight(), share));
         }
-        let support = Support { contacts: &self.contacts, ..body.state.stance.support() };
+        let support = Support { contacts: &self.contacts, loads: &self.loads, ..body.state.stance.support() };
         self.remaining.solve(body.model(), &body.kinematics, support, true);
         self.remaining.region.margin()
     }

@@ -17,6 +17,9 @@ const FOOT_WEIGHT: f64 = 1e8;
 const COM_WEIGHTS: [f64; 3] = [1e6, 1e6, 1e3];
 const TRUNK_WEIGHT: f64 = 100.0;
 const JOINT_WEIGHT: f64 = 5.0;
+/// A foothold that rises this far above the floor is taken for a block that is this much wider than the sole, in metres.
+const RAISED: f64 = 0.005;
+const LEDGE: f64 = 0.03;
 /// Six rows for each foot, three for the chest and for the pelvis, and three for the CoM.
 const ROWS: usize = 2 * 6 + 2 * 3 + 3;
 
@@ -32,9 +35,11 @@ pub(crate) struct Rest {
     pub homes: [Pose; 2],
     /// Under the lower foot.
     pub floor: Surface,
+    /// By foot: the top of what it first stood on, if that is not the floor.
+    pub blocks: [Option<Surface>; 2],
 }
 
-handhold_solve::copy_in_place!(pub Rest { plain: joints, com, trunk, trunk_links, homes, floor; });
+handhold_solve::copy_in_place!(pub Rest { plain: joints, com, trunk, trunk_links, homes, floor; scratch: blocks; });
 
 /// Where a loop begins.
 pub(crate) struct Footing {
@@ -91,8 +96,19 @@ impl Footing {
             friction: frictions[side],
             pose: feet[side],
         });
+        let blocks = [0, 1].map(|side| {
+            let foot = &humanoid.feet[side];
+            let corners = foot.sole.iter().map(|corner| standing.link_point(model, foot.link, corner) - soles[side]);
+            let half = corners.fold(Vec3::zeros(), |half, corner| half.sup(&corner.abs())).add_scalar(LEDGE);
+            let top = [[1.0, 1.0], [-1.0, 1.0], [-1.0, -1.0], [1.0, -1.0]]
+                .map(|[x, y]| moves[side].point(&(soles[side] + Vec3::new(x * half.x, y * half.y, 0.0))));
+            let is_raised = top.iter().any(|corner| floor.height(corner) > RAISED);
+            Surface::polygon(&top.map(Into::into), footholds[side].normal.into(), frictions[side])
+                .ok()
+                .filter(|_| is_raised)
+        });
         let start = setup.start.clone().unwrap_or_else(|| rest.clone());
-        Ok(Self { rest: Rest::new(model, humanoid, rest, floor), start, footholds })
+        Ok(Self { rest: Rest::new(model, humanoid, rest, floor, blocks), start, footholds })
     }
 }
 
@@ -109,7 +125,13 @@ impl Rest {
         self.com = com;
     }
 
-    fn new(model: &Model, humanoid: &Humanoid, configuration: Configuration, floor: Surface) -> Self {
+    fn new(
+        model: &Model,
+        humanoid: &Humanoid,
+        configuration: Configuration,
+        floor: Surface,
+        blocks: [Option<Surface>; 2],
+    ) -> Self {
         let (kinematics, trunk_links) = (Kinematics::new(model, &configuration), [humanoid.chest, humanoid.pelvis]);
         let trunk = trunk_links.map(|link| model.links[link.0].body);
         Self {
@@ -122,6 +144,7 @@ impl Rest {
                 Pose::new(pose.point(&hand.tip), to_quat(&pose.rotation))
             }),
             floor,
+            blocks,
         }
     }
 }

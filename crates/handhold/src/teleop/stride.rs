@@ -24,6 +24,8 @@ use handhold_robot::spatial::Vec3;
 const AMPLE: f64 = 0.06;
 /// Beside that, it is drawn over the standing sole's middle with this weight.
 const CENTRING: f64 = 0.1;
+/// That middle is moved against the hands' preloads by this share of what they do.
+const LEAN: f64 = 0.6;
 /// On a robot it stops short of that, toward the other foot, by this share of half the sole's width. A robot that tips that way
 /// lands on its foot, and one that tips the other way falls.
 const INWARD: f64 = 0.2;
@@ -36,13 +38,18 @@ const AIM_SPEED: f64 = 0.5;
 /// The foot is lifted once the CoM is this near its aim, in metres, and this slow, in m/s.
 const NEAR: f64 = 0.006;
 const SLOW: f64 = 0.015;
-/// A CoM that has been that slow for this long will get no nearer, and no shift takes longer than this, in seconds.
+/// A CoM that has been this slow for this long will get no nearer, and no shift takes longer than this, in m/s and seconds.
+const STALLED: f64 = 0.005;
 const STALL_TIME: f64 = 0.5;
 const LONGEST_SHIFT: f64 = 8.0;
 /// Such a CoM may be this far short of the minimum margin, in metres.
 const STALLED_SHORTFALL: f64 = 0.003;
 /// A swinging foot this far from its path has failed, in metres.
 const ASTRAY: f64 = 0.015;
+/// Ground in the plane that the other foot stands on has this share of the doubt.
+const KNOWN_GROUND: f64 = 0.4;
+/// A foot that touches this far above the highest that its ground may be is on something else, in metres.
+const STUB: f64 = 0.008;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Beat {
@@ -81,8 +88,9 @@ pub(crate) struct Stride {
     pub aim: Vec3,
     /// From the aim to the CoM's goal.
     short: Vec3,
-    /// In this beat: the time so far, and that for which the CoM has been still.
+    /// In this beat: the time so far, and that for which the CoM has been slow, and still.
     time: f64,
+    slow: f64,
     still: f64,
     /// Whether the robot's rest has yet to catch up with the feet.
     pub carries: bool,
@@ -90,13 +98,13 @@ pub(crate) struct Stride {
 }
 
 handhold_solve::copy_in_place!(pub Stride {
-    plain: beat, soles, references, failure, placement, origin, swing, aim, short, time, still, carries;
+    plain: beat, soles, references, failure, placement, origin, swing, aim, short, time, slow, still, carries;
     scratch: edges;
 });
 
 impl Stride {
     pub fn new(body: &Body, humanoid: &Humanoid) -> Self {
-        let (references, failure, origin, swing, aim, short, time, still, carries) = Default::default();
+        let (references, failure, origin, swing, aim, short, time, slow, still, carries) = Default::default();
         let (soles, edges) = (Soles::new(body, humanoid), Vec::with_capacity(EDGES));
         let placement = Placement { side: Side::Left, anchor: origin, clear: 0.0, braced: [false; 2] };
         Self {
@@ -110,6 +118,7 @@ impl Stride {
             aim,
             short,
             time,
+            slow,
             still,
             carries,
             edges,
@@ -131,18 +140,20 @@ impl Stride {
     }
 
     fn enter(&mut self, beat: Beat) {
-        (self.beat, self.time, self.still) = (beat, 0.0, 0.0);
+        (self.beat, self.time, self.slow, self.still) = (beat, 0.0, 0.0, 0.0);
     }
 
     /// Moves on by one tick, and takes the CoM's goal over while it steps. With `stop`, a foot that is still down stays.
     pub fn update(&mut self, body: &mut Body, com: &mut Com, regions: &mut Regions, stop: bool) {
         let (side, period) = (self.placement.side as usize, body.settings.period);
         self.time += period;
-        self.still = if com.velocity.xy().norm() < SLOW { self.still + period } else { 0.0 };
+        let speed = com.velocity.xy().norm();
+        self.slow = if speed < SLOW { self.slow + period } else { 0.0 };
+        self.still = if speed < STALLED { self.still + period } else { 0.0 };
         let inward = self.inward(body);
         self.short = if body.feels { self.short.lerp(&inward, (SHIFT_GAIN * period).min(1.0)) } else { inward };
         let there =
-            (body.kinematics.com - self.aim - inward).xy().norm() < NEAR && self.still > 0.0 || self.still > STALL_TIME;
+            (body.kinematics.com - self.aim - inward).xy().norm() < NEAR && speed < SLOW || self.slow > STALL_TIME;
         match (self.beat, body.limbs[side].phase) {
             (Beat::Standing, _) => {}
             (Beat::Shifting | Beat::Lifting, phase) if stop && phase != Phase::Free => self.give_up(None, body),
@@ -155,6 +166,11 @@ impl Stride {
             // It has found no ground, so it goes back.
             (Beat::Landing, Phase::Free) => {
                 self.failure.get_or_insert(if body.feels { Obstruction::NoGround } else { blocked(body) });
+                self.swing_to(self.origin, self.references[side], body);
+            }
+            // It has met something that is not its ground, and would stand on a corner.
+            (Beat::Landing, Phase::Loading) if self.failure.is_none() && self.is_stubbed(body) => {
+                (self.failure, body.limbs[side].phase) = (Some(Obstruction::Collision), Phase::Free);
                 self.swing_to(self.origin, self.references[side], body);
             }
             (Beat::Landing, Phase::Loaded) => self.give_up(self.failure, body),
@@ -192,6 +208,12 @@ impl Stride {
         matches!(self.beat, Beat::Standing | Beat::Settling) || self.beat == Beat::Landing && touches
     }
 
+    /// Whether the foot has only just touched, and higher than its ground can be.
+    fn is_stubbed(&self, body: &Body) -> bool {
+        let (foot, ground) = (&body.limbs[self.placement.side as usize], &self.placement.anchor);
+        foot.load == 0.0 && ground.normal.dot(&(foot.anchor.point - ground.point)) > body.doubt() + STUB
+    }
+
     /// From the aim to where the CoM waits while a foot is in the air.
     fn inward(&self, body: &Body) -> Vec3 {
         let (side, steps) = (self.placement.side as usize, !self.is_down(body));
@@ -213,7 +235,11 @@ impl Stride {
         self.move_aim(body, &regions.remaining);
         let holds = margin
             >= Some(body.min_margin() - if self.still > STALL_TIME { STALLED_SHORTFALL } else { MARGIN_TOLERANCE });
-        if there && holds && body.limbs.iter().all(|limb| matches!(limb.phase, Phase::Free | Phase::Loaded)) {
+        let is_ample = margin > Some(AMPLE) && self.slow > 0.0;
+        if (there || is_ample)
+            && holds
+            && body.limbs.iter().all(|limb| matches!(limb.phase, Phase::Free | Phase::Loaded))
+        {
             body.limbs[side].phase = Phase::Unloading;
             self.enter(Beat::Lifting);
         } else if self.still > STALL_TIME && !holds || self.time > LONGEST_SHIFT {
@@ -248,6 +274,10 @@ impl Stride {
             self.failure.get_or_insert(blocked(body));
         }
         if self.time >= self.swing.duration() {
+            let (ground, other) = (&self.placement.anchor, &body.limbs[1 - side].anchor);
+            let is_known = ground.normal.dot(&other.normal) > 0.999
+                && ground.normal.dot(&(ground.point - other.point)).abs() < STUB;
+            let doubt = doubt * if is_known { KNOWN_GROUND } else { 1.0 };
             body.limbs[side].approach(self.placement.anchor, doubt, &body.settings);
             self.enter(Beat::Landing);
         }
@@ -270,7 +300,7 @@ impl Stride {
         let from_com = self.aim - body.kinematics.com;
         region.nearest_edges::<EDGES>([from_com.x, from_com.y], &mut self.edges);
         let pushes = self.edges.iter().map(|edge| level(edge.normal) * (edge.distance - AMPLE).min(0.0));
-        let middle = body.limbs[1 - self.placement.side as usize].anchor.point;
+        let middle = body.limbs[1 - self.placement.side as usize].anchor.point - body.pushed_by_hands() * LEAN;
         let way = pushes.sum::<Vec3>() + (middle - self.aim) * CENTRING;
         self.aim += capped(way * AIM_GAIN, AIM_SPEED) * body.settings.period;
     }

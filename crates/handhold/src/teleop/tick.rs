@@ -12,9 +12,12 @@ use super::retarget::posture::Retargeter;
 use super::setup::Setup;
 use super::state::Posture;
 use super::stride::{Beat, Stride};
-use crate::contact::{LimbKind, Limbs, Mishap, Side};
+use crate::contact::{LimbKind, Limbs, Mishap, Side, TOUCH};
 use handhold_robot::spatial::{Quat, Vec3, to_quat};
 use handhold_robot::{Error, Robot};
+
+/// A copy that looks ahead for a robot takes a limb this near its anchor to touch, in metres. A real one feels its way on.
+const ROBOT_TOUCH: f64 = 1e-3;
 
 /// A part of the tick that has just ended, for benchmarks.
 #[doc(hidden)]
@@ -136,13 +139,14 @@ impl Loop {
     }
 
     fn take_hand(&mut self, side: Side, asked: &HandInput, held: bool) {
-        let Self { body, hands, regions, .. } = self;
+        let Self { body, hands, com, regions, .. } = self;
         let (hand, link) = (&mut hands[side as usize], body.limbs.hand(side).link);
         let notice = if held { Some(Notice::Held) } else { hand.gate.admit(side, &asked.target, &body.settings) };
         hand.choose_surface(body, asked.role);
         let can_spare = asked.request == Some(Request::Unload)
             && body.limbs.feet().iter().all(|foot| !foot.leaving)
-            && regions.solve_remaining(body, |limb| limb.link != link) >= Some(body.min_margin() - MARGIN_TOLERANCE);
+            && regions.solve_remaining(body, |limb| limb.link != link) >= Some(body.min_margin() - MARGIN_TOLERANCE)
+            && (!body.is_a_robot() || regions.could_stop(body, &com.velocity));
         let refused = match asked.request {
             Some(_) if held => Some(Refusal::Held),
             Some(request) => hand.obey(request, body, can_spare).err(),
@@ -156,9 +160,10 @@ impl Loop {
     }
 
     fn advance_limb(&mut self, index: usize) {
+        let touch = if self.body.is_a_robot() { ROBOT_TOUCH } else { TOUCH };
         let (felt, Body { limbs, settings, held, .. }) = (self.body.felt(index), &mut self.body);
         let limb = &mut limbs[index];
-        match limb.advance(felt.as_ref(), *held, settings) {
+        match limb.advance(felt.as_ref(), *held, touch, settings) {
             // The stride deals with a foot that gives up.
             Some(Mishap::GaveUp) if limb.kind == LimbKind::Foot => {}
             Some(Mishap::GaveUp) => note(&mut self.notices, Notice::Refused(limb.side, Refusal::CannotTouch)),

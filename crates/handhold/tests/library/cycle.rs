@@ -4,6 +4,7 @@ use crate::controller::allocations;
 use crate::distance;
 use handhold::{Cycle, Input, Observation, Order, Phase, Reason, Robot, Setup, Status, Target};
 use handhold_lab::soak::Hostile;
+use handhold_robot::Kinematics;
 use handhold_robot::spatial::{Quat, Vec3};
 use handhold_runtime::{Intent, Runner};
 use handhold_scene::Scene;
@@ -167,6 +168,37 @@ fn a_hand_is_no_contact_until_a_switch_or_a_sensor_feels_it() {
         bench.run(0.06, feel(true));
         assert_eq!(bench.cycle.teleop().state().hands[1].phase, Phase::Loading);
     }
+}
+
+#[test]
+fn a_pivot_turns_the_robot_and_a_drifting_imu_does_not() {
+    // In rad/s and seconds, with the share of the turn that is real.
+    for (rate, seconds, real) in [(0.2, 1.0, 1.0), (5e-4, 10.0, 0.0)] {
+        let (mut bench, time) = (Bench::g1(), std::cell::Cell::new(0.0));
+        let start = bench.cycle.teleop().state().stance.configuration.clone();
+        bench.run(seconds, |seen| {
+            time.set(time.get() + 0.002);
+            seen.positions.clone_from(&start.joints);
+            seen.quaternion_xyzw =
+                (Quat::from_scaled_axis(Vec3::z() * rate * time.get()) * start.base.rotation()).coords.into();
+        });
+        let turned = bench.cycle.estimate().unwrap().configuration.base.rotation().angle_to(&start.base.rotation());
+        assert!((turned / (rate * seconds) - real).abs() < 0.1, "{rate}: {turned}");
+    }
+}
+
+#[test]
+fn a_joint_that_sags_is_planned_with_less_torque() {
+    let robot = Robot::open("g1").unwrap().with_torque_limits([("waist_pitch_joint", 9.0)]).unwrap();
+    let waist = robot.joint("waist_pitch_joint").unwrap();
+    let [sound, sagging] = [0.0, 0.06].map(|sag| {
+        let mut bench = Bench::new(&robot, &Setup::default());
+        bench.input.hands[0].target = Target::Pointing { position: [0.5, 0.2, 0.7], direction: [1.0, 0.0, 0.0] };
+        bench.run(4.0, |seen| seen.positions[waist] += sag);
+        let planned = Kinematics::new(robot.model(), &bench.cycle.teleop().state().stance.configuration);
+        planned.gravity_torque(robot.model(), waist).abs()
+    });
+    assert!(sagging < 0.85 * sound, "{sound} {sagging}");
 }
 
 #[test]

@@ -2,14 +2,13 @@
 
 use crate::{at, scene};
 use handhold::{Error, Observation, Status, Teleop};
-use handhold_lab::soak;
-use handhold_link::{Choice, Sim};
+use handhold_link::Sim;
 use handhold_robot::Kinematics;
 use handhold_robot::spatial::Vec3;
 use handhold_runtime::{Reading, RobotLink, Runner, Session};
 use handhold_scene::{Flaw, Scene};
 
-fn flawed(mut scene: Scene, kinds: &[Flaw], seed: u64) -> Scene {
+pub fn flawed(mut scene: Scene, kinds: &[Flaw], seed: u64) -> Scene {
     (scene.file.flaws.kinds, scene.file.flaws.seed) = (kinds.into(), seed);
     scene
 }
@@ -79,14 +78,6 @@ fn mujoco_estimates_the_com_the_mass_and_the_imu_s_tilt() {
         let tilt = estimate.configuration.base.rotation().angle_to(&truth.base.rotation());
         assert!(tilt < 0.003 && Vec3::from(estimate.imu_tilt).norm() > 0.004, "{seed}: {tilt} {:?}", estimate.imu_tilt);
     }
-}
-
-#[test]
-#[ignore = "needs MuJoCo"]
-fn mujoco_stays_up_under_a_hostile_operator() {
-    let scene = flawed(Scene::open("g1-wall").unwrap(), &Flaw::ALL, 1);
-    let soak = soak::run(&scene, &Choice::physics(true), 30_000, 1, || {}).unwrap();
-    assert!(soak.fell == Some(false) && soak.com_error < Some(0.05) && soak.braced_time > 2.0, "{soak:?}");
 }
 
 /// The simulated robot, with one motor at a temperature.

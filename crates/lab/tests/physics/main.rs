@@ -2,6 +2,7 @@
 //! `cargo test -p handhold-lab --test physics -- --include-ignored`.
 
 mod flaws;
+mod mishaps;
 mod model;
 mod scenes;
 mod steps;

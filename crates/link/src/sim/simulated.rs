@@ -6,7 +6,7 @@ use super::grip::Grip;
 use super::plant::Plant;
 use super::sensors::{Imu, Wire};
 use super::world::World;
-use handhold::{Configuration, Error, JointCommand, Load, Motor, Observation, State, Teleop};
+use handhold::{Configuration, Cycle, Error, JointCommand, Load, Motor, Observation, State};
 use handhold_robot::spatial::{Vec3, to_quat, turn_between};
 use handhold_robot::{BASE, GRAVITY, Hand, LinkId};
 use handhold_runtime::{Reading, RobotLink, Session, Truth};
@@ -72,7 +72,7 @@ pub struct Sim {
 impl Sim {
     /// Stands the robot as the scene starts.
     pub fn new(scene: &Scene, period: f64) -> Result<Self, Error> {
-        Self::starting_in(scene, Teleop::new(&scene.robot, &scene.setup)?.state(), period)
+        Self::starting_in(scene, Cycle::new(&scene.robot, &scene.setup, period)?.teleop().state(), period)
     }
 
     /// Stands the robot in a desired state of the scene.

@@ -3,6 +3,8 @@
 //! ```text
 //! n_i · J_com v ≤ speed_i      [m/s]
 //! ```
+//!
+//! On a robot its speed is bounded too, by the room straight ahead, so that no other limit can fling it.
 
 use crate::math::level;
 use crate::teleop::body::Body;
@@ -11,6 +13,8 @@ use crate::teleop::ik::task::{Need, Task, View, Writer};
 use handhold_robot::Humanoid;
 
 const WEIGHT: f64 = 1e7;
+/// A robot brakes by a little in each tick, and a lower weight would let the other tasks take that little away.
+const ROBOT_WEIGHT: f64 = 3e9;
 /// The CoM never moves this fast, so a higher bound needs no row, in m/s.
 const SLACK_SPEED: f64 = 1.0;
 
@@ -18,18 +22,23 @@ const SLACK_SPEED: f64 = 1.0;
 pub(super) struct Margin;
 
 impl Task for Margin {
-    const NEED: Need = Need::limits(EDGES);
+    const NEED: Need = Need::limits(EDGES + 1);
 
     fn new(_: &Body, _: &Humanoid) -> Self {
         Self
     }
 
     fn write(&mut self, view: &mut View, out: &mut Writer) {
-        let bound = &view.com.bound;
+        let (bound, weight) = (&view.com.bound, if view.body.is_a_robot() { ROBOT_WEIGHT } else { WEIGHT });
         for (index, (edge, speed)) in bound.edges.iter().zip(bound.speeds).enumerate() {
             if speed < SLACK_SPEED {
-                out.rows.limit_com(&level(edge.normal), out.limit(index, speed, WEIGHT));
+                out.rows.limit_com(&level(edge.normal), out.limit(index, speed, weight));
             }
+        }
+        let (body, velocity) = (view.body, level(view.com.velocity.xy().into()));
+        if let Some(way) = velocity.try_normalize(1e-3).filter(|_| body.is_a_robot() && body.settings.bound_margin) {
+            let most = bound.speed_ahead(view.region.room_toward([way.x, way.y]), velocity.norm(), body);
+            out.rows.limit_com(&way, out.limit(EDGES, most, ROBOT_WEIGHT));
         }
     }
 }

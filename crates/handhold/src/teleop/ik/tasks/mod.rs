@@ -10,8 +10,11 @@ mod gaps;
 mod guard;
 mod hands;
 mod inertia;
+mod knees;
 mod margin;
 mod maximin;
+mod momentum;
+mod obstacles;
 mod posture;
 mod recovery;
 mod strain;
@@ -83,9 +86,12 @@ list! {
     margin::Margin,
     guard::Guard,
     strength::Strength,
+    knees::Knees,
+    momentum::Momentum,
     maximin::MaximinRows,
     deviation::Deviation,
     collision::Collisions,
+    obstacles::Obstacles,
     inertia::Inertia,
     recovery::Recovery,
 }

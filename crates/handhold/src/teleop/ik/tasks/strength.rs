@@ -16,6 +16,8 @@ const MOST_ROWS: usize = 6;
 /// for moving the limb.
 const WATCHED_FROM: f64 = 0.75;
 const HIGHEST: f64 = 0.85;
+/// What `torque_share` keeps back counts toward that rest, but the load stays under this share of what is planned with.
+const HIGHEST_PLANNED: f64 = 0.95;
 /// The load closes on that at this rate, and is shed no faster than this, per second.
 const GAIN: f64 = 6.0;
 const SHEDDING: f64 = 0.5;
@@ -30,7 +32,8 @@ pub(super) struct Strength {
 }
 
 fn load(view: &View, joint: usize) -> f64 {
-    view.region.statics.free_torques[joint].abs() / view.region.statics.limits[joint]
+    let share = view.body.settings.torque_share.unwrap_or(1.0).max(HIGHEST / HIGHEST_PLANNED);
+    share * view.region.statics.free_torques[joint].abs() / view.region.statics.limits[joint]
 }
 
 impl Task for Strength {

@@ -1,0 +1,101 @@
+//! What a robot meets that its plan did not know of, and what keeps its plan within what it can do.
+
+use crate::flaws::flawed;
+use crate::{at, miss, scene, until};
+use handhold::{Input, Notice, Obstruction, Phase, Side, Step, Target, Walk};
+use handhold_lab::soak::{self, Hostile};
+use handhold_lab::study::simulate;
+use handhold_link::Choice;
+use handhold_robot::spatial::{Spatial, Vec3};
+use handhold_robot::{Dynamics, GRAVITY, Kinematics};
+use handhold_scene::{Flaw, Scene};
+
+#[test]
+#[ignore = "needs MuJoCo"]
+fn mujoco_stays_up_under_a_hostile_operator() {
+    for (name, seed) in [("g1-wall", 2), ("talos-wall", 4), ("talos-ceiling", 11)] {
+        let scene = flawed(Scene::open(name).unwrap(), &Flaw::ALL, seed);
+        let soak = soak::run(&scene, &Choice::physics(true), 35_000, seed, || {}).unwrap();
+        assert!(soak.fell == Some(false) && soak.com_error < Some(0.05) && soak.braced_time > 2.0, "{name}: {soak:?}");
+    }
+}
+
+/// With no steps, and as tall as it can be.
+fn standing(mut input: Input) -> Input {
+    (input.walk, input.com[2]) = (None, 0.2);
+    input
+}
+
+#[test]
+#[ignore = "needs MuJoCo"]
+fn mujoco_is_asked_only_for_motions_that_its_feet_can_give_with_bent_knees() {
+    let scene = scene("robot = 'talos'");
+    let (model, mut run) = (scene.robot.model(), simulate(&scene).unwrap());
+    let (mut operator, mut dynamics) = (Hostile::new(run.teleop(), 3), Dynamics::new(model));
+    let (mut columns, mut last) = (vec![Spatial::default(); model.dof()], Spatial::default());
+    let knees = ["leg_left_4_joint", "leg_right_4_joint"].map(|name| scene.robot.joint(name).unwrap());
+    let (mut furthest, mut straightest) = (0f64, f64::INFINITY);
+    for _ in 0..1500 {
+        (0..10).for_each(|_| _ = run.step(standing(operator.input(run.teleop()))));
+        let (state, mut now) = (run.teleop().state(), Spatial::default());
+        let kinematics = Kinematics::new(model, &state.stance.configuration);
+        dynamics.update(model, &kinematics);
+        dynamics.centroidal_momentum_matrix(model, &kinematics, &mut columns);
+        columns.iter().zip(&state.velocity).for_each(|(column, rate)| now += *column * *rate);
+        let (force, moment) = ((now.linear - last.linear) / 0.01, (now.angular - last.angular) / 0.01);
+        let lean = (Vec3::z().cross(&moment) - force * kinematics.com.z) / (model.mass * GRAVITY + force.z);
+        let pressure = kinematics.com + lean;
+        // The soles together are 21 cm long and 30 cm wide.
+        assert!(pressure.x.abs() < 0.105 && pressure.y.abs() < 0.15, "{pressure} at {}", state.time);
+        (last, furthest) = (now, furthest.max(lean.xy().norm()));
+        straightest = knees.iter().map(|&knee| state.stance.configuration.joints[knee]).fold(straightest, f64::min);
+    }
+    assert!(furthest > 0.02 && (0.5..0.7).contains(&straightest), "{furthest} {straightest}");
+}
+
+#[test]
+#[ignore = "needs MuJoCo"]
+fn mujoco_a_hand_gives_way_to_a_wall_that_the_loop_does_not_know() {
+    let wall = "surfaces = [{ center = [0.4, -0.2, 0.9], normal = [-1, 0, 0], size = [0.5, 0.5] }]";
+    let (mut run, mut input) = (at(&scene(&format!("robot = 'g1'\n{wall}")), 0.5), Input::default());
+    run.see(&[]).unwrap();
+    for tick in 0..6000 {
+        let position = [0.25 + 1e-4 * f64::from(tick.min(3000)), -0.2, 0.9];
+        input.hands[1].target = Target::Pointing { position, direction: [1.0, 0.0, 0.0] };
+        run.step(input);
+    }
+    let planned = run.teleop().state().hands[1].pose.position[0];
+    assert!(!run.link.fell() && miss(&run).norm() < 0.02 && planned < 0.45, "{planned} {}", miss(&run));
+}
+
+#[test]
+#[ignore = "needs MuJoCo"]
+fn mujoco_starts_clear_of_a_table_that_is_where_its_arm_would_be() {
+    let table = "surfaces = [{ center = [0.3, -0.4, 0.9], normal = [0, 0, 1], size = [0.35, 0.35] }]";
+    let [bare, beside] = ["", table].map(|world| at(&scene(&format!("robot = 'talos'\n{world}")), 2.0));
+    let [free, kept] = [&bare, &beside].map(|run| Vec3::from(run.teleop().state().hands[1].pose.position));
+    assert!(!beside.link.fell() && miss(&beside).norm() < 0.005 && (free - kept).norm() > 0.02, "{free} {kept}");
+}
+
+#[test]
+#[ignore = "needs MuJoCo"]
+fn mujoco_does_not_stand_on_the_edge_of_a_block() {
+    let raised = "footholds = { left = { offset = [0, 0, 0.05] } }";
+    let unknown = "surfaces = [{ center = [0.36, 0.12, 0.045], normal = [0, 0, 1], size = [0.2, 0.2] }]";
+    for world in [raised, unknown] {
+        let mut run = at(&scene(&format!("robot = 'g1'\n{world}")), 0.5);
+        run.see(&[]).unwrap();
+        let (from, mut refused) = (Vec3::from(run.teleop().state().limbs[0].pose.position), false);
+        let mut walk = Some(Walk::Step(Step::new(Side::Left, [0.22, 0.12, 0.0], 0.0)));
+        for _ in 0..8000 {
+            let mut input = Input::default();
+            input.walk = walk.take();
+            run.step(input);
+            refused |= run.teleop().state().notices.contains(&Notice::StepRefused(Side::Left, Obstruction::Collision));
+        }
+        until(&mut run, 10.0);
+        let foot = &run.teleop().state().limbs[0];
+        let moved = (Vec3::from(foot.pose.position) - from).norm();
+        assert!(refused && !run.link.fell() && foot.phase == Phase::Loaded && moved < 0.02, "{world}: {moved}");
+    }
+}
