@@ -3,7 +3,7 @@
 use crate::control::Impedance;
 use crate::drives::{Motor, Observation};
 use crate::estimate::Observer;
-use crate::math::low_pass;
+use crate::math::{flushed, low_pass};
 use crate::stability::Stance;
 use crate::stability::engine::Engine;
 use crate::supervise::{Order, Ramp, Reason, Status, Watch};
@@ -76,7 +76,9 @@ impl Embodiment {
             let command = &self.controller.command;
             let spring = command.stiffness[joint] * (command.positions[joint] - seen.positions[joint]);
             let excess = &mut self.excess[joint];
-            *excess += (spring * command.torques[joint].signum() - *excess) * low_pass(elapsed, EXCESS_TIME);
+            *excess = flushed(
+                *excess + (spring * command.torques[joint].signum() - *excess) * low_pass(elapsed, EXCESS_TIME),
+            );
             let planned = (available - *excess).min(available * share).max(available * share * LEAST_SHARE);
             // A limb that is too heavy for the reserve is being eased. Meanwhile the rest of the robot needs its region.
             let own = regions.present.statics.free_torques[joint].abs() * OWN_ROOM;

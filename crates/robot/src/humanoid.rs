@@ -16,6 +16,13 @@ pub struct Foot {
     pub sole: Vec<Vec3>,
 }
 
+impl Foot {
+    /// The mean of the sole's corners.
+    pub fn middle(&self) -> Vec3 {
+        self.sole.iter().sum::<Vec3>() / self.sole.len() as f64
+    }
+}
+
 /// A hand's link, with its tip and unit pointing direction in that link's frame.
 #[derive(Clone, Copy, Debug)]
 pub struct Hand {

@@ -50,7 +50,7 @@ impl Steps {
             };
             self.kinematics.update(model, &session.stance().configuration);
             let foot = &humanoid.feet[foot as usize];
-            let middle = foot.sole.iter().sum::<Vec3>() / foot.sole.len() as f64;
+            let middle = foot.middle();
             (self.kinematics.link_point(model, foot.link, &middle) - Vec3::from(footfall.step.position)).norm()
         };
         if self.list.last().is_none_or(|last| last.number != number) {

@@ -11,7 +11,7 @@ pub fn outlines(robot: &Robot) -> [Vec<[f64; 2]>; 2] {
     let Ok(humanoid) = robot.humanoid() else { return Default::default() };
     let standing = Kinematics::new(robot.model(), &humanoid.standing);
     humanoid.feet.each_ref().map(|foot| {
-        let middle = foot.sole.iter().sum::<Vec3>() / foot.sole.len() as f64;
+        let middle = foot.middle();
         let turn = standing.link_pose(robot.model(), foot.link).rotation;
         foot.sole.iter().map(|corner| (turn * (corner - middle)).xy().into()).collect()
     })

@@ -17,14 +17,24 @@ pub(crate) enum Touch {
     Lost,
 }
 
+/// The force of something that a body has run into, smoothed, with the model's errors in it.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Block {
+    pub body: usize,
+    /// In the body's frame.
+    pub point: Vec3,
+    /// In world axes, in newtons.
+    pub force: Vec3,
+}
+
 /// One limb, as it is measured.
 #[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct Felt {
     pub touch: Touch,
     /// On it, beyond what it feels in the air, in world axes, in newtons.
     pub force: Vec3,
-    /// On a hand that is no contact: the force of whatever is in its way, smoothed, with the model's errors in it.
-    pub blocked_by: Vec3,
+    /// On an arm that is no contact: what is in the way of its tip, and of its elbow.
+    pub blocks: [Option<Block>; 2],
     /// From where the loop has the limb to where it is.
     pub shift: Vec3,
     /// The same of a sole's orientation, as a rotation vector.
@@ -38,6 +48,8 @@ pub(crate) struct Felt {
 pub(crate) struct Feedback {
     /// In the order of the limb table.
     pub limbs: [Felt; 4],
+    /// From where the loop's CoM would come to rest to where the robot's would, smoothed.
+    pub astray: Vec3,
     /// Two weights on the trunk that make up the model's errors of mass and CoM.
     pub bias: [Load; 2],
 }

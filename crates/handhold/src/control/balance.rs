@@ -7,7 +7,7 @@
 //!
 //! `e` is the CoM's error and `θ` the pelvis's. `k` is `balance_gain`: the point over which the CoM would come to rest
 //! returns at the rate `k ω`. The disturbance is the force that the CoM's momentum shows beyond what was commanded,
-//! and is mostly the drives' error.
+//! and is mostly the drives' error. The level force is capped by the margin, and the vertical one by the weight.
 
 use crate::estimate::Tracker;
 use crate::math::{capped, level, low_pass};

@@ -3,7 +3,7 @@
 //! The configuration is the measured one. The velocity and the acceleration are the desired ones, which have no noise.
 
 use crate::drives::Motor;
-use crate::math::low_pass;
+use crate::math::{flushed, low_pass};
 use crate::teleop::body::Body;
 use handhold_robot::spatial::Vec3;
 use handhold_robot::{BASE, Dynamics, Kinematics};
@@ -33,8 +33,7 @@ impl Needs {
         for ((acceleration, velocity), desired) in
             self.acceleration.iter_mut().zip(&mut self.velocity).zip(&plan.state.velocity)
         {
-            // Left to decay, the change would reach the subnormal numbers, on which arithmetic is slow.
-            let change = if (desired - *velocity).abs() < 1e-12 { 0.0 } else { (desired - *velocity) * share };
+            let change = flushed(desired - *velocity) * share;
             (*acceleration, *velocity) = (change / period, *velocity + change);
         }
         self.dynamics.update(model, kinematics);

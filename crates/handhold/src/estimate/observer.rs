@@ -1,21 +1,20 @@
 //! The estimator: one update for each observation.
 
+use super::blocks::Arm;
 use super::errors::Errors;
 use super::pose::Tracker;
 use super::touch::{Sensed, Toucher};
-use crate::contact::{Chain, Feedback, Felt, Limbs, Phase, Touch};
+use crate::contact::{Block, Chain, Feedback, Felt, Limbs, Phase, Touch};
 use crate::drives::{Motor, Observation};
-use crate::math::{capped, flushed, low_pass};
+use crate::math::{flushed, low_pass};
 use crate::teleop::body::Body;
 use handhold_robot::spatial::{Spatial, Vec3, turn_between};
-use handhold_robot::{BASE, Configuration, Humanoid};
+use handhold_robot::{BASE, Configuration, GRAVITY, Humanoid};
 
 /// The time constant with which torques are low-passed, in seconds.
 const TORQUE_TIME: f64 = 0.015;
-/// The same of the force that blocks a hand.
-const BLOCK_TIME: f64 = 0.04;
-/// An approaching hand may press its surface with this many times the force of a touch. More is in its way.
-const MOST_PRESS: f64 = 1.5;
+/// The same of the CoM's error.
+const ASTRAY_TIME: f64 = 0.04;
 /// A drive's torque is taken to be off by this share of its rating, and by this share of itself.
 const FRICTION_ERROR: f64 = 0.01;
 const GAIN_ERROR: f64 = 0.06;
@@ -65,14 +64,15 @@ pub(crate) struct Observer {
     unexplained: Vec<f64>,
     /// By limb: about its patch's middle.
     wrenches: [Spatial; 4],
-    /// By limb: see `Felt::blocked_by`.
-    blocks: [Vec3; 4],
+    /// By limb: what is in its way.
+    blocks: [[Option<Block>; 2]; 4],
+    astray: Vec3,
     shares: [f64; 2],
     time: f64,
 }
 
 handhold_solve::copy_in_place!(pub Observer {
-    plain: errors, touchers, unexplained, wrenches, blocks, shares, time;
+    plain: errors, touchers, unexplained, wrenches, blocks, astray, shares, time;
     deep: tracker;
     scratch: chains;
 });
@@ -88,6 +88,7 @@ impl Observer {
             unexplained: vec![0.0; model.dof()],
             wrenches: Default::default(),
             blocks: Default::default(),
+            astray: Vec3::zeros(),
             shares: [0.5; 2],
             time: 0.0,
         }
@@ -123,7 +124,11 @@ impl Observer {
         if self.time > SETTLING && (Limbs::HANDS..plan.limbs.len()).all(is_clear) {
             self.errors.weigh_trunk(model, &self.tracker.kinematics, &self.excess(plan), period);
         }
-        Feedback { limbs, bias: self.errors.bias(model) }
+        let (now, rest_time) = (&self.tracker.kinematics, (plan.height() / GRAVITY).sqrt());
+        let drift = now.com_velocity(&self.tracker.velocity) - plan.kinematics.com_velocity(&plan.state.velocity);
+        let astray = (now.com - plan.kinematics.com + drift * rest_time).xy().push(0.0);
+        self.astray = self.astray.lerp(&astray, low_pass(period, ASTRAY_TIME)).map(flushed);
+        Feedback { limbs, astray: self.astray, bias: self.errors.bias(model) }
     }
 
     fn feel(&mut self, plan: &Body, motors: &[Motor], seen: &Observation, index: usize, period: f64) -> Felt {
@@ -152,15 +157,9 @@ impl Observer {
         if let Some(side) = side {
             self.errors.weigh_hand(model, side, carries.then(|| sensed.force - toucher.tare), limb.payload, period);
         }
-        let mut block = sensed.force * f64::from(side.is_some() && !limb.phase.touches() && limb.patch.grip.is_none());
-        if limb.phase == Phase::Approaching {
-            // Its surface is not in its way, and may push with friction.
-            let pressed = block.dot(&limb.anchor.normal).max(0.0).min(MOST_PRESS * threshold);
-            block -= limb.anchor.normal * pressed;
-            block -= capped(block, pressed * limb.anchor.friction);
-        }
-        block.z = if carries { block.z.max(0.0) } else { block.z };
-        self.blocks[index] = self.blocks[index].lerp(&block, low_pass(period, BLOCK_TIME)).map(flushed);
+        let torques = &self.unexplained[BASE..];
+        let arm = Arm { plan, kinematics, limb, chain: &self.chains[index], wrench: &self.wrenches[index] };
+        arm.feel_blocks(&mut self.blocks[index], torques, motors, carries, period);
         // A sole lies as its ground does, so only its heading is news to the loop.
         let mut turn = limb.anchor.normal * limb.anchor.normal.dot(&turn_between(&limb.orientation, &orientation));
         let (mut shift, normal) = (tip - limb.tip, limb.anchor.normal);
@@ -174,7 +173,7 @@ impl Observer {
         Felt {
             touch: toucher.touch,
             force: sensed.force - toucher.tare,
-            blocked_by: self.blocks[index],
+            blocks: self.blocks[index],
             shift,
             turn: turn * f64::from(limb.patch.is_sole()),
             payload: side.map_or(0.0, |side| self.errors.payloads[side]),

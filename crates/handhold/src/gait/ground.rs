@@ -12,10 +12,11 @@ const TOLERANCE: f64 = 0.05;
 const STEEPEST: f64 = 0.5;
 /// A foot is lifted no higher than this share of the CoM's height.
 const HIGHEST_STEP: f64 = 0.45;
-/// A sole keeps this far from the rim of what is higher, in metres, and on a robot half its doubt more. It is the
-/// same ground within this height.
+/// A sole keeps this far from the rim of what is higher, in metres. It is the same ground within this height.
 const GAP: f64 = 0.01;
 const LEVEL: f64 = 0.003;
+/// On a robot it keeps this share of the doubt further from every rim, its own ground's too.
+const RIM_DOUBT: f64 = 0.6;
 /// The foot's way is looked at in this many places.
 const SAMPLES: usize = 12;
 
@@ -33,14 +34,14 @@ fn under(surface: &Surface, point: &Vec3) -> Vec3 {
     point - Vec3::z() * (surface.height(point) / surface.normal.z)
 }
 
-/// The surfaces, and the blocks that the feet began on.
+/// The surfaces, and the blocks that the feet began on. Those are no ground, since their size is a guess.
 fn obstacles(inner: &Loop) -> impl Iterator<Item = &Surface> {
     inner.body.surfaces.iter().chain(inner.body.rest.blocks.iter().flatten())
 }
 
 /// Each ground that is straight above or below a point, with the point on it.
 fn grounds(inner: &Loop, point: Vec3) -> impl Iterator<Item = (&Surface, Vec3)> {
-    let surfaces = obstacles(inner).chain([&inner.body.rest.floor]).filter(|surface| is_ground(surface));
+    let surfaces = inner.body.surfaces.iter().chain([&inner.body.rest.floor]).filter(|surface| is_ground(surface));
     surfaces.map(move |surface| (surface, under(surface, &point))).filter(|(surface, on)| surface.covers(on))
 }
 
@@ -66,7 +67,8 @@ pub(super) fn place(inner: &Loop, step: &Step) -> Result<Placement, Obstruction>
     let anchor = soles.anchor(step.foot, point, step.yaw_deg.to_radians(), ground.normal, ground.friction);
     let corners = || soles.corners(body, foot, &anchor);
     // Ground that is made of several level patches is still ground.
-    if !corners().all(|corner| grounds(inner, corner).any(|(_, on)| (on.z - corner.z).abs() < LEVEL)) {
+    let widened = corners().map(|corner| corner + (corner - point).normalize() * (RIM_DOUBT * body.doubt()));
+    if !corners().chain(widened).all(|corner| grounds(inner, corner).any(|(_, on)| (on.z - corner.z).abs() < LEVEL)) {
         return Err(Obstruction::NoGround);
     }
     let (radius, hang) = corners().fold((0f64, 0f64), |(radius, hang), corner| {
@@ -82,7 +84,7 @@ pub(super) fn place(inner: &Loop, step: &Step) -> Result<Placement, Obstruction>
             (low && (nearest - at).xy().norm() < reach).then_some(nearest.z)
         };
         if !std::ptr::eq(surface, ground)
-            && corners().chain([point]).any(|corner| is_above(corner, GAP + 0.5 * body.doubt()).is_some())
+            && corners().chain([point]).any(|corner| is_above(corner, GAP + RIM_DOUBT * body.doubt()).is_some())
         {
             return Err(Obstruction::Collision);
         }

@@ -9,7 +9,6 @@ use super::state::{LimbState, State};
 use crate::contact::handle::MOST_HANDLES;
 use crate::contact::surface::MOST_SURFACES;
 use crate::contact::{Feedback, Felt, Handle, Limb, Limbs, Phase, Side, Surface};
-use crate::math::capped;
 use crate::settings::Settings;
 use crate::stability::Stance;
 use handhold_robot::spatial::Vec3;
@@ -19,10 +18,6 @@ use handhold_robot::{Error, GRAVITY, Kinematics, Model, Robot};
 const ALIGNED: f64 = 0.95;
 /// It is moved to where the limb finds it once that is this far off, in metres.
 const MISPLACED: f64 = 1e-3;
-/// To brake, the centre of pressure goes this share of the way to an edge. That counts for between these, in metres.
-const BRAKING_SHARE: f64 = 0.6;
-const NEAREST_EDGE: f64 = 0.025;
-const FURTHEST_EDGE: f64 = 0.08;
 
 #[derive(Debug)]
 pub(crate) struct Body {
@@ -161,30 +156,6 @@ impl Body {
         self.footprint.min_margin
     }
 
-    /// Whether the loop plans for a robot, which needs room for its errors. A copy that looks ahead does too.
-    pub fn is_a_robot(&self) -> bool {
-        self.feedback.is_some()
-    }
-
-    /// On a robot: how hard the CoM may be slowed on its way to an edge at this distance, in m/s².
-    pub fn braking(&self, distance: f64) -> f64 {
-        BRAKING_SHARE * distance.clamp(NEAREST_EDGE, FURTHEST_EDGE) * GRAVITY / self.height()
-    }
-
-    /// On a robot: how far the hands move the feet's centre of pressure, by their preloads and by what they have run
-    /// into. The region counts on neither, since a weak wrist may not give a preload.
-    pub fn pushed_by_hands(&self) -> Vec3 {
-        let beneath = self.kinematics.com - Vec3::z() * self.height();
-        let pushes =
-            self.limbs.iter().enumerate().skip(Limbs::HANDS).filter(|_| self.is_a_robot()).map(|(index, hand)| {
-                let blocked_by = self.felt(index).map_or(Vec3::zeros(), |felt| felt.blocked_by / self.weight());
-                let preload = hand.anchor.normal * hand.full_preload();
-                let force = preload + blocked_by - capped(blocked_by, 0.5 * self.settings.touch_force);
-                (hand.tip - beneath).cross(&force).cross(&Vec3::z())
-            });
-        pushes.sum()
-    }
-
     /// What the robot feels at a row of the limb table.
     pub fn felt(&self, limb: usize) -> Option<Felt> {
         self.feedback.as_ref().filter(|_| self.feels).map(|feedback| feedback.limbs[limb])
@@ -221,21 +192,6 @@ impl Body {
                 self.surfaces_version += 1;
             }
         }
-    }
-
-    /// How far above the floor the feet are taken to be, if both stand on it.
-    pub fn over_the_floor(&self) -> Option<f64> {
-        let is_bare = |point: &Vec3| {
-            let mut others = self.surfaces.iter().chain(self.rest.blocks.iter().flatten());
-            others.all(|surface| (surface.nearest(point) - point).norm() > self.settings.seek_depth)
-        };
-        let [left, right] = [0, 1].map(|foot| {
-            let Limb { phase, anchor, .. } = &self.limbs[foot];
-            let height = self.rest.floor.height(&anchor.point);
-            (*phase == Phase::Loaded && height.abs() < self.settings.seek_depth && is_bare(&anchor.point))
-                .then_some(height)
-        });
-        Some(0.5 * (left? + right?))
     }
 
     /// Lets one period pass.

@@ -1,7 +1,7 @@
 //! The minimum margin, as a bound on the speed at which the CoM nears each edge.
 
 use super::body::Body;
-use crate::math::{capped, level, low_pass};
+use crate::math::{capped, flushed, level, low_pass};
 use crate::settings::Settings;
 use crate::stability::engine::{Edge, Engine};
 use handhold_robot::Kinematics;
@@ -86,7 +86,7 @@ impl MarginBound {
         engine.nearest_edges::<EDGES>([0.0; 2], &mut self.edges);
         let seen = self.edges.first().zip(self.expected).map_or(0.0, |(edge, expected)| edge.distance - expected);
         self.drift += ((seen / settings.period).clamp(-1.0, 1.0) - self.drift) * low_pass(settings.period, DRIFT_TIME);
-        self.drift = if self.drift.abs() < 1e-12 { 0.0 } else { self.drift };
+        self.drift = flushed(self.drift);
         // A robot cannot brake hard, so it returns gently. Nor may it race an edge that moves with its own posture.
         let (return_gain, drift) =
             if body.is_a_robot() { (2.0 * self.gain, 0.0) } else { (RETURN_GAIN, self.drift.min(0.0)) };

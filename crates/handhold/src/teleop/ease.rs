@@ -47,6 +47,8 @@ pub(crate) struct Ease {
     /// By joint: its lower and upper end.
     ends: Vec<[End; 2]>,
     pub knees: Vec<Knee>,
+    /// The bodies that begin at an elbow.
+    pub forearms: Vec<usize>,
 }
 
 impl Ease {
@@ -58,7 +60,7 @@ impl Ease {
         });
         let mut ends: Vec<[End; 2]> = stops.collect();
         let pairs = [humanoid.feet.each_ref().map(|foot| foot.link), humanoid.hands.map(|hand| hand.link)];
-        let mut knees = Vec::new();
+        let (mut knees, mut forearms) = (Vec::new(), Vec::new());
         for (are_legs, [left, right]) in
             [true, false].into_iter().zip(pairs.map(|links| links.map(|link| model.links[link.0].body)))
         {
@@ -66,6 +68,7 @@ impl Ease {
                 turn_to_straight(model, &kinematics, &model.branch(own, other).collect::<Vec<_>>())
             }) {
                 knees.extend(are_legs.then_some(Knee { joint, straight: standing[joint] + turn, turn }));
+                forearms.extend(model.bodies.iter().rposition(|body| body.joint == joint).filter(|_| !are_legs));
                 let straight = End::new(standing[joint] + turn, STRAIGHT_ZONE, standing[joint], turn.signum());
                 let end = &mut ends[joint][usize::from(turn > 0.0)];
                 if straight.steepness > 0.0 && (end.steepness == 0.0 || (end.onset - straight.onset) * turn > 0.0) {
@@ -73,7 +76,7 @@ impl Ease {
                 }
             }
         }
-        Self { ends, knees }
+        Self { ends, knees, forearms }
     }
 
     /// 0 at ease, rising to 1 at the upper end and falling to -1 at the lower.

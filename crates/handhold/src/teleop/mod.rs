@@ -9,6 +9,7 @@
 
 pub(crate) mod body;
 mod bound;
+mod caution;
 pub(crate) mod com;
 mod ease;
 pub(crate) mod footprint;

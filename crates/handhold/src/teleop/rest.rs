@@ -54,9 +54,7 @@ impl Footing {
         let standing = Kinematics::new(model, &humanoid.standing);
         let bodies = humanoid.feet.each_ref().map(|foot| model.links[foot.link.0].body);
         let flat = bodies.map(|body| standing.poses[body]);
-        let soles = humanoid.feet.each_ref().map(|foot| {
-            standing.link_point(model, foot.link, &(foot.sole.iter().sum::<Vec3>() / foot.sole.len() as f64))
-        });
+        let soles = humanoid.feet.each_ref().map(|foot| standing.link_point(model, foot.link, &foot.middle()));
         // Each foot's motion from where it stands on the flat.
         let mut moves = [Transform::identity(); 2];
         let mut frictions = [0.0; 2];

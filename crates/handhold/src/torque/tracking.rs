@@ -77,7 +77,7 @@ impl Tracking<'_> {
     pub fn limbs(&mut self, humanoid: &Humanoid) {
         for foot in &humanoid.feet {
             let link = &self.model.links[foot.link.0];
-            let middle = foot.sole.iter().sum::<Vec3>() / foot.sole.len() as f64;
+            let middle = foot.middle();
             self.point(link.body, &link.placement.point(&middle), FOOT, CONTACT_PULL, [Vec3::zeros(); 2]);
             self.turn(link.body, FOOT, FOOT_TURN);
         }

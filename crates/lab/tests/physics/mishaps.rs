@@ -70,6 +70,23 @@ fn mujoco_a_hand_gives_way_to_a_wall_that_the_loop_does_not_know() {
 
 #[test]
 #[ignore = "needs MuJoCo"]
+fn mujoco_an_elbow_gives_way_to_a_wall_that_the_loop_does_not_know() {
+    let wall = "surfaces = [{ center = [-0.22, -0.35, 1.1], normal = [1, 0, 0], size = [0.3, 0.5] }]";
+    let (mut run, mut input) = (at(&scene(&format!("robot = 'talos'\n{wall}")), 0.5), Input::default());
+    run.see(&[]).unwrap();
+    let (from, to) = (Vec3::from(run.teleop().home(Side::Right).position), Vec3::new(0.05, -0.42, 0.85));
+    let mut furthest = 0f64;
+    for tick in 0..6000 {
+        let position = from.lerp(&to, f64::from(tick.min(3000)) / 3000.0).into();
+        input.hands[1].target = Target::Pointing { position, direction: [1.0, 0.0, -0.3] };
+        run.step(input);
+        furthest = furthest.max(miss(&run).norm());
+    }
+    assert!(!run.link.fell() && (0.008..0.05).contains(&furthest), "{furthest}");
+}
+
+#[test]
+#[ignore = "needs MuJoCo"]
 fn mujoco_starts_clear_of_a_table_that_is_where_its_arm_would_be() {
     let table = "surfaces = [{ center = [0.3, -0.4, 0.9], normal = [0, 0, 1], size = [0.35, 0.35] }]";
     let [bare, beside] = ["", table].map(|world| at(&scene(&format!("robot = 'talos'\n{world}")), 2.0));

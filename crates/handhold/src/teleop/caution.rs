@@ -1,0 +1,60 @@
+//! What the loop allows for when it plans for a robot, and not for an ideal one.
+
+use super::body::Body;
+use crate::contact::{Block, Limb, Limbs, Phase};
+use crate::math::capped;
+use handhold_robot::GRAVITY;
+use handhold_robot::spatial::Vec3;
+
+/// To brake, the centre of pressure goes this share of the way to an edge. That counts for between these, in metres.
+const BRAKING_SHARE: f64 = 0.6;
+const NEAREST_EDGE: f64 = 0.025;
+const FURTHEST_EDGE: f64 = 0.08;
+
+impl Body {
+    /// Whether the loop plans for a robot, which needs room for its errors. A copy that looks ahead does too.
+    pub fn is_a_robot(&self) -> bool {
+        self.feedback.is_some()
+    }
+
+    /// On a robot: how hard the CoM may be slowed on its way to an edge at this distance, in m/s².
+    pub fn braking(&self, distance: f64) -> f64 {
+        BRAKING_SHARE * distance.clamp(NEAREST_EDGE, FURTHEST_EDGE) * GRAVITY / self.height()
+    }
+
+    /// On a robot: how far the hands move the feet's centre of pressure, by their preloads and by what they have run
+    /// into. The region counts on neither, since a weak wrist may not give a preload.
+    pub fn pushed_by_hands(&self) -> Vec3 {
+        let beneath = self.kinematics.com - Vec3::z() * self.height();
+        let hands = self.limbs.hands().iter().filter(|_| self.is_a_robot());
+        let preloads = hands.map(|hand| (hand.tip, hand.anchor.normal * hand.full_preload()));
+        let blocks = self.blocks().flatten().map(|block| {
+            let force = block.force / self.weight();
+            (
+                self.kinematics.poses[block.body].point(&block.point),
+                force - capped(force, 0.5 * self.settings.touch_force),
+            )
+        });
+        preloads.chain(blocks).map(|(point, force)| (point - beneath).cross(&force).cross(&Vec3::z())).sum()
+    }
+
+    /// What is in the way of the left tip and elbow, and then of the right. There is nothing with no robot to feel it.
+    pub fn blocks(&self) -> impl Iterator<Item = Option<Block>> + '_ {
+        (Limbs::HANDS..self.limbs.len()).filter_map(|hand| self.felt(hand)).flat_map(|felt| felt.blocks)
+    }
+
+    /// How far above the floor the feet are taken to be, if both stand on it.
+    pub fn over_the_floor(&self) -> Option<f64> {
+        let is_bare = |point: &Vec3| {
+            let mut others = self.surfaces.iter().chain(self.rest.blocks.iter().flatten());
+            others.all(|surface| (surface.nearest(point) - point).norm() > self.settings.seek_depth)
+        };
+        let [left, right] = [0, 1].map(|foot| {
+            let Limb { phase, anchor, .. } = &self.limbs[foot];
+            let height = self.rest.floor.height(&anchor.point);
+            (*phase == Phase::Loaded && height.abs() < self.settings.seek_depth && is_bare(&anchor.point))
+                .then_some(height)
+        });
+        Some(0.5 * (left? + right?))
+    }
+}
