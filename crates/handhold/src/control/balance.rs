@@ -23,6 +23,8 @@ const TURN_INTEGRAL_TIME: f64 = 0.5;
 /// The most that is put down to a disturbance, as a share of the robot's weight, and of that times its height.
 const MOST_FORCE: f64 = 0.3;
 const MOST_MOMENT: f64 = 0.12;
+/// The same of all the moment about the vertical. More would take the friction that balance needs, for a harmless turn.
+const MOST_TWIST: f64 = 0.04;
 /// The height is corrected with no more than this share of the weight. Stiff legs may not pass that on, and the contacts
 /// would then have less friction than is counted on.
 const MOST_LIFT: f64 = 0.15;
@@ -79,10 +81,11 @@ impl Balancer {
             self.integral + turn * (stiffness * period / TURN_INTEGRAL_TIME),
             MOST_MOMENT * plan.weight() * height,
         );
-        Spatial {
-            linear: acceleration * model.mass,
-            angular: -(turn + self.spin * TURN_DAMPING) * stiffness - self.integral,
-        }
+        let most_twist = MOST_TWIST * plan.weight() * height;
+        self.integral.z = self.integral.z.clamp(-0.5 * most_twist, 0.5 * most_twist);
+        let mut angular = -(turn + self.spin * TURN_DAMPING) * stiffness - self.integral;
+        angular.z = angular.z.clamp(-most_twist, most_twist);
+        Spatial { linear: acceleration * model.mass, angular }
     }
 
     /// Notes the part of the force that the contacts were really asked for.
