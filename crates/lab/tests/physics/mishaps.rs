@@ -8,6 +8,7 @@ use handhold_lab::study::simulate;
 use handhold_link::Choice;
 use handhold_robot::spatial::{Spatial, Vec3};
 use handhold_robot::{Dynamics, GRAVITY, Kinematics};
+use handhold_runtime::Runner;
 use handhold_scene::{Flaw, Scene};
 
 #[test]
@@ -20,21 +21,19 @@ fn mujoco_stays_up_under_a_hostile_operator() {
     }
 }
 
-/// With no steps, and as tall as it can be.
 fn standing(mut input: Input) -> Input {
-    (input.walk, input.com[2]) = (None, 0.2);
+    input.walk = None;
     input
 }
 
 #[test]
 #[ignore = "needs MuJoCo"]
-fn mujoco_is_asked_only_for_motions_that_its_feet_can_give_with_bent_knees() {
+fn mujoco_is_asked_only_for_motions_that_its_feet_can_give() {
     let scene = scene("robot = 'talos'");
     let (model, mut run) = (scene.robot.model(), simulate(&scene).unwrap());
     let (mut operator, mut dynamics) = (Hostile::new(run.teleop(), 3), Dynamics::new(model));
     let (mut columns, mut last) = (vec![Spatial::default(); model.dof()], Spatial::default());
-    let knees = ["leg_left_4_joint", "leg_right_4_joint"].map(|name| scene.robot.joint(name).unwrap());
-    let (mut furthest, mut straightest) = (0f64, f64::INFINITY);
+    let mut furthest = 0f64;
     for _ in 0..1500 {
         (0..10).for_each(|_| _ = run.step(standing(operator.input(run.teleop()))));
         let (state, mut now) = (run.teleop().state(), Spatial::default());
@@ -48,9 +47,19 @@ fn mujoco_is_asked_only_for_motions_that_its_feet_can_give_with_bent_knees() {
         // The soles together are 21 cm long and 30 cm wide.
         assert!(pressure.x.abs() < 0.105 && pressure.y.abs() < 0.15, "{pressure} at {}", state.time);
         (last, furthest) = (now, furthest.max(lean.xy().norm()));
-        straightest = knees.iter().map(|&knee| state.stance.configuration.joints[knee]).fold(straightest, f64::min);
     }
-    assert!(furthest > 0.02 && (0.5..0.7).contains(&straightest), "{furthest} {straightest}");
+    assert!(furthest > 0.02, "{furthest}");
+}
+
+#[test]
+#[ignore = "needs MuJoCo"]
+fn mujoco_keeps_its_knees_bent_in_a_high_reach() {
+    let reach = "{ time = 2.5, left_hand = { position = [0.15, 0.4, 2.3], direction = [0, 0, 1] } }";
+    let scene = scene(&format!("robot = 'talos'\noperator = [{reach}]"));
+    let (knee, mut ideal) = (scene.robot.joint("leg_left_4_joint").unwrap(), Runner::ideal(&scene).unwrap());
+    (0..5000).for_each(|tick| _ = ideal.step(scene.script.input(tick)));
+    let (free, kept) = (ideal.stance().configuration.joints[knee], at(&scene, 5.0).link.motion().0.joints[knee]);
+    assert!(free < 0.5 && (0.52..0.6).contains(&kept), "{free} {kept}");
 }
 
 #[test]
@@ -72,17 +81,15 @@ fn mujoco_a_hand_gives_way_to_a_wall_that_the_loop_does_not_know() {
 #[ignore = "needs MuJoCo"]
 fn mujoco_an_elbow_gives_way_to_a_wall_that_the_loop_does_not_know() {
     let wall = "surfaces = [{ center = [-0.22, -0.35, 1.1], normal = [1, 0, 0], size = [0.3, 0.5] }]";
-    let (mut run, mut input) = (at(&scene(&format!("robot = 'talos'\n{wall}")), 0.5), Input::default());
+    let reach = "{ time = 3.5, right_hand = { position = [0.05, -0.42, 0.85], direction = [1, 0, -0.3] } }";
+    let text = format!("robot = 'talos'\n{wall}\noperator = [{{ time = 0.5, right_hand = 'home' }}, {reach}]");
+    let (mut run, mut furthest) = (simulate(&flawed(scene(&text), &Flaw::ALL, 3)).unwrap(), 0f64);
     run.see(&[]).unwrap();
-    let (from, to) = (Vec3::from(run.teleop().home(Side::Right).position), Vec3::new(0.05, -0.42, 0.85));
-    let mut furthest = 0f64;
     for tick in 0..6000 {
-        let position = from.lerp(&to, f64::from(tick.min(3000)) / 3000.0).into();
-        input.hands[1].target = Target::Pointing { position, direction: [1.0, 0.0, -0.3] };
-        run.step(input);
+        run.step(run.scene.script.input(tick));
         furthest = furthest.max(miss(&run).norm());
     }
-    assert!(!run.link.fell() && (0.008..0.05).contains(&furthest), "{furthest}");
+    assert!(!run.link.fell() && (0.012..0.06).contains(&furthest), "{furthest}");
 }
 
 #[test]
