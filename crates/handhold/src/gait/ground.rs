@@ -34,11 +34,6 @@ fn under(surface: &Surface, point: &Vec3) -> Vec3 {
     point - Vec3::z() * (surface.height(point) / surface.normal.z)
 }
 
-/// The surfaces, and the blocks that the feet began on. Those are no ground, since their size is a guess.
-fn obstacles(inner: &Loop) -> impl Iterator<Item = &Surface> {
-    inner.body.surfaces.iter().chain(inner.body.rest.blocks.iter().flatten())
-}
-
 /// Each ground that is straight above or below a point, with the point on it.
 fn grounds(inner: &Loop, point: Vec3) -> impl Iterator<Item = (&Surface, Vec3)> {
     let surfaces = inner.body.surfaces.iter().chain([&inner.body.rest.floor]).filter(|surface| is_ground(surface));
@@ -76,7 +71,7 @@ pub(super) fn place(inner: &Loop, step: &Step) -> Result<Placement, Obstruction>
     });
     let lowest = foot.anchor.point.z.min(point.z);
     let mut clear = foot.anchor.point.z.max(point.z);
-    for surface in obstacles(inner) {
+    for surface in body.obstacles() {
         let is_above = |at: Vec3, reach: f64| {
             let nearest = surface.nearest(&if is_ground(surface) { under(surface, &at) } else { at });
             let low = (at.z + LEVEL..lowest + highest_step(inner)).contains(&nearest.z)

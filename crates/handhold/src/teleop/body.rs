@@ -166,6 +166,11 @@ impl Body {
         if self.feels { self.settings.surface_doubt } else { 0.0 }
     }
 
+    /// The surfaces, and the blocks that the feet began on. Those are no ground, since their size is a guess.
+    pub fn obstacles(&self) -> impl Iterator<Item = &Surface> {
+        self.surfaces.iter().chain(self.rest.blocks.iter().flatten())
+    }
+
     pub fn set_surfaces(&mut self, surfaces: &[Surface]) -> Result<(), Error> {
         if surfaces.len() > MOST_SURFACES {
             return Err(Error::at("surfaces", format_args!("there are more than {MOST_SURFACES}")));

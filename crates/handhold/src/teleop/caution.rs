@@ -46,8 +46,7 @@ impl Body {
     /// How far above the floor the feet are taken to be, if both stand on it.
     pub fn over_the_floor(&self) -> Option<f64> {
         let is_bare = |point: &Vec3| {
-            let mut others = self.surfaces.iter().chain(self.rest.blocks.iter().flatten());
-            others.all(|surface| (surface.nearest(point) - point).norm() > self.settings.seek_depth)
+            self.obstacles().all(|surface| (surface.nearest(point) - point).norm() > self.settings.seek_depth)
         };
         let [left, right] = [0, 1].map(|foot| {
             let Limb { phase, anchor, .. } = &self.limbs[foot];

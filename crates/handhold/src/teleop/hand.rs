@@ -65,6 +65,11 @@ fn goal(pose: &Pose, limb: &Limb) -> Goal {
     Goal { position: pose.position.into(), aim: Aim::Direction(pose.rotation() * limb.patch.axis) }
 }
 
+/// The gap that a free tip keeps from the surfaces.
+fn full_clearance(body: &Body) -> f64 {
+    TIP_CLEARANCE * body.settings.standoff + body.doubt()
+}
+
 impl Hand {
     pub fn new(side: Side, body: &Body) -> Self {
         let (limb, settings) = (body.limbs.hand(side), &body.settings);
@@ -89,7 +94,7 @@ impl Hand {
 
     /// Takes up its whole clearance at once.
     pub fn keep_clear(&mut self, body: &Body) {
-        self.tip_clearance = TIP_CLEARANCE * body.settings.standoff + body.doubt();
+        self.tip_clearance = full_clearance(body);
     }
 
     /// Keeps its home where the robot's rest now is.
@@ -178,14 +183,13 @@ impl Hand {
 
     /// Moves the ramps of its payload, its slack and its clearance on by one tick.
     pub fn ramp(&mut self, body: &mut Body) {
-        let doubt = body.doubt();
+        let (doubt, wanted) = (body.doubt(), full_clearance(body));
         let (settings, limb, full) = (&body.settings, body.limbs.hand_mut(self.side), self.full_payload);
         let step = settings.period / settings.load_ramp * full.max(limb.payload);
         limb.payload = toward(limb.payload, if self.closed { full } else { 0.0 }, step);
         self.handle = self.handle.map(|(index, taken)| (index, if limb.phase.touches() { limb.tip } else { taken }));
         let braces = self.engaged || self.handle.is_some() || self.errand.is_some() || limb.phase != Phase::Free;
         self.slack = toward(self.slack, f64::from(braces), settings.period / SLACK_TIME);
-        let wanted = TIP_CLEARANCE * settings.standoff + doubt;
         let clearance = toward(self.tip_clearance, wanted, (settings.standoff + doubt) * settings.period);
         self.tip_clearance = if limb.phase == Phase::Free { clearance } else { -TOUCH };
     }
