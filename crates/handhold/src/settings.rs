@@ -133,7 +133,7 @@ settings! {
     load_ramp = 0.5 in 0.01..=10.0,
     /// The furthest that the bracing hand is shifted, in metres.
     max_shift = 0.15 in 0.0..=1.0,
-    /// The shift stays this far inside a surface's rim, in metres.
+    /// The shift stays this far inside a surface's rim, in metres. On a robot, a hand is loaded no nearer to it either.
     rim_inset = 0.07 in 0.0..=1.0,
     /// The highest speed of the shift, in m/s.
     shift_speed = 0.2 in 0.001..=1.0,

@@ -22,7 +22,7 @@ const RETURN_GAIN: f64 = 40.0;
 /// The bound slows the CoM no harder than this, in m/s².
 const BRAKING: f64 = 6.0;
 /// On a robot, by this share of what the contacts can give. The rest is for the limbs' motion.
-const BRAKING_SHARE: f64 = 0.8;
+const COM_BRAKING: f64 = 0.8;
 /// The CoM accelerates by this much for each metre of margin, which is about half of what the contacts can give, in m/s².
 const ACCELERATION_PER_MARGIN: f64 = 6.0;
 /// The CoM closes on its reference at this rate, per second, and at no more than this speed, in m/s.
@@ -84,20 +84,24 @@ impl MarginBound {
         self.gain = APPROACH_GAIN.min(MOST_APPROACH * (handhold_robot::GRAVITY / height.max(0.01)).sqrt());
         self.floor = min_margin.max(LEAST_MARGIN);
         engine.nearest_edges::<EDGES>([0.0; 2], &mut self.edges);
-        let seen = self.edges.first().zip(self.expected).map_or(0.0, |(edge, expected)| edge.distance - expected);
-        self.drift += ((seen / settings.period).clamp(-1.0, 1.0) - self.drift) * low_pass(settings.period, DRIFT_TIME);
-        self.drift = flushed(self.drift);
         // A robot cannot brake hard, so it returns gently. Nor may it race an edge that moves with its own posture.
         let (return_gain, drift) =
-            if body.is_a_robot() { (2.0 * self.gain, 0.0) } else { (RETURN_GAIN, self.drift.min(0.0)) };
+            if body.is_a_robot() { (2.0 * self.gain, 0.0) } else { (RETURN_GAIN, self.watch_drift(settings).min(0.0)) };
         let pushed = body.pushed_by_hands();
         for (edge, speed) in self.edges.iter().zip(&mut self.speeds) {
             let room = edge.distance - min_margin.max(0.5 * min_margin + level(edge.normal).dot(&pushed));
             let own = (room * if room > 0.0 { self.gain } else { return_gain }).max(-settings.recovery_speed);
-            let braking = if body.is_a_robot() { BRAKING_SHARE * body.braking(edge.distance) } else { BRAKING };
+            let braking = if body.is_a_robot() { COM_BRAKING * body.braking(edge.distance) } else { BRAKING };
             let gentlest = level(edge.normal).dot(com_velocity) - braking * settings.period;
             *speed = if settings.bound_margin { (own + drift).max(gentlest) } else { 1e3 };
         }
+    }
+
+    fn watch_drift(&mut self, settings: &Settings) -> f64 {
+        let seen = self.edges.first().zip(self.expected).map_or(0.0, |(edge, expected)| edge.distance - expected);
+        self.drift += ((seen / settings.period).clamp(-1.0, 1.0) - self.drift) * low_pass(settings.period, DRIFT_TIME);
+        self.drift = flushed(self.drift);
+        self.drift
     }
 
     fn margin(&self) -> f64 {
@@ -114,7 +118,7 @@ impl MarginBound {
         let fastest = body.settings.max_com_speed.max(body.settings.recovery_speed);
         (self.gain * room.max(LEAST_MARGIN))
             .min(fastest)
-            .max(last - BRAKING_SHARE * body.braking(room) * body.settings.period)
+            .max(last - COM_BRAKING * body.braking(room) * body.settings.period)
     }
 
     /// The horizontal velocity for a CoM that is `error` short of its reference.

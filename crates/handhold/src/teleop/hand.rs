@@ -154,7 +154,9 @@ impl Hand {
                 if surface.height(&limb.tip) < if surface.covers(&limb.tip) { -TOUCH } else { 0.5 * RIM } {
                     return Err(Refusal::NoSurface);
                 }
-                let (point, normal) = (surface.nearest_inside(&limb.tip, RIM), surface.normal);
+                // A robot's estimate of where it stands drifts, so it keeps further from the rim.
+                let inset = if is_a_robot { settings.rim_inset.max(RIM) } else { RIM };
+                let (point, normal) = (surface.nearest_inside(&limb.tip, inset), surface.normal);
                 limb.approach(Anchor { point, normal, friction: surface.friction, ..limb.anchor }, doubt, settings);
                 (self.candidate, self.engaged) = (None, false);
             }
