@@ -12,9 +12,6 @@ use crate::teleop::notice::note;
 use crate::teleop::{Input, Loop, Notice, Request, Setup};
 use handhold_robot::{Error, Robot};
 
-/// It looks ahead by one slice for each so many seconds of the period, and by about one in a shorter tick.
-const SLICE_TIME: f64 = 1e-3;
-
 #[derive(Debug)]
 pub(crate) struct Assistant {
     pilot: Pilot,
@@ -90,7 +87,7 @@ impl Assistant {
         }
         // A tick that refreshes the preview is long already.
         let spared = usize::from(inner.regions.is_preview_due(&inner.body));
-        for _ in spared..((inner.body.settings.period / SLICE_TIME).round() as usize).max(1) {
+        for _ in spared..inner.parts_to_spare() {
             let present = Present { inner, pilot: &self.pilot, input };
             if self.planner.is_thinking() {
                 self.adviser.survey.interrupt();

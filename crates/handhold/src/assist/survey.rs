@@ -107,7 +107,7 @@ impl Survey {
         self.running = None;
     }
 
-    /// Does one thing: lays out a surface, copies the loop, or runs a tick of the copy.
+    /// Does one thing: lays out a surface, copies the loop, or plays a part of the copy's tick.
     pub fn step(&mut self, trial: &mut Trial, present: Present) -> Step {
         let Some(question) = self.question else { return Step::Exhausted };
         if let Some(index) = self.surfaces.iter_mut().find_map(Option::take) {

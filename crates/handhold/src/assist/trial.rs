@@ -13,7 +13,7 @@ use handhold_robot::spatial::Vec3;
 use handhold_robot::{Error, Robot};
 
 /// The copy's tick, in seconds.
-const PERIOD: f64 = 0.02;
+const PERIOD: f64 = 0.025;
 /// No stage lasts longer, in seconds.
 const LONGEST: f64 = 12.0;
 /// A reach is over once this many seconds have gained it less than this many metres, of miss and margin together.
@@ -105,8 +105,7 @@ impl Trial {
     }
 
     pub fn start(&mut self, Present { inner, pilot, input }: Present, plan: Plan) {
-        self.ahead.copy_from(inner);
-        (self.ahead.body.feels, self.ahead.body.settings.period) = (false, PERIOD);
+        self.ahead.look_ahead_of(inner, PERIOD);
         self.pilot.copy_from(pilot);
         (self.pilot.wanted, self.pilot.failed) = (plan.brace, None);
         (self.side, self.goal, self.stretches, self.input) = (plan.side, plan.goal, plan.stretches, Input::default());
@@ -118,11 +117,16 @@ impl Trial {
         self.enter(Stage::Bracing);
     }
 
-    /// Runs one tick of the copy.
+    /// Plays one part of a tick of the copy.
     pub fn step(&mut self) -> Progress {
-        let mut input = self.input;
-        self.pilot.steer(&mut input, &mut self.ahead, true);
-        self.ahead.tick(&input, |_| {});
+        let steered = |ahead: &mut Loop| {
+            let mut input = self.input;
+            self.pilot.steer(&mut input, ahead, true);
+            input
+        };
+        if !self.ahead.play_part(steered) {
+            return Progress::Running;
+        }
         let (period, margin) = (self.ahead.body.settings.period, self.ahead.body.state.margin);
         self.time += period;
         let Some(margin) = margin.filter(|_| self.pilot.failed.is_none()) else { return Progress::Failed };

@@ -1,4 +1,4 @@
-//! Plays a step on a copy of the loop, one of the copy's ticks at a time. The hands keep the goals that they have.
+//! Plays a step on a copy of the loop, a part of the copy's tick at a time. The hands keep the goals that they have.
 
 use crate::teleop::input::gate::Gate;
 use crate::teleop::stride::{Beat, Placement, weakness};
@@ -33,8 +33,7 @@ impl Rehearsal {
         self.far = (placement.anchor.point - inner.body.limbs[1 - placement.side as usize].tip).norm()
             > inner.stride.soles.com.z;
         let Self { ahead, .. } = self;
-        ahead.copy_from(inner);
-        (ahead.body.feels, ahead.body.settings.period) = (false, PERIOD);
+        ahead.look_ahead_of(inner, PERIOD);
         // A foot on a robot is lifted higher, for the ground's doubt.
         ahead.stride.begin(Placement { clear: placement.clear + inner.body.doubt(), ..placement }, &mut ahead.body);
         (self.input, self.least_margin) =
@@ -47,9 +46,11 @@ impl Rehearsal {
         }
     }
 
-    /// Runs one tick of the copy. At the end, gives the step's least margin or what stops it.
+    /// Plays one part of a tick of the copy. At the end, gives the step's least margin or what stops it.
     pub fn step(&mut self) -> Option<Result<f64, Obstruction>> {
-        self.ahead.tick(&self.input, |_| {});
+        if !self.ahead.play_part(|_| self.input) {
+            return None;
+        }
         let Loop { body, stride, regions, .. } = &self.ahead;
         let margin = body.state.margin.unwrap_or(-1.0);
         self.least_margin = self.least_margin.min(margin);

@@ -216,7 +216,8 @@ impl Walker {
     }
 
     fn check(&mut self, placement: Placement, share: Option<usize>, input: &Input, inner: &mut Loop) {
-        let (Some(verdict), Some(footfall)) = (self.rehearsal.step(), &mut self.footfall) else { return };
+        let verdict = (0..inner.parts_to_spare()).find_map(|_| self.rehearsal.step());
+        let (Some(verdict), Some(footfall)) = (verdict, &mut self.footfall) else { return };
         (self.checking, footfall.margin) = (None, verdict.ok());
         match verdict {
             Err(why) => self.retry(placement.side, share, why, input, inner),

@@ -1,5 +1,6 @@
 //! One tick, from the operator's input to the desired state.
 
+use super::ahead::Part;
 use super::body::Body;
 use super::com::{Com, MARGIN_TOLERANCE};
 use super::hand::Hand;
@@ -32,7 +33,7 @@ pub enum Stage {
     Region,
 }
 
-/// The stages of the tick. To look ahead, make a second from the same robot and setup, and `copy_from` the first.
+/// The stages of the tick. `ahead.rs` says how a copy of it looks ahead.
 #[derive(Debug)]
 pub(crate) struct Loop {
     pub body: Body,
@@ -45,12 +46,13 @@ pub(crate) struct Loop {
     ik: Ik,
     /// This tick's, until it ends.
     notices: Vec<Notice>,
+    /// In a copy that looks ahead: the part of its tick that comes next.
+    pub(super) part: Part,
 }
 
 handhold_solve::copy_in_place!(pub Loop {
-    plain: hands;
+    plain: hands, notices, part;
     deep: body, com, stride, regions, shifter, retargeter, ik;
-    scratch: notices;
 });
 
 impl Loop {
@@ -65,6 +67,7 @@ impl Loop {
             retargeter: Retargeter::new(&body),
             ik: Ik::new(&body, robot.humanoid()?),
             notices: Vec::with_capacity(MOST_NOTICES),
+            part: Part::Survey,
             body,
         };
         new.report();
@@ -73,10 +76,17 @@ impl Loop {
 
     /// Advances by one period, and calls back as each stage ends.
     pub fn tick(&mut self, input: &Input, mut ended: impl FnMut(Stage)) {
+        self.survey(input, &mut ended);
+        self.choose_velocity(&mut ended);
+        self.move_on(&mut ended);
+    }
+
+    /// The first of a tick's three parts, which take about as long as each other.
+    pub(super) fn survey(&mut self, input: &Input, mut ended: impl FnMut(Stage)) {
         self.take_input(input);
         ended(Stage::Input);
 
-        let Self { body, hands, com, stride, regions, shifter, retargeter, ik, notices } = self;
+        let Self { body, hands, com, regions, shifter, retargeter, ik, .. } = self;
         shifter.update(body, hands, regions);
         hands.iter_mut().for_each(|hand| hand.follow(body));
         com.follow(body);
@@ -88,7 +98,10 @@ impl Loop {
 
         ik.measure(body, hands);
         ended(Stage::Collisions);
+    }
 
+    pub(super) fn choose_velocity(&mut self, mut ended: impl FnMut(Stage)) {
+        let Self { body, hands, com, stride, regions, retargeter, ik, notices, .. } = self;
         com.admit(body, regions).into_iter().for_each(|notice| note(notices, notice));
         let (region, gradient) = regions.bounding();
         ik.solve(View { body, hands, com, stride, retargeter, region, gradient, notices });
@@ -96,8 +109,10 @@ impl Loop {
         com.record(body);
         retargeter.maximin.cuts.advance(&ik.velocity, &body.settings);
         ended(Stage::Ik);
+    }
 
-        body.advance();
+    pub(super) fn move_on(&mut self, mut ended: impl FnMut(Stage)) {
+        self.body.advance();
         ended(Stage::Kinematics);
 
         self.report();

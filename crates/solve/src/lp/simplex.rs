@@ -47,14 +47,16 @@ pub struct Basis {
     pub(super) size: (usize, usize),
     pub(super) weights: Vec<usize>,
     pub(super) tight: Vec<Rest>,
+    /// Of a walk's first basis: the sector in which it is optimal.
+    pub(super) sector: usize,
 }
 
-crate::copy_in_place!(Basis { plain: size, weights, tight; });
+crate::copy_in_place!(Basis { plain: size, weights, tight, sector; });
 
 impl Basis {
     /// An empty basis, with room for a program of this many rows.
     pub fn with_capacity(rows: usize) -> Self {
-        Self { size: (0, 0), weights: Vec::with_capacity(rows), tight: Vec::with_capacity(rows) }
+        Self { size: (0, 0), weights: Vec::with_capacity(rows), tight: Vec::with_capacity(rows), sector: 0 }
     }
 
     pub(super) fn save(&mut self, tableau: &Tableau) {

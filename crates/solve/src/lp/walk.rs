@@ -15,7 +15,7 @@ use super::program::Program;
 use super::shape::{ANY, Shaped, shaped};
 use super::simplex::{ATTEMPTS, Basis, DUAL_TOLERANCE, Solver, UNKNOWN, bulk};
 use crate::arg_max::ArgMax;
-use crate::dense::flat;
+use crate::dense::{dot, flat};
 use crate::simd::Vector;
 
 /// The loop's time is bounded, so a warm walk gets only this many attempts.
@@ -83,13 +83,17 @@ impl Solver {
         boundary: &mut Boundary,
     ) -> Result<(), Failure> {
         self.find_feasible(program, warm.then_some(start), negligible)?;
-        self.extreme(program, [1.0, first_slope])?;
+        if !warm {
+            start.sector = self.nearest_sector(simd);
+        }
+        let first_sector = start.sector;
+        self.extreme(program, turned([1.0, first_slope], first_sector))?;
         start.save(&self.tableau);
         boundary.begin(self.tableau.point, self.tableau.weights());
         let (first, mut taken) = (self.tableau.point, 0);
-        for sector in 0..5 {
-            let mut reached = if sector == 0 { first_slope } else { -1.0 };
-            let last_slope = if sector == 4 { first_slope } else { 1.0 };
+        for sector in first_sector..first_sector + 5 {
+            let mut reached = if sector == first_sector { first_slope } else { -1.0 };
+            let last_slope = if sector == first_sector + 4 { first_slope } else { 1.0 };
             loop {
                 let [likely, mut slot] = self.route.get(taken).filter(|_| warm).copied().unwrap_or([UNKNOWN; 2]);
                 let Some((column, [facing, passed_at])) = self.next_column(simd, sector, last_slope, likely) else {
@@ -130,6 +134,13 @@ impl Solver {
         let last = self.tableau.point;
         let closed = (last[0] - first[0]).abs() + (last[1] - first[1]).abs() < CLOSURE;
         if closed { Ok(()) } else { Err(Failure::Numerical) }
+    }
+
+    /// The sector whose extreme point is likely to be the fewest steps away: that which most columns lead away from.
+    #[inline(always)]
+    fn nearest_sector<S: Shaped>(&self, simd: S) -> usize {
+        let [x, y] = [0, 1].map(|axis| dot(simd, self.tableau.heading(simd, axis), &self.tableau.movable.0));
+        if x.abs() >= y.abs() { 2 * usize::from(x > 0.0) } else { 1 + 2 * usize::from(y > 0.0) }
     }
 
     /// The column whose normal the objective passes next, if that is before `last_slope`, with the slopes at which the
