@@ -228,16 +228,14 @@ impl Statics {
             if given.replace((contact.normal, contact.tangent)) != Some((contact.normal, contact.tangent)) {
                 axes = cone_axes(contact.normal, contact.tangent);
             }
-            let mut add = |ray: Vec3| {
-                self.wrenches.push(balance(&Spatial::force_at(ray, &site.point)));
-                self.rays.push((index, ray));
-            };
-            for &(sine, cosine) in &self.circle {
-                add(axes[0] + (axes[1] * cosine + axes[2] * sine) * contact.friction);
-            }
+            let (first, [along, across]) = (self.rays.len(), [axes[1], axes[2]].map(|axis| axis * contact.friction));
+            self.rays
+                .extend(self.circle.iter().map(|&(sine, cosine)| (index, axes[0] + along * cosine + across * sine)));
             if contact.grip.is_some() {
-                [axes[0], axes[1], axes[2], -(axes[0] + axes[1] + axes[2])].into_iter().for_each(add);
+                self.rays.extend([axes[0], axes[1], axes[2], -(axes[0] + axes[1] + axes[2])].map(|ray| (index, ray)));
             }
+            let point = site.point;
+            self.wrenches.extend(self.rays[first..].iter().map(|(_, ray)| balance(&Spatial::force_at(*ray, &point))));
         }
     }
 

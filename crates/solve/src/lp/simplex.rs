@@ -3,6 +3,7 @@
 use super::failure::Failure;
 use super::program::Program;
 use super::proof::Scratch;
+use super::retrace::Retracer;
 use super::shape::{ANY, Shaped, room_for, shaped};
 use super::tableau::{NEGLIGIBLE_RATE, Rest, Tableau};
 use crate::arg_max::ArgMax;
@@ -76,6 +77,9 @@ pub struct Solver {
     pub(super) start: Basis,
     /// Its first steps, each as the column that moved and the slot that blocked it.
     pub(super) route: Vec<[usize; 2]>,
+    pub(super) retracer: Retracer,
+    /// Whether the walk under way notes its bases there.
+    pub(super) noting: bool,
     rebuilt: Basis,
     cost: Packed,
     pub(super) pivots: usize,
@@ -92,8 +96,8 @@ pub struct Solver {
 
 crate::copy_in_place!(pub Solver {
     plain: route, refutation;
-    deep: start;
-    scratch: tableau, rebuilt, cost, pivots, pivot_limit, stalled, doubtful, precise, scratch;
+    deep: start, retracer;
+    scratch: tableau, noting, rebuilt, cost, pivots, pivot_limit, stalled, doubtful, precise, scratch;
 });
 
 impl Solver {
@@ -103,6 +107,8 @@ impl Solver {
             tableau: Tableau::with_capacity(rows, columns),
             start: Basis::with_capacity(rows),
             route: vec![[UNKNOWN; 2]; ROUTE],
+            retracer: Retracer::new(),
+            noting: false,
             rebuilt: Basis::with_capacity(rows),
             cost: Packed::zeros(room_for(rows, columns).1 * LANES),
             pivots: 0,
@@ -305,7 +311,7 @@ impl Solver {
     /// Moves `column` as far as it can go.
     #[inline(never)]
     pub(super) fn step(&mut self, program: &Program, column: usize) -> Result<(), Failure> {
-        shaped!(program, |simd| self.step_with(simd, program, column, &mut { UNKNOWN }, |_, _| {}))
+        shaped!(program, |simd| self.step_with(simd, program, column, &mut { UNKNOWN }, |_, _, _| {}))
     }
 
     /// `likely` is the slot that is expected to block, and becomes the one that did. `before` sees the tableau before
@@ -317,7 +323,7 @@ impl Solver {
         program: &Program,
         column: usize,
         likely: &mut usize,
-        before: impl FnOnce(&Tableau, f64),
+        before: impl FnOnce(&Tableau, &mut Retracer, f64),
     ) -> Result<(), Failure> {
         self.pivots += 1;
         if self.pivots > self.pivot_limit {
@@ -344,7 +350,7 @@ impl Solver {
         if length > LONG_STEP {
             self.doubtful = true;
         }
-        before(tableau, length);
+        before(tableau, &mut self.retracer, length);
         tableau.advance(simd, column, length);
         let Some(slot) = slot.filter(|_| room < span) else {
             tableau.turn_round(program, column);

@@ -4,7 +4,7 @@
 //! from -1 to 1, where `across` is `axis` turned a quarter anticlockwise. A column enters when the objective passes its
 //! normal, and the step that it takes is a piece of the boundary.
 //!
-//! A warm walk mostly takes the last one's steps again. So each is tried first, and checked by the rule that would have
+//! A warm call first tries to [retrace](super::retrace) the last walk. Failing that, it mostly takes the same steps again. So each is tried first, and checked by the rule that would have
 //! chosen it. The check needs no search, and the processor runs on into the pivot without waiting for it.
 
 use super::boundary::{Boundary, SHORTEST, turned};
@@ -33,9 +33,17 @@ impl Solver {
     /// and repaired. A walk that fails is retried cold from another direction. Without `warm`, so is one that fails
     /// its certificate, which is checked after an extreme pivot and for an answer with no area or a sharp end.
     pub fn walk(&mut self, program: &Program, warm: bool, boundary: &mut Boundary) -> Result<(), Failure> {
+        self.precise = false;
+        if warm {
+            if self.retracer.retrace(program, boundary).is_some() {
+                self.pivots = 0;
+                return Ok(());
+            }
+            self.retracer.begin(program);
+        }
         let mut start = std::mem::replace(&mut self.start, Basis::with_capacity(0));
         let mut outcome = Err(Failure::Numerical);
-        self.precise = false;
+        self.noting = warm && self.retracer.takes_notes(program);
         let attempts = &ATTEMPTS[..if warm { WARM_ATTEMPTS } else { ATTEMPTS.len() }];
         for (attempt, &manner) in attempts.iter().enumerate() {
             let resumed = warm && attempt == 0 && start.size == program.size();
@@ -52,6 +60,9 @@ impl Solver {
         if outcome.is_err() {
             start.size = (0, 0);
             boundary.clear();
+        }
+        if warm {
+            self.retracer.end(boundary);
         }
         self.start = start;
         outcome
@@ -90,7 +101,7 @@ impl Solver {
         self.extreme(program, turned([1.0, first_slope], first_sector))?;
         start.save(&self.tableau);
         boundary.begin(self.tableau.point, self.tableau.weights());
-        let (first, mut taken) = (self.tableau.point, 0);
+        let (first, mut taken, noting) = (self.tableau.point, 0, self.noting);
         for sector in first_sector..first_sector + 5 {
             let mut reached = if sector == first_sector { first_slope } else { -1.0 };
             let last_slope = if sector == first_sector + 4 { first_slope } else { 1.0 };
@@ -112,13 +123,16 @@ impl Solver {
                     column,
                     &mut slot,
                     #[inline(always)]
-                    |tableau, length| {
+                    |tableau, retracer, length| {
                         let [x, y] = [0, 1].map(|axis| flat(tableau.heading(simd, axis))[column]);
                         moves = length * (x.abs() + y.abs()) > 0.5 * SHORTEST;
                         if moves {
                             let inverse = 1.0 / (1.0 + slope * slope).sqrt();
                             let normal = turned([inverse, slope * inverse], sector);
                             boundary.prepare(tableau.point, normal, tableau.multipliers(simd, normal));
+                            if noting {
+                                retracer.note(boundary.pieces().len(), tableau, column);
+                            }
                         }
                     },
                 )?;

@@ -6,6 +6,7 @@ use crate::contact::Phase;
 use crate::math::low_pass;
 use crate::settings::Law;
 use crate::stability::Outcome;
+use crate::stability::engine::Edge;
 use crate::stability::sensitivity::PostureSpace;
 use crate::teleop::body::Body;
 use crate::teleop::com::Com;
@@ -75,8 +76,14 @@ impl Retargeter {
                 .map(|limb| (limb.body, (limb.phase.touches() && !limb.patch.is_sole()).then_some(limb.tip)));
             self.space.set(body.model(), &body.kinematics, holds);
         }
-        if refresh || self.maximin.strength > 0.0 {
-            self.differentiate_edges(body, com, regions, refresh);
+        let nearest = if self.maximin.strength > 0.0 {
+            self.maximin.look(body, regions.bounding().0, &com.velocity)
+        } else {
+            edges.first().copied().filter(|_| refresh)
+        };
+        // The cuts are carried along between sights, so two in each interval are enough.
+        if let Some(edge) = nearest.filter(|_| refresh || (self.refresh_in + 1).is_multiple_of(interval.div_ceil(2))) {
+            self.differentiate_edges(body, &edge, regions, refresh);
         }
         if refresh {
             let now = paper::sensitivity(body.model(), body.positions(), &mut self.space, &mut self.projected);
@@ -95,19 +102,13 @@ impl Retargeter {
     }
 
     /// The nearest edge, and with `further` one more for `maximin`.
-    fn differentiate_edges(&mut self, body: &Body, com: &Com, regions: &mut Regions, further: bool) {
+    fn differentiate_edges(&mut self, body: &Body, edge: &Edge, regions: &mut Regions, further: bool) {
         let (Self { maximin, space, projected, .. }, Body { settings, kinematics, state, .. }) = (self, body);
         let (model, (engine, gradient)) = (body.model(), regions.bounding());
-        let nearest = if maximin.strength > 0.0 {
-            maximin.look(body, engine, &com.velocity)
-        } else {
-            com.bound.edges.first().copied()
-        };
-        let Some(edge) = nearest else { return };
         engine.distance_gradient(model, kinematics, edge.spot, gradient);
         projected.copy_from_slice(gradient.configuration());
         if maximin.strength > 0.0 {
-            maximin.see(&edge, space, gradient, &state.velocity, settings);
+            maximin.see(edge, space, gradient, &state.velocity, settings);
             if let Some(other) = further.then(|| maximin.next_edge(settings)).flatten() {
                 engine.distance_gradient(model, kinematics, other.spot, gradient);
                 maximin.see(&other, space, gradient, &state.velocity, settings);

@@ -1,0 +1,230 @@
+//! The polygon from the last walk's bases, with no simplex steps.
+//!
+//! From one tick to the next, the same bases mostly give the same pieces. The answer stands only with a proof from the
+//! program's own entries: every corner has feasible weights, and the multipliers of every piece show that no point lies
+//! beyond the line through its two corners.
+
+use super::boundary::Boundary;
+use super::program::Program;
+use super::shape::{SHAPES, Shaped, shaped};
+use super::simplex::bulk;
+use super::stop::{Answers, MOST_BASIC, Stop, StopSolver, UPPER};
+use super::tableau::{PRIMAL_TOLERANCE, Tableau};
+use crate::dense::{Lines, flat_mut};
+use crate::simd::{Block, LANES, Vector};
+
+/// A walk with more pieces is not retraced, and nor is a program that has none of the [`SHAPES`].
+const MOST_PIECES: usize = 96;
+const WIDEST: usize = SHAPES[SHAPES.len() - 1].1;
+const TALLEST: usize = SHAPES[SHAPES.len() - 1].0;
+/// After bases that did not last even one tick, it waits ever longer to try again, but for no more than so many walks.
+const LONGEST_WAIT: u32 = 15;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+enum Memory {
+    /// There are no stops, and this many walks will pass before they are noted again.
+    Waiting(u32),
+    Noted,
+    /// The stops are in groups, and have been retraced.
+    Proven,
+}
+
+#[derive(Debug)]
+pub(super) struct Retracer {
+    memory: Memory,
+    wait: u32,
+    /// Of the program that the stops are of.
+    size: (usize, usize),
+    /// By piece, each with where its answer is: its group's number times [`LANES`], plus its lane.
+    stops: Vec<(Stop, usize)>,
+    groups: Vec<[usize; LANES]>,
+    /// By bit: the plane's rows, and those that are tight at any stop.
+    used: u64,
+    /// The program's rows, of which only those are up to date.
+    rows: Lines,
+    solver: Box<StopSolver>,
+    answers: Vec<Answers>,
+}
+
+crate::copy_in_place!(pub Retracer { plain: memory, wait, size, stops, groups, used; scratch: rows, solver, answers; });
+
+impl Retracer {
+    pub fn new() -> Self {
+        let groups = MOST_PIECES / LANES + MOST_BASIC;
+        Self {
+            memory: Memory::Waiting(0),
+            wait: 0,
+            size: (0, 0),
+            stops: Vec::with_capacity(MOST_PIECES),
+            groups: Vec::with_capacity(groups),
+            used: 0,
+            rows: Lines::zeros(UPPER, WIDEST * LANES),
+            solver: Box::new(StopSolver::new()),
+            answers: vec![Answers::default(); groups],
+        }
+    }
+
+    /// Forgets the stops, as a warm walk begins.
+    pub fn begin(&mut self, program: &Program) {
+        self.wait = match self.memory {
+            Memory::Waiting(_) => self.wait,
+            Memory::Noted => (2 * self.wait + 1).min(LONGEST_WAIT),
+            Memory::Proven => 0,
+        };
+        let left = if let Memory::Waiting(left) = self.memory { left } else { self.wait };
+        self.memory = left.checked_sub(1).map_or(Memory::Noted, Memory::Waiting);
+        self.size = program.size();
+        self.stops.clear();
+    }
+
+    /// Whether the warm walk that has begun should note its bases.
+    pub fn takes_notes(&self, program: &Program) -> bool {
+        self.memory == Memory::Noted && SHAPES.contains(&program.shape())
+    }
+
+    /// Notes the basis from which a column is about to make the piece of this number.
+    #[inline(never)]
+    pub fn note(&mut self, piece: usize, tableau: &Tableau, column: usize) {
+        self.stops.truncate(piece);
+        if self.stops.len() == piece && piece < MOST_PIECES {
+            self.stops.extend(Stop::of(tableau, column).map(|stop| (stop, 0)));
+        }
+    }
+
+    /// Keeps the stops only if there is one for each piece of a polygon with no sharp end.
+    pub fn end(&mut self, boundary: &Boundary) {
+        let pieces = boundary.pieces().len();
+        self.stops.truncate(if self.stops.len() < pieces || boundary.is_sharp() { 0 } else { pieces });
+    }
+
+    /// Writes the boundary if the stops give it. Otherwise what is written means nothing.
+    pub fn retrace(&mut self, program: &Program, boundary: &mut Boundary) -> Option<()> {
+        if self.stops.is_empty() || self.size != program.size() {
+            return None;
+        }
+        if self.memory == Memory::Noted {
+            self.arrange(program);
+        }
+        for row in (0..program.rows).filter(|row| self.used >> row & 1 == 1) {
+            let (copy, padding) = flat_mut(self.rows.line_mut(row)).split_at_mut(program.columns);
+            program.copy_row(row, copy);
+            padding.fill(0.0);
+            self.solver.load(program, row);
+        }
+        for (group, answers) in self.groups.iter().zip(&mut self.answers) {
+            self.solver.solve(program, group.map(|index| &self.stops[index].0), answers)?;
+            answers.fault.0.iter().all(|&fault| fault < PRIMAL_TOLERANCE).then_some(())?;
+        }
+        shaped!(program, |simd| self.prove(simd, program, boundary))?;
+        self.memory = Memory::Proven;
+        Some(())
+    }
+
+    /// Seats each stop with others of its size.
+    fn arrange(&mut self, program: &Program) {
+        self.groups.clear();
+        self.used = 0b11;
+        let mut last_seats = [LANES - 1; MOST_BASIC + 1];
+        for (index, (stop, seat)) in self.stops.iter_mut().enumerate() {
+            stop.order(program);
+            stop.bounds[..stop.size].iter().for_each(|&bound| self.used |= 1 << (usize::from(bound) % UPPER));
+            *seat = last_seats[stop.size] + 1;
+            if *seat % LANES == 0 {
+                *seat = self.groups.len() * LANES;
+                self.groups.push([index; LANES]);
+            }
+            (self.groups[*seat / LANES][*seat % LANES], last_seats[stop.size]) = (index, *seat);
+        }
+    }
+
+    /// Writes the pieces, as long as each is proven. A number that is not one makes a gap that fails.
+    #[inline(always)]
+    fn prove<S: Shaped>(&self, simd: S, program: &Program, boundary: &mut Boundary) -> Option<()> {
+        bulk(simd, program).filter(|_| S::HEIGHT > 0)?;
+        let (origin, mut worst) = ([program.constant[0], program.constant[1]], simd.splat(0.0));
+        let (mut last, mut laps) = (None::<([f64; 2], f64)>, 0);
+        // The first stop ends the last piece too.
+        for (count, (stop, seat)) in self.stops.iter().chain(&self.stops[..1]).enumerate() {
+            let (answers, lane) = (self.answers.get(seat / LANES)?, seat % LANES);
+            let weights = listed(stop.weights.get(..stop.size)?, &answers.weights, lane);
+            let point = reached(simd, program, weights.clone(), &mut worst)?;
+            let (normal, reach) = (answers.normal.map(|part| part.0[lane]), answers.reach.0[lane]);
+            let lies_on = |([x, y], reach): ([f64; 2], f64)| {
+                (x * (point[0] - origin[0]) + y * (point[1] - origin[1]) - reach).abs() < PRIMAL_TOLERANCE
+            };
+            match last.replace((normal, reach)) {
+                None => boundary.begin(point, weights),
+                Some(line) if lies_on(line) && boundary.record(point, weights, false) == Ok(true) => {
+                    laps += usize::from(line.0[1] < 0.0 && normal[1] >= 0.0 && normal[0] > 0.0);
+                }
+                Some(_) => return None,
+            }
+            lies_on((normal, reach)).then_some(())?;
+            if count < self.stops.len() {
+                let multipliers = listed(&stop.bounds[..stop.size], &answers.multipliers, lane);
+                worst = worst.max(self.gain(simd, normal, multipliers.clone())?);
+                boundary.prepare(point, normal, multipliers);
+            }
+        }
+        (laps == 1 && !worst.any_above(simd.splat(PRIMAL_TOLERANCE)) && !boundary.is_sharp()).then_some(())
+    }
+
+    /// The most that any column gains along a normal, with the tight rows priced at their multipliers.
+    #[inline(always)]
+    fn gain<S: Shaped>(
+        &self,
+        simd: S,
+        [x, y]: [f64; 2],
+        prices: impl Iterator<Item = (usize, f64)>,
+    ) -> Option<S::Vector> {
+        let rows = self.rows.data.as_chunks::<WIDEST>().0.first_chunk::<UPPER>()?;
+        let mut losses = [simd.splat(0.0); WIDEST];
+        for (block, loss) in losses.iter_mut().enumerate().take(S::WIDTH) {
+            *loss = simd.load(rows[0][block]).mul_add(simd.splat(-x), simd.load(rows[1][block]) * simd.splat(-y));
+        }
+        for (row, price) in prices {
+            for (loss, &block) in losses.iter_mut().zip(&rows[row % UPPER]).take(S::WIDTH) {
+                *loss = simd.splat(price).mul_add(simd.load(block), *loss);
+            }
+        }
+        let mut most = simd.splat(0.0);
+        for &loss in &losses[..S::WIDTH] {
+            most = most.max(simd.splat(0.0) - loss);
+        }
+        Some(most)
+    }
+}
+
+/// The point that weights reach. `worst` is raised to how far they take any row past its bounds.
+#[inline(always)]
+fn reached<S: Shaped>(
+    simd: S,
+    program: &Program,
+    weights: impl Iterator<Item = (usize, f64)>,
+    worst: &mut S::Vector,
+) -> Option<[f64; 2]> {
+    let mut values = [simd.splat(0.0); TALLEST];
+    for (value, &block) in values.iter_mut().zip(program.constant.0.get(..S::HEIGHT)?) {
+        *value = simd.load(block);
+    }
+    for (column, weight) in weights {
+        let entries = program.matrix.data.get(column * S::HEIGHT..(column + 1) * S::HEIGHT)?;
+        for (value, &block) in values.iter_mut().zip(entries) {
+            *value = simd.splat(weight).mul_add(simd.load(block), *value);
+        }
+    }
+    let bounds = program.lower.0.get(..S::HEIGHT)?.iter().zip(program.upper.0.get(..S::HEIGHT)?);
+    let mut excess = simd.splat(0.0);
+    for (&value, (&lower, &upper)) in values.iter().zip(bounds) {
+        excess = excess.max((simd.load(lower) - value).max(value - simd.load(upper)));
+    }
+    *worst = worst.max(excess);
+    let [x, y, ..] = values[0].block().0;
+    Some([x, y])
+}
+
+/// Weights or rows, each with its value in one lane.
+#[inline(always)]
+fn listed<'a>(names: &'a [u8], values: &'a [Block], lane: usize) -> impl Iterator<Item = (usize, f64)> + Clone + 'a {
+    names.iter().zip(values).map(move |(&name, value)| (usize::from(name) % UPPER, value.0[lane % LANES]))
+}
