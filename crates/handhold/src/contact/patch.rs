@@ -30,16 +30,6 @@ impl Patch {
         &self.corners[..self.count]
     }
 
-    /// A point of the patch that lies from its middle toward this one, and nears the rim as this one gets far.
-    pub fn toward(&self, point: &Vec3) -> Vec3 {
-        let offsets = || self.corners().iter().map(|corner| corner - self.middle);
-        let spread = offsets().map(|offset| offset.norm_squared()).sum::<f64>() / self.count as f64;
-        let weight = |offset: &Vec3| (spread + offset.dot(&(point - self.middle))).max(0.0);
-        let (sum, total) =
-            offsets().fold((Vec3::zeros(), 1e-12), |(sum, total), at| (sum + at * weight(&at), total + weight(&at)));
-        self.middle + sum / total
-    }
-
     /// Whether it bears moments too, and so holds its link's orientation.
     pub fn is_sole(&self) -> bool {
         self.count > 1

@@ -19,7 +19,7 @@ const LEVEL_WEIGHT: f64 = 30.0;
 const HEIGHT_WEIGHT: f64 = 30.0;
 const TILT_WEIGHT: f64 = 300.0;
 /// Only friction gives a moment about the vertical, and a pelvis that turns a little does no harm.
-const YAW_WEIGHT: f64 = 10.0;
+const YAW_WEIGHT: f64 = 40.0;
 /// The price of a torque at its limit.
 const TORQUE_PRICE: f64 = 3e-3;
 /// The price of changing it by as much in a cycle. It keeps noise out of a weak joint that the wrench hardly depends on.
@@ -36,7 +36,7 @@ const HARD_TORQUE_PRICE: f64 = 0.3;
 /// The price of passing a firm limit. Were it infinite, the faces that meet at no force would make the QP degenerate.
 const FIRM: f64 = 1e5;
 /// The share of its friction that a contact may use. A pyramid's edges lie on the cone, where it slides.
-const MOST_FRICTION: f64 = 0.95;
+const MOST_FRICTION: f64 = 0.995;
 /// Nor does it use more than this beyond the share that the loop plans with.
 const MORE_FRICTION: f64 = 0.05;
 /// A foot's force along its normal is in doubt by this share of the weight. So a light foot is trusted with less of its

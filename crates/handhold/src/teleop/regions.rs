@@ -75,26 +75,19 @@ impl Regions {
         self.previewing.is_some() && body.ticks.is_multiple_of(IDLE_PREVIEW_TICKS)
     }
 
-    /// Takes the stance's loads. On a robot each `kept` foot adds its preload, and the contacts' forces come on top.
-    ///
-    /// The preload acts on the side of the sole where the CoM is, as the foot's force will. It brings no friction, and
-    /// that counts toward the reserve: a foot that bears all the weight may use `friction_share` of its friction.
+    /// The stance's loads and, on a robot, the preloads of the `kept` feet. The contacts' forces come on top of those.
     fn gather_loads(&mut self, body: &Body, kept: impl Fn(&Limb) -> bool) {
         self.loads.clone_from(&body.state.stance.loads);
-        let share = body.settings.friction_share.unwrap_or(1.0);
-        for foot in body.limbs.feet().iter().filter(|foot| body.is_a_robot() && foot.phase.touches() && kept(foot)) {
-            let com = foot.patch.middle + foot.orientation.inverse() * (body.kinematics.com - foot.tip);
-            let force = foot.anchor.normal * (foot.preload() * body.weight());
-            self.loads.push(Load::new(foot.link, foot.patch.toward(&com).into(), force.into()));
-            let own = self.contacts.iter_mut().filter(|contact| contact.link == foot.link);
-            own.for_each(|contact| contact.friction /= (1.0 - foot.preload()).max(share));
-        }
+        let pressing = body.limbs.touching().filter(|limb| body.is_a_robot() && limb.patch.is_sole() && kept(limb));
+        self.loads.extend(pressing.map(|limb| {
+            let force = limb.anchor.normal * (limb.preload() * body.weight());
+            Load::new(limb.link, limb.patch.middle.into(), force.into())
+        }));
     }
 
     pub fn solve_present(&mut self, body: &Body) {
-        self.contacts.clone_from(&body.state.stance.contacts);
         self.gather_loads(body, |_| true);
-        let support = Support { contacts: &self.contacts, loads: &self.loads, ..body.state.stance.support() };
+        let support = Support { loads: &self.loads, ..body.state.stance.support() };
         self.present.solve(body.model(), &body.kinematics, support, true);
     }
 
@@ -122,10 +115,10 @@ impl Regions {
         let share = body.settings.friction_share.unwrap_or(1.0);
         self.contacts.clear();
         let remains = |limb: &Limb| limb.phase != Phase::Unloading && kept(limb);
+        self.gather_loads(body, remains);
         for limb in body.limbs.touching().filter(|limb| remains(limb)) {
             self.contacts.extend(limb.contacts(body.weight(), share));
         }
-        self.gather_loads(body, remains);
         let support = Support { contacts: &self.contacts, loads: &self.loads, ..body.state.stance.support() };
         self.remaining.solve(body.model(), &body.kinematics, support, true);
         self.remaining.region.margin()

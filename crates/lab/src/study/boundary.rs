@@ -1,6 +1,6 @@
 //! Where the robot really fails, against the predicted edge.
 //!
-//! With the bound on the margin off, the CoM creeps outward until the robot loses it. A slow fall would overstate how
+//! With no bound on the margin and no derating, the CoM creeps outward until the robot loses it. A slow fall would overstate how
 //! far it got, so the run is then wound back to the furthest posture in which it can stand still.
 
 use super::trial::{Moment, com_error, simulate, ticks_in};
@@ -56,7 +56,10 @@ pub struct Lean {
 
 /// Plays a scene without retargeting until a hand is fully loaded, and then leans in one of the [`DIRECTIONS`].
 pub fn run(scene: &Scene, index: usize) -> Result<Lean, Error> {
-    let scene = &scene.clone().with_settings(|set| (set.bound_margin, set.retarget) = (false, Retarget::None));
+    let scene = &scene.clone().with_settings(|set| {
+        (set.bound_margin, set.retarget) = (false, Retarget::None);
+        (set.torque_share, set.friction_share) = (set.torque_share.or(Some(1.0)), set.friction_share.or(Some(1.0)));
+    });
     let mut run = simulate(scene)?;
     while !run.teleop().state().hands.iter().any(|hand| hand.phase == Phase::Loaded) {
         if run.ticks >= scene.ticks() {

@@ -52,11 +52,11 @@ fn mujoco_survives_about_the_capture_point_s_impulse() {
 
 #[test]
 #[ignore = "needs MuJoCo"]
-fn mujoco_holds_to_within_35_mm_of_the_edge() {
-    // The second edge takes all of the feet's friction.
-    for (name, direction) in [("g1-ceiling", 4), ("g1-wall", 1)] {
+fn mujoco_holds_to_within_2_cm_of_the_edge() {
+    // The last two edges take all of the feet's friction.
+    for (name, direction) in [("g1-ceiling", 4), ("g1-wall", 1), ("g1-behind", 4)] {
         let lean = boundary::run(&Scene::open(name).unwrap(), direction).unwrap();
-        assert!(lean.end == boundary::End::Balance && lean.margin.abs() < 0.035, "{lean:?}");
+        assert!(lean.end == boundary::End::Balance && lean.margin.abs() < 0.02, "{lean:?}");
     }
 }
 

@@ -22,6 +22,11 @@ const GIVING_TIME: f64 = 0.15;
 const CRAMPED: f64 = 0.02;
 /// No motion is worth making for less margin than this, in metres per radian.
 const LEAST_SLOPE: f64 = 0.01;
+/// A robot's reserves bring friction's edges in, and those hide what posture gains. So it moves for this share of the usual
+/// gain, but only while the free hands rest on their targets: a reach may need the posture that this would take.
+const ROBOT_DISCOUNT: f64 = 0.15;
+/// A hand rests below this speed, in m/s.
+const STILL_HAND: f64 = 0.1;
 /// The law works for where the CoM is heading: this many seconds on, but no further than this share of the margin.
 const LEAD_TIME: f64 = 1.5;
 const LEAD_SHARE: f64 = 0.7;
@@ -38,6 +43,8 @@ pub(crate) struct Maximin {
     pub leeway: f64,
     /// From 0, when there is nothing worth gaining or a hand needs the posture, to 1.
     pub drive: f64,
+    /// The factor on the least gain for which the posture moves.
+    pub discount: f64,
     pub cuts: Cuts,
     /// From the CoM to where it is heading.
     lead: Vec3,
@@ -48,7 +55,7 @@ pub(crate) struct Maximin {
 }
 
 handhold_solve::copy_in_place!(pub Maximin {
-    plain: strength, leeway, drive, lead, edges, turn;
+    plain: strength, leeway, drive, discount, lead, edges, turn;
     deep: cuts;
     scratch: projected;
 });
@@ -59,6 +66,7 @@ impl Maximin {
             strength: 0.0,
             leeway: 1.0,
             drive: 0.0,
+            discount: 1.0,
             cuts: Cuts::new(model.dof()),
             lead: Vec3::zeros(),
             edges: Vec::with_capacity(EDGES),
@@ -71,16 +79,21 @@ impl Maximin {
         self.strength = toward(self.strength, f64::from(wanted), settings.period / FADE_TIME);
         if self.strength == 0.0 {
             self.cuts.forget();
-            (self.leeway, self.drive, self.lead) = (1.0, 0.0, Vec3::zeros());
+            (self.leeway, self.drive, self.discount, self.lead) = (1.0, 0.0, 1.0, Vec3::zeros());
         }
     }
 
-    /// Weighs what there is to gain, which is `slope` metres per radian, and a free hand that is `miss` metres off.
-    pub fn weigh(&mut self, body: &Body, slope: f64, miss: f64) {
+    /// Weighs what there is to gain, which is `slope` metres per radian, and a free hand that is `miss` metres off
+    /// and is asked to move at `speed`.
+    pub fn weigh(&mut self, body: &Body, slope: f64, miss: f64, speed: f64) {
         let leeway = (2.0 - miss / TOLERATED_MISS).clamp(TINY, 1.0);
         self.leeway += (leeway - self.leeway) * low_pass(body.settings.period, GIVING_TIME);
         let room = ((body.state.margin.unwrap_or(0.0) - body.min_margin()) / CRAMPED).clamp(0.0, 1.0);
-        self.drive = (1.0 - LEAST_SLOPE / slope.max(TINY)).max(0.0) * (1.0 - (1.0 - self.leeway) * room);
+        let is_spare = body.is_a_robot() && speed < STILL_HAND && miss < TOLERATED_MISS;
+        let discount = if is_spare { 1.0 - (1.0 - ROBOT_DISCOUNT) * room } else { 1.0 };
+        self.discount += (discount - self.discount) * low_pass(body.settings.period, GIVING_TIME);
+        self.drive =
+            (1.0 - LEAST_SLOPE * self.discount / slope.max(TINY)).max(0.0) * (1.0 - (1.0 - self.leeway) * room);
     }
 
     /// Looks at the region from where the CoM is heading, and returns the nearest edge.

@@ -95,8 +95,9 @@ impl Retargeter {
         }
         if self.maximin.strength > 0.0 {
             let free = hands.iter().zip(body.limbs.hands()).filter(|(_, limb)| limb.phase == Phase::Free);
+            let speed = free.clone().map(|(hand, _)| hand.position.velocity.norm()).fold(0.0, f64::max);
             let miss = free.map(|(hand, limb)| hand.miss(limb)).fold(0.0, f64::max);
-            self.maximin.weigh(body, self.sensitivity.sqrt(), miss);
+            self.maximin.weigh(body, self.sensitivity.sqrt(), miss, speed);
         }
         self.choose_mode(body, law, margin.unwrap_or(0.0));
     }

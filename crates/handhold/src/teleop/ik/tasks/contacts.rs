@@ -5,7 +5,7 @@
 //! ```
 //!
 //! On a robot the anchors move. A correction may only grow gradually, or the joints' limit on acceleration would make
-//! it impossible, and the robot would freeze.
+//! it impossible, and the robot would freeze. A limb also meets its surface on the move, and comes to rest as gradually.
 
 use crate::math::capped;
 use crate::rows::{AXES, EXACT};
@@ -17,6 +17,8 @@ use handhold_robot::spatial::Vec3;
 /// A correction grows by at most these shares of `max_joint_acceleration`: in metres, and as a pure number.
 const LINEAR_GROWTH: f64 = 0.02;
 const ANGULAR_GROWTH: f64 = 0.1;
+/// A limb that has just touched slows by this share of it, in metres.
+const STOPPING: f64 = 0.15;
 
 #[derive(Debug)]
 pub(super) struct Contacts;
@@ -35,10 +37,9 @@ impl Task for Contacts {
             let (origin, last) =
                 (kinematics.poses[limb.body].origin, kinematics.twist(view.body.model(), limb.body, &state.velocity));
             let correction = |error: Vec3, point: &Vec3| {
-                capped(
-                    error * GAIN,
-                    (last.linear + last.angular.cross(&(point - kinematics.com))).norm() + LINEAR_GROWTH * change,
-                )
+                let last = last.velocity_at(&(point - kinematics.com));
+                let wanted = capped(error * GAIN, last.norm() + LINEAR_GROWTH * change);
+                if view.body.is_a_robot() { last + capped(wanted - last, STOPPING * change) } else { wanted }
             };
             if limb.patch.is_sole() {
                 let (shift, turn) = limb.anchor.pose.error(kinematics);

@@ -40,7 +40,8 @@ impl Task for MaximinRows {
         }
         let (margin, rate) = (view.com.bound.edges.first().map_or(0.0, |edge| edge.distance), view.body.model().dof());
         let wanted = settings.upper_margin.map_or(f64::INFINITY, |upper| (upper - margin) / settings.horizon);
-        let pull = trunk::WEIGHT * settings.return_speed_deg.to_radians() / settings.posture_price;
+        let price = settings.posture_price * law.discount;
+        let pull = trunk::WEIGHT * settings.return_speed_deg.to_radians() / price;
         let pull = pull.min(MOST_TORQUE / view.retargeter.sensitivity.sqrt().max(1e-9));
         let weight = law.strength.powi(2) * law.drive * pull / settings.margin_speed;
         out.rows.problem.prefer(rate, wanted.min(settings.margin_speed), weight);
