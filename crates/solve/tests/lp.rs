@@ -1,7 +1,7 @@
 //! The boundary walk against microlp, and against its own certificates.
 
 use fastrand::Rng;
-use handhold_solve::lp::{Basis, Boundary, Failure, FixedBasis, Program, Solver};
+use handhold_solve::lp::{Basis, Boundary, Failure, FixedBasis, Program, Solver, fault};
 use microlp::{ComparisonOp, OptimizationDirection};
 
 const ROWS: usize = 50;
@@ -144,6 +144,38 @@ fn a_stale_warm_basis_changes_nothing() {
             }
         }
     }
+}
+
+#[test]
+fn a_drifting_program_is_mostly_retraced_and_always_exact() {
+    let ((mut warm, mut retraced), (mut cold, mut walked)) = (workspace(), workspace());
+    let (mut rng, mut stepless) = (Rng::with_seed(6), 0);
+    for seed in (0..400).step_by(2) {
+        let mut program = random_program(seed);
+        let (rows, columns) = program.size();
+        for tick in 0..40 {
+            let size = if tick % 10 == 9 { 0.1 } else { 1e-3 };
+            (0..columns)
+                .for_each(|at| program.column_mut(at).iter_mut().for_each(|it| *it += size * (rng.f64() - 0.5)));
+            // An equality that opens, or a bound that vanishes, must be noticed too.
+            if tick == 25 {
+                let row = rng.usize(2..rows);
+                let (constant, lower, _) = program.row(row);
+                program.set_row(row, constant, lower, f64::INFINITY);
+            }
+            assert_eq!(warm.walk(&program, true, &mut retraced), cold.walk(&program, false, &mut walked), "{seed}");
+            if warm.pivots() > 0 || retraced.pieces().len() < 3 {
+                continue;
+            }
+            stepless += 1;
+            assert!(fault(&program, &mut warm, &retraced) < 1e-9, "seed {seed}");
+            for direction in walked.pieces().iter().chain(retraced.pieces()).map(|piece| piece.normal) {
+                let extents = [&retraced, &walked].map(|boundary| extent(boundary, direction).unwrap());
+                assert!((extents[0] - extents[1]).abs() < 1e-7, "seed {seed}");
+            }
+        }
+    }
+    assert!(stepless > 1000, "{stepless}");
 }
 
 #[test]

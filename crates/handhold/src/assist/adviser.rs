@@ -12,6 +12,8 @@ use handhold_robot::spatial::Vec3;
 
 /// What was found for a goal is dropped once that has moved this far, in metres.
 const MOVED: f64 = 0.05;
+/// A hand that comes this much nearer to the goal during a survey is still on its way, in metres.
+const HEADWAY: f64 = 0.001;
 /// With no goal, the reach starts this many lengths of the arm ahead of the hands' homes, and this many above.
 const AHEAD: f64 = 0.4;
 const ABOVE: f64 = 0.3;
@@ -22,14 +24,16 @@ pub(super) struct Adviser {
     pub survey: Survey,
     /// By spot: its surface and its place in the grid, and its brace.
     places: Vec<([usize; 2], Place)>,
+    /// How far the real hand was from the goal when the survey began, in metres.
+    first_miss: f64,
 }
 
-handhold_solve::copy_in_place!(pub Adviser { plain: places; deep: suggestions, survey; });
+handhold_solve::copy_in_place!(pub Adviser { plain: places, first_miss; deep: suggestions, survey; });
 
 impl Adviser {
     pub fn new() -> Self {
         let suggestions = Suggestions { spots: Vec::with_capacity(MOST_SPOTS), ..Suggestions::default() };
-        Self { suggestions, survey: Survey::new(), places: Vec::with_capacity(MOST_SPOTS) }
+        Self { suggestions, survey: Survey::new(), places: Vec::with_capacity(MOST_SPOTS), first_miss: 0.0 }
     }
 
     /// The best spot's brace.
@@ -50,6 +54,7 @@ impl Adviser {
     /// Thinks for one slice.
     pub fn think(&mut self, trial: &mut Trial, present: Present) {
         let (question, is_real) = question(present);
+        let miss = reach::miss(present.inner, question.side, &question.goal);
         let is_same = self.survey.question.is_some_and(|last| {
             (last.goal.position - question.goal.position).norm() < MOVED && last.bracers == question.bracers
         });
@@ -57,6 +62,7 @@ impl Adviser {
             self.clear();
             self.suggestions.goal = is_real.then(|| question.goal.position.into());
             self.suggestions.needed = is_real.then(|| distance_out(present.inner, &question.goal.position));
+            self.first_miss = miss;
             return self.survey.begin(question, present);
         }
         match self.survey.step(trial, present) {
@@ -64,7 +70,9 @@ impl Adviser {
             Step::Tried(entry) => self.take(&entry),
             Step::Exhausted => {
                 self.drop_stale();
-                if let Some(hindrance) = self.survey.hindrance().filter(|_| is_real) {
+                // A trial gives up on a slow reach, so the real hand has the last word.
+                let has_stopped = std::mem::replace(&mut self.first_miss, miss) < miss + HEADWAY && miss > REACHED;
+                if let Some(hindrance) = self.survey.hindrance().filter(|_| is_real && has_stopped) {
                     self.suggestions.verdict = Verdict::OutOfReach(hindrance);
                 }
                 self.survey.begin(question, present);

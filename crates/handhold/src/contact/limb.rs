@@ -29,6 +29,8 @@ const FOOT_SEEK: f64 = 0.4;
 /// An anchor follows a limb that is measured further from it than this, in metres and in radians.
 const SHIFT_SLACK: f64 = 0.006;
 const TURN_SLACK: f64 = 0.01;
+/// Along its surface a tip has more, so that its drives resist first. A light one would otherwise lead its anchor away.
+const TIP_SLACK: f64 = 0.02;
 /// A leg is so stiff along its length that a millimetre moves a tenth of the weight, so a sole's height has little.
 const HEIGHT_SLACK: f64 = 2e-4;
 /// It closes the rest of the gap at this rate, per second, and at no more than this speed, in m/s or rad/s.
@@ -240,7 +242,7 @@ impl Limb {
         let shift = if self.patch.is_sole() {
             beyond(felt.shift - rise, SHIFT_SLACK) + beyond(rise, HEIGHT_SLACK)
         } else {
-            beyond(felt.shift, SHIFT_SLACK)
+            beyond(felt.shift - rise, TIP_SLACK) + beyond(rise, SHIFT_SLACK)
         };
         if shift != Vec3::zeros() || turn != Vec3::zeros() {
             self.anchor.displace(&shift, &turn);

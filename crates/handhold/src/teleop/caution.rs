@@ -1,7 +1,7 @@
 //! What the loop allows for when it plans for a robot, and not for an ideal one.
 
 use super::body::Body;
-use crate::contact::{Block, Limb, Limbs, Phase};
+use crate::contact::{Block, Felt, Limb, Limbs, Phase, Surface, Touch};
 use crate::math::capped;
 use handhold_robot::GRAVITY;
 use handhold_robot::spatial::Vec3;
@@ -41,6 +41,22 @@ impl Body {
     /// What is in the way of the left tip and elbow, and then of the right. There is nothing with no robot to feel it.
     pub fn blocks(&self) -> impl Iterator<Item = Option<Block>> + '_ {
         (Limbs::HANDS..self.limbs.len()).filter_map(|hand| self.felt(hand)).flat_map(|felt| felt.blocks)
+    }
+
+    /// What the robot feels at a row of the limb table, less a bearing tip's creep toward a rim that is near. Its anchor
+    /// then stays, and the drives hold the tip on the surface.
+    pub fn felt_within_rims(&self, index: usize) -> Option<Felt> {
+        let (mut felt, Limb { anchor, patch, phase, .. }) = (self.felt(index)?, &self.limbs[index]);
+        if phase.touches() && !patch.is_sole() && patch.grip.is_none() && felt.touch != Touch::Lost {
+            let is_beneath = |surface: &&Surface| {
+                surface.height(&anchor.point).abs() < self.settings.surface_doubt && surface.covers(&anchor.point)
+            };
+            let rims = self.surfaces.iter().find(is_beneath).into_iter().flat_map(|it| it.depths(anchor.point));
+            for (inward, _) in rims.filter(|&(_, depth)| depth < self.settings.rim_inset) {
+                felt.shift -= inward * inward.dot(&felt.shift).min(0.0);
+            }
+        }
+        Some(felt)
     }
 
     /// How far above the floor the feet are taken to be, if both stand on it.

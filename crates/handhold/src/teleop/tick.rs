@@ -176,7 +176,7 @@ impl Loop {
 
     fn advance_limb(&mut self, index: usize) {
         let touch = if self.body.is_a_robot() { ROBOT_TOUCH } else { TOUCH };
-        let (felt, Body { limbs, settings, held, .. }) = (self.body.felt(index), &mut self.body);
+        let (felt, Body { limbs, settings, held, .. }) = (self.body.felt_within_rims(index), &mut self.body);
         let limb = &mut limbs[index];
         match limb.advance(felt.as_ref(), *held, touch, settings) {
             // The stride deals with a foot that gives up.

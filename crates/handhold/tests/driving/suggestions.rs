@@ -3,7 +3,9 @@
 use crate::assistance::{AHEAD, FAR};
 use crate::{Driver, wall};
 use handhold::Side::{Left, Right};
-use handhold::{Assist, Hindrance, Notice, Phase, Request, Surface, Target, Verdict};
+use handhold::{
+    Assist, Handle, Hindrance, Input, Notice, Phase, Request, Robot, Setup, Surface, Target, Teleop, Verdict,
+};
 
 fn advised(surfaces: &[Surface], position: [f64; 3]) -> Driver {
     let mut driver = Driver::new("g1", surfaces, |_| {});
@@ -53,4 +55,22 @@ fn accepting_with_no_suggestion_is_refused() {
     let mut driver = advised(&[], FAR);
     driver.input.accept = true;
     assert!(driver.wait(0.1).told.contains(&Notice::NothingToAccept));
+}
+
+#[test]
+fn a_slow_reach_from_a_rail_is_never_called_out_of_reach() {
+    let (mut setup, object) = (Setup::default(), [1.0, 0.15, 0.85]);
+    setup.handles.push(Handle::new([0.2, -0.3, 0.9], 200.0));
+    setup.settings.assist = Assist::Full;
+    let mut teleop = Teleop::new(&Robot::open("g1").unwrap(), &setup).unwrap();
+    let (mut input, home) = (Input::default(), teleop.home(Left).position);
+    (input.suggest, input.object) = (true, Some(Target::Pointing { position: object, direction: AHEAD }));
+    for tick in 0..10_500 {
+        let share = (f64::from(tick) / 1500.0).min(1.0);
+        let position = [0, 1, 2].map(|axis| home[axis] + share * (object[axis] - home[axis]));
+        input.hands[0].target = Target::Pointing { position, direction: AHEAD };
+        teleop.tick(&input);
+        assert!(!matches!(teleop.suggestions().verdict, Verdict::OutOfReach(_)), "{tick}");
+    }
+    assert!((teleop.state().hands[0].pose.position[0] - object[0]).abs() < 0.01);
 }
