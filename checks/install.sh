@@ -1,7 +1,6 @@
 #!/usr/bin/env bash
 # Installs the last commit in each of the three ways that a user can, and runs the main job outside the checkout.
 # Then it packages the crates. It needs Rust, git and Python, and builds everything several times. To be quicker:
-#   CARGO_PROFILE_RELEASE_LTO=off CARGO_PROFILE_RELEASE_OPT_LEVEL=0 CARGO_PROFILE_RELEASE_CODEGEN_UNITS=16 \
 #   CARGO_PROFILE_DEV_DEBUG=0 CARGO_TARGET_DIR=/some/cache checks/install.sh
 set -euo pipefail
 checkout=$(cd "$(dirname "$0")/.." && pwd)

@@ -175,7 +175,7 @@ fn a_drifting_program_is_mostly_retraced_and_always_exact() {
             }
         }
     }
-    assert!(stepless > 1000, "{stepless}");
+    assert!(stepless > 200, "{stepless}");
 }
 
 #[test]

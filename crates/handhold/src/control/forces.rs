@@ -19,7 +19,7 @@ const LEVEL_WEIGHT: f64 = 30.0;
 const HEIGHT_WEIGHT: f64 = 30.0;
 const TILT_WEIGHT: f64 = 300.0;
 /// Only friction gives a moment about the vertical, and a pelvis that turns a little does no harm.
-const YAW_WEIGHT: f64 = 40.0;
+const YAW_WEIGHT: f64 = 10.0;
 /// The price of a torque at its limit.
 const TORQUE_PRICE: f64 = 3e-3;
 /// The price of changing it by as much in a cycle. It keeps noise out of a weak joint that the wrench hardly depends on.

@@ -123,3 +123,42 @@ fn mujoco_does_not_stand_on_the_edge_of_a_block() {
         assert!(refused && !run.link.fell() && foot.phase == Phase::Loaded && moved < 0.02, "{world}: {moved}");
     }
 }
+
+#[test]
+#[ignore = "needs MuJoCo"]
+fn mujoco_a_hand_is_loaded_well_inside_the_rim_and_stops_gently() {
+    let wall = "surfaces = [{ center = [0.45, -0.4, 0.9], normal = [-1, 0, 0], size = [0.5, 0.5] }]";
+    let reach = "{ time = 2.0, right_hand = { position = [0.45, -0.16, 0.9], direction = [1, 0, 0] } }";
+    let text = format!("robot = 'g1'\n{wall}\noperator = [{reach}, {{ time = 2.5, load = 'right' }}]");
+    let scene = flawed(scene(&text).with_settings(|set| set.retarget = handhold::Retarget::None), &Flaw::ALL, 1);
+    let mut run = simulate(&scene).unwrap();
+    for tick in 0..5000 {
+        run.step(scene.script.input(tick));
+        assert!(!run.teleop().state().notices.contains(&handhold::Notice::Braking), "{tick}");
+    }
+    // The rim is at -0.15, and the operator asked for a place 1 cm inside it.
+    let hand = run.teleop().state().hands[1];
+    assert!(hand.phase == handhold::Phase::Loaded && hand.pose.position[1] < -0.21, "{hand:?}");
+}
+
+#[test]
+#[ignore = "needs MuJoCo"]
+fn mujoco_a_light_hand_does_not_creep_over_the_rim() {
+    let wall = "surfaces = [{ center = [0.45, -0.25, 1.06], normal = [-1, 0, 0], size = [0.5, 0.5] }]";
+    let reach = "{ time = 2.0, right_hand = { position = [0.45, -0.2, 0.9], direction = [1, 0, 0] } }";
+    let text = format!("robot = 'g1'\n{wall}\noperator = [{reach}, {{ time = 2.5, load = 'right' }}]");
+    let scene = scene(&text).with_settings(|set| set.retarget = handhold::Retarget::None);
+    // The wall is far more slippery than the loop is told, so the hand slides as soon as it bears any weight.
+    let mut slippery = scene.clone();
+    slippery.setup.surfaces[0] =
+        handhold::Surface::rectangle([0.45, -0.25, 1.06], [-1.0, 0.0, 0.0], [0.5; 2], 0.02).unwrap();
+    let mut run = handhold_runtime::Runner::new(&scene, handhold_link::Sim::new(&slippery, 1e-3).unwrap()).unwrap();
+    for tick in 0..12_000 {
+        let mut input = scene.script.input(tick);
+        input.com[0] = 0.06 * f64::from(tick > 4000);
+        run.step(input);
+    }
+    // The lower rim is at 0.81.
+    let hand = run.teleop().state().hands[1];
+    assert!(hand.phase == handhold::Phase::Loaded && (0.87..0.89).contains(&hand.pose.position[2]), "{hand:?}");
+}

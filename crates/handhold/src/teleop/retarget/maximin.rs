@@ -23,7 +23,7 @@ const CRAMPED: f64 = 0.02;
 /// No motion is worth making for less margin than this, in metres per radian.
 const LEAST_SLOPE: f64 = 0.01;
 /// A robot's reserves bring friction's edges in, and those hide what posture gains. So it moves for this share of the usual
-/// gain, but only while the free hands rest on their targets: a reach may need the posture that this would take.
+/// gain, but only while it stands with the free hands at rest: a reach or a step may need the posture that this would take.
 const ROBOT_DISCOUNT: f64 = 0.15;
 /// A hand rests below this speed, in m/s.
 const STILL_HAND: f64 = 0.1;
@@ -89,7 +89,8 @@ impl Maximin {
         let leeway = (2.0 - miss / TOLERATED_MISS).clamp(TINY, 1.0);
         self.leeway += (leeway - self.leeway) * low_pass(body.settings.period, GIVING_TIME);
         let room = ((body.state.margin.unwrap_or(0.0) - body.min_margin()) / CRAMPED).clamp(0.0, 1.0);
-        let is_spare = body.is_a_robot() && speed < STILL_HAND && miss < TOLERATED_MISS;
+        let stands = body.limbs.feet().iter().all(|foot| foot.phase.touches() && !foot.leaving);
+        let is_spare = body.is_a_robot() && stands && speed < STILL_HAND && miss < TOLERATED_MISS;
         let discount = if is_spare { 1.0 - (1.0 - ROBOT_DISCOUNT) * room } else { 1.0 };
         self.discount += (discount - self.discount) * low_pass(body.settings.period, GIVING_TIME);
         self.drive =
