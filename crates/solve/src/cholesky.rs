@@ -83,6 +83,16 @@ impl Cholesky {
         true
     }
 
+    /// Appends up to a block of rows that have only these diagonal entries. False unless they are positive and finite.
+    #[inline(always)]
+    pub fn extend(&mut self, diagonal: impl Iterator<Item = f64>) -> bool {
+        let Some(block) = self.inverse_diagonal.0.get_mut(self.matrix.stride) else { return true };
+        let mut entries = [1.0; LANES];
+        entries.iter_mut().zip(diagonal).for_each(|(entry, given)| *entry = given);
+        *block = Block([1.0; LANES]) / Block(entries);
+        entries.iter().all(|&entry| entry > 0.0 && entry.is_finite())
+    }
+
     /// `vector ← U⁻ᵀ vector`.
     #[inline(always)]
     pub fn forward<S: Simd>(&self, simd: S, vector: &mut [Block]) {

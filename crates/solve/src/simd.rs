@@ -87,6 +87,8 @@ pub(crate) trait Vector:
     fn mul_add(self, factor: Self, term: Self) -> Self;
     /// The largest lane, in every lane.
     fn spread_max(self) -> Self;
+    /// Lane `i` of vector `j` becomes lane `j` of vector `i`.
+    fn transpose(vectors: [Self; LANES]) -> [Self; LANES];
 
     #[inline(always)]
     fn sum(self) -> f64 {
@@ -160,6 +162,10 @@ impl Vector for Block {
     fn spread_max(self) -> Self {
         let pairs = self.max(lanewise(|i| self.0[i ^ 1]));
         pairs.max(lanewise(|i| pairs.0[i ^ 2]))
+    }
+    #[inline(always)]
+    fn transpose(vectors: [Self; LANES]) -> [Self; LANES] {
+        std::array::from_fn(|j| lanewise(|i| vectors[i].0[j]))
     }
 }
 
@@ -265,6 +271,18 @@ pub(crate) mod avx2 {
             let avx = self.0.avx;
             let pairs = avx._mm256_max_pd(self.1, avx._mm256_permute_pd::<0b0101>(self.1));
             Self(self.0, avx._mm256_max_pd(pairs, avx._mm256_permute2f128_pd::<1>(pairs, pairs)))
+        }
+        #[inline(always)]
+        fn transpose([a, b, c, d]: [Self; 4]) -> [Self; 4] {
+            let avx = a.0.avx;
+            let even = [avx._mm256_unpacklo_pd(a.1, b.1), avx._mm256_unpacklo_pd(c.1, d.1)];
+            let odd = [avx._mm256_unpackhi_pd(a.1, b.1), avx._mm256_unpackhi_pd(c.1, d.1)];
+            [
+                Self(a.0, avx._mm256_permute2f128_pd::<0x20>(even[0], even[1])),
+                Self(a.0, avx._mm256_permute2f128_pd::<0x20>(odd[0], odd[1])),
+                Self(a.0, avx._mm256_permute2f128_pd::<0x31>(even[0], even[1])),
+                Self(a.0, avx._mm256_permute2f128_pd::<0x31>(odd[0], odd[1])),
+            ]
         }
     }
 }

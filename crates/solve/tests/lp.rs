@@ -147,7 +147,7 @@ fn a_stale_warm_basis_changes_nothing() {
 }
 
 #[test]
-fn a_drifting_program_is_mostly_retraced_and_always_exact() {
+fn a_drifting_program_is_exact_whenever_it_is_retraced() {
     let ((mut warm, mut retraced), (mut cold, mut walked)) = (workspace(), workspace());
     let (mut rng, mut stepless) = (Rng::with_seed(6), 0);
     for seed in (0..400).step_by(2) {

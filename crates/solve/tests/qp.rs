@@ -11,14 +11,16 @@ fn capacity(unknowns: usize) -> Capacity {
 }
 
 /// Fills `problem` at random and returns clarabel's solution of the same, with a slack for each soft limit.
-/// Odd seeds use small integers and repeated rows.
+/// Odd seeds use small integers and repeated rows. With every fifth, the last unknowns are in no task or equality.
 fn pose(seed: u64, unknowns: usize, problem: &mut Problem) -> Result<Option<Vec<f64>>, SolverStatus> {
     let mut rng = Rng::with_seed(seed);
     let number = |rng: &mut Rng| if seed % 2 == 1 { f64::from(rng.i32(-1..=1)) } else { 2.0 * rng.f64() - 1.0 };
     let limits = rng.usize(..20);
     let size = unknowns + limits;
-    let random_row =
-        |rng: &mut Rng| -> Vec<f64> { (0..size).map(|i| if i < unknowns { number(rng) } else { 0.0 }).collect() };
+    let coupled = unknowns - if seed.is_multiple_of(5) { unknowns / 4 } else { 0 };
+    let random_row = |rng: &mut Rng, len: usize| -> Vec<f64> {
+        (0..size).map(|i| if i < len { number(rng) } else { 0.0 }).collect()
+    };
     let unit = |i: usize, sign: f64| -> Vec<f64> { (0..size).map(|j| if i == j { sign } else { 0.0 }).collect() };
     let (mut hessian, mut linear) = (vec![vec![0.0; size]; size], vec![0.0; size]);
     let mut add_cost = |row: &[f64], target: f64, weight: f64| {
@@ -34,23 +36,23 @@ fn pose(seed: u64, unknowns: usize, problem: &mut Problem) -> Result<Option<Vec<
         add_cost(&unit(i, 1.0), target, weight);
     }
     for _ in 0..rng.usize(..12) {
-        let (row, target, weight) = (random_row(&mut rng), number(&mut rng), 10f64.powi(rng.i32(-1..3)));
+        let (row, target, weight) = (random_row(&mut rng, coupled), number(&mut rng), 10f64.powi(rng.i32(-1..3)));
         problem.task(target, weight).copy_from_slice(&row[..unknowns]);
         add_cost(&row, target, weight);
     }
     let mut rows: Vec<(Vec<f64>, f64)> = Vec::new();
-    let next_row = |rng: &mut Rng, rows: &[(Vec<f64>, f64)]| match rows.last() {
+    let next_row = |rng: &mut Rng, rows: &[(Vec<f64>, f64)], len: usize| match rows.last() {
         Some((row, bound)) if rng.u8(..5) == 0 => ([&row[..unknowns], &vec![0.0; limits]].concat(), *bound),
-        _ => (random_row(rng), if seed.is_multiple_of(3) { 0.0 } else { number(rng) }),
+        _ => (random_row(rng, len), if seed.is_multiple_of(3) { 0.0 } else { number(rng) }),
     };
     let equalities = rng.usize(..=unknowns.min(8));
     for _ in 0..equalities {
-        let (row, target) = next_row(&mut rng, &rows);
+        let (row, target) = next_row(&mut rng, &rows, coupled);
         problem.equality(target).copy_from_slice(&row[..unknowns]);
         rows.push((row, target));
     }
     for key in 0..limits {
-        let (mut row, bound) = next_row(&mut rng, &rows);
+        let (mut row, bound) = next_row(&mut rng, &rows, unknowns);
         let soft = rng.bool();
         problem
             .limit(Limit { key, bound, weight: if soft { 5.0 } else { f64::INFINITY } })

@@ -54,7 +54,7 @@ impl Adviser {
     /// Thinks for one slice.
     pub fn think(&mut self, trial: &mut Trial, present: Present) {
         let (question, is_real) = question(present);
-        let miss = reach::miss(present.inner, question.side, &question.goal);
+        let miss = || reach::miss(present.inner, question.side, &question.goal);
         let is_same = self.survey.question.is_some_and(|last| {
             (last.goal.position - question.goal.position).norm() < MOVED && last.bracers == question.bracers
         });
@@ -62,7 +62,7 @@ impl Adviser {
             self.clear();
             self.suggestions.goal = is_real.then(|| question.goal.position.into());
             self.suggestions.needed = is_real.then(|| distance_out(present.inner, &question.goal.position));
-            self.first_miss = miss;
+            self.first_miss = miss();
             return self.survey.begin(question, present);
         }
         match self.survey.step(trial, present) {
@@ -71,6 +71,7 @@ impl Adviser {
             Step::Exhausted => {
                 self.drop_stale();
                 // A trial gives up on a slow reach, so the real hand has the last word.
+                let miss = miss();
                 let has_stopped = std::mem::replace(&mut self.first_miss, miss) < miss + HEADWAY && miss > REACHED;
                 if let Some(hindrance) = self.survey.hindrance().filter(|_| is_real && has_stopped) {
                     self.suggestions.verdict = Verdict::OutOfReach(hindrance);

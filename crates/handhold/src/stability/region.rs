@@ -100,18 +100,23 @@ impl Region {
         }
         let Some(mut start) = vertices.last().copied() else { return };
         let (mut inside, mut nearest, mut least) = (vertices.len() > 2, start, f64::INFINITY);
+        let (mut twice_whole, mut clipped) = (0.0, false);
         for vertex in vertices.iter_mut() {
             let end = *vertex;
-            let twice_area = start[0] * end[1] - start[1] * end[0];
-            self.area += 0.5 * twice_area;
+            let (twice_area, side) = (start[0] * end[1] - start[1] * end[0], [end[0] - start[0], end[1] - start[1]]);
+            twice_whole += twice_area;
             inside &= twice_area >= 0.0;
-            let foot = nearest_to_origin(start, end);
-            if dot(foot, foot) < least {
-                (nearest, least) = (foot, dot(foot, foot));
+            // A side is no nearer than its line, which takes no division to see.
+            if twice_area * twice_area <= least * (dot(side, side) + 1e-300) {
+                let foot = nearest_to_origin(start, end);
+                if dot(foot, foot) < least {
+                    (nearest, least) = (foot, dot(foot, foot));
+                }
             }
-            self.clipped |= end[0].abs().max(end[1].abs()) > CLIP - 1e-6;
+            clipped |= (end[0].abs() > CLIP - 1e-6) | (end[1].abs() > CLIP - 1e-6);
             (start, *vertex) = (end, [end[0] + com[0], end[1] + com[1]]);
         }
+        (self.area, self.clipped) = (0.5 * twice_whole, clipped);
         self.outcome = [Outcome::Point, Outcome::Segment, Outcome::Polygon][vertices.len().min(3) - 1];
         self.margin = Some(if inside { least.sqrt() } else { 0.0 - least.sqrt() });
         self.nearest = Some([nearest[0] + com[0], nearest[1] + com[1]]);

@@ -145,6 +145,9 @@ impl Stride {
 
     /// Moves on by one tick, and takes the CoM's goal over while it steps. With `stop`, a foot that is still down stays.
     pub fn update(&mut self, body: &mut Body, com: &mut Com, regions: &mut Regions, stop: bool) {
+        if self.beat == Beat::Standing && !self.carries {
+            return self.guide_feet(body);
+        }
         let (side, period) = (self.placement.side as usize, body.settings.period);
         self.time += period;
         let speed = com.velocity.xy().norm();

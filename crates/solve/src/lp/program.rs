@@ -69,6 +69,19 @@ impl Program {
         (self.constant[row], self.lower[row], self.upper[row])
     }
 
+    /// The same of every row.
+    #[inline(always)]
+    pub(super) fn each_row(&self) -> impl Iterator<Item = (f64, f64, f64)> + '_ {
+        let bounds = self.lower.iter().zip(self.upper.iter());
+        self.constant[..self.rows].iter().zip(bounds).map(|(&constant, (&lower, &upper))| (constant, lower, upper))
+    }
+
+    /// Whether every constant is finite, and every pair of bounds in order.
+    #[inline(always)]
+    pub(super) fn has_sound_rows(&self) -> bool {
+        self.each_row().fold(true, |sound, (constant, lower, upper)| sound & constant.is_finite() & (lower <= upper))
+    }
+
     /// One weight's coefficient in every row.
     #[inline]
     pub fn column(&self, column: usize) -> &[f64] {

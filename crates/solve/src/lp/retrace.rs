@@ -7,10 +7,8 @@
 use super::boundary::Boundary;
 use super::program::Program;
 use super::shape::{SHAPES, Shaped, shaped};
-use super::simplex::bulk;
 use super::stop::{Answers, MOST_BASIC, Stop, StopSolver, UPPER};
 use super::tableau::{PRIMAL_TOLERANCE, Tableau};
-use crate::dense::{Lines, flat_mut};
 use crate::simd::{Block, LANES, Vector};
 
 /// A walk with more pieces is not retraced, and nor is a program that has none of the [`SHAPES`].
@@ -38,15 +36,13 @@ pub(super) struct Retracer {
     /// By piece, each with where its answer is: its group's number times [`LANES`], plus its lane.
     stops: Vec<(Stop, usize)>,
     groups: Vec<[usize; LANES]>,
-    /// By bit: the plane's rows, and those that are tight at any stop.
-    used: u64,
-    /// The program's rows, of which only those are up to date.
-    rows: Lines,
+    /// The program's rows.
+    rows: Box<[[Block; WIDEST]; UPPER]>,
     solver: Box<StopSolver>,
     answers: Vec<Answers>,
 }
 
-crate::copy_in_place!(pub Retracer { plain: memory, wait, size, stops, groups, used; scratch: rows, solver, answers; });
+crate::copy_in_place!(pub Retracer { plain: memory, wait, size, stops, groups; scratch: rows, solver, answers; });
 
 impl Retracer {
     pub fn new() -> Self {
@@ -57,8 +53,7 @@ impl Retracer {
             size: (0, 0),
             stops: Vec::with_capacity(MOST_PIECES),
             groups: Vec::with_capacity(groups),
-            used: 0,
-            rows: Lines::zeros(UPPER, WIDEST * LANES),
+            rows: Box::new([[Block::default(); WIDEST]; UPPER]),
             solver: Box::new(StopSolver::new()),
             answers: vec![Answers::default(); groups],
         }
@@ -105,12 +100,7 @@ impl Retracer {
         if self.memory == Memory::Noted {
             self.arrange(program);
         }
-        for row in (0..program.rows).filter(|row| self.used >> row & 1 == 1) {
-            let (copy, padding) = flat_mut(self.rows.line_mut(row)).split_at_mut(program.columns);
-            program.copy_row(row, copy);
-            padding.fill(0.0);
-            self.solver.load(program, row);
-        }
+        self.solver.load(program);
         for (group, answers) in self.groups.iter().zip(&mut self.answers) {
             self.solver.solve(program, group.map(|index| &self.stops[index].0), answers)?;
             answers.fault.0.iter().all(|&fault| fault < PRIMAL_TOLERANCE).then_some(())?;
@@ -123,11 +113,9 @@ impl Retracer {
     /// Seats each stop with others of its size.
     fn arrange(&mut self, program: &Program) {
         self.groups.clear();
-        self.used = 0b11;
         let mut last_seats = [LANES - 1; MOST_BASIC + 1];
         for (index, (stop, seat)) in self.stops.iter_mut().enumerate() {
             stop.order(program);
-            stop.bounds[..stop.size].iter().for_each(|&bound| self.used |= 1 << (usize::from(bound) % UPPER));
             *seat = last_seats[stop.size] + 1;
             if *seat % LANES == 0 {
                 *seat = self.groups.len() * LANES;
@@ -139,8 +127,8 @@ impl Retracer {
 
     /// Writes the pieces, as long as each is proven. A number that is not one makes a gap that fails.
     #[inline(always)]
-    fn prove<S: Shaped>(&self, simd: S, program: &Program, boundary: &mut Boundary) -> Option<()> {
-        bulk(simd, program).filter(|_| S::HEIGHT > 0)?;
+    fn prove<S: Shaped>(&mut self, simd: S, program: &Program, boundary: &mut Boundary) -> Option<()> {
+        (S::HEIGHT > 0 && self.copy_rows(simd, program)?.is_finite() && program.has_sound_rows()).then_some(())?;
         let (origin, mut worst) = ([program.constant[0], program.constant[1]], simd.splat(0.0));
         let (mut last, mut laps) = (None::<([f64; 2], f64)>, 0);
         // The first stop ends the last piece too.
@@ -162,36 +150,51 @@ impl Retracer {
             lies_on((normal, reach)).then_some(())?;
             if count < self.stops.len() {
                 let multipliers = listed(&stop.bounds[..stop.size], &answers.multipliers, lane);
-                worst = worst.max(self.gain(simd, normal, multipliers.clone())?);
+                worst = worst.max(self.gain(simd, normal, multipliers.clone()));
                 boundary.prepare(point, normal, multipliers);
             }
         }
         (laps == 1 && !worst.any_above(simd.splat(PRIMAL_TOLERANCE)) && !boundary.is_sharp()).then_some(())
     }
 
+    /// Returns the sum of the entries.
+    #[inline(always)]
+    fn copy_rows<S: Shaped>(&mut self, simd: S, program: &Program) -> Option<f64> {
+        let mut sum = simd.splat(0.0);
+        for block in 0..S::WIDTH {
+            let mut columns: [&[Block]; LANES] = [&[]; LANES];
+            for (lane, column) in columns.iter_mut().enumerate() {
+                let first = (block * LANES + lane).min(program.columns) * S::HEIGHT;
+                *column = program.matrix.data.get(first..first + S::HEIGHT)?;
+            }
+            for (part, rows) in self.rows.as_chunks_mut::<LANES>().0.iter_mut().enumerate().take(S::HEIGHT) {
+                let [a, b, c, d] = columns;
+                let tile = [simd.load(a[part]), simd.load(b[part]), simd.load(c[part]), simd.load(d[part])];
+                sum = sum + ((tile[0] + tile[1]) + (tile[2] + tile[3]));
+                rows.iter_mut().zip(Vector::transpose(tile)).for_each(|(row, entries)| row[block] = entries.block());
+            }
+        }
+        Some(sum.sum())
+    }
+
     /// The most that any column gains along a normal, with the tight rows priced at their multipliers.
     #[inline(always)]
-    fn gain<S: Shaped>(
-        &self,
-        simd: S,
-        [x, y]: [f64; 2],
-        prices: impl Iterator<Item = (usize, f64)>,
-    ) -> Option<S::Vector> {
-        let rows = self.rows.data.as_chunks::<WIDEST>().0.first_chunk::<UPPER>()?;
-        let mut losses = [simd.splat(0.0); WIDEST];
-        for (block, loss) in losses.iter_mut().enumerate().take(S::WIDTH) {
-            *loss = simd.load(rows[0][block]).mul_add(simd.splat(-x), simd.load(rows[1][block]) * simd.splat(-y));
+    fn gain<S: Shaped>(&self, simd: S, [x, y]: [f64; 2], prices: impl Iterator<Item = (usize, f64)>) -> S::Vector {
+        let rows = &self.rows;
+        let mut gains = [simd.splat(0.0); WIDEST];
+        for (block, gain) in gains.iter_mut().enumerate().take(S::WIDTH) {
+            *gain = simd.load(rows[0][block]).mul_add(simd.splat(x), simd.load(rows[1][block]) * simd.splat(y));
         }
         for (row, price) in prices {
-            for (loss, &block) in losses.iter_mut().zip(&rows[row % UPPER]).take(S::WIDTH) {
-                *loss = simd.splat(price).mul_add(simd.load(block), *loss);
+            for (gain, &block) in gains.iter_mut().zip(&rows[row % UPPER]).take(S::WIDTH) {
+                *gain = simd.splat(-price).mul_add(simd.load(block), *gain);
             }
         }
         let mut most = simd.splat(0.0);
-        for &loss in &losses[..S::WIDTH] {
-            most = most.max(simd.splat(0.0) - loss);
+        for &gain in &gains[..S::WIDTH] {
+            most = most.max(gain);
         }
-        Some(most)
+        most
     }
 }
 

@@ -379,8 +379,5 @@ pub(super) fn bulk<S: Shaped>(simd: S, program: &Program) -> Option<f64> {
             *sum = *sum + simd.load(block).abs();
         }
     }
-    let rows = program.constant[..program.rows].iter().zip(program.lower.iter().zip(program.upper.iter()));
-    let rows_are_sound =
-        rows.fold(true, |sound, (constant, (lower, upper))| sound & constant.is_finite() & (lower <= upper));
-    Some((sums[0] + sums[1] + sums[2] + sums[3]).sum()).filter(|bulk| rows_are_sound && bulk.is_finite())
+    Some((sums[0] + sums[1] + sums[2] + sums[3]).sum()).filter(|bulk| program.has_sound_rows() && bulk.is_finite())
 }

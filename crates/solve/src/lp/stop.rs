@@ -95,12 +95,14 @@ impl StopSolver {
         Self { rooms: [[0.0; 2]; 2 * UPPER], factors: Default::default() }
     }
 
-    /// Takes the bounds of a row that will be tight.
+    /// Takes the rows' bounds.
     #[inline]
-    pub fn load(&mut self, program: &Program, row: usize) {
-        let (constant, lower, upper) = program.row(row);
-        let sign = f64::from(lower < upper);
-        (self.rooms[row], self.rooms[UPPER + row]) = ([lower - constant, sign], [upper - constant, -sign]);
+    pub fn load(&mut self, program: &Program) {
+        let (lows, highs) = self.rooms.split_at_mut(UPPER);
+        for ((low, high), (constant, lower, upper)) in lows.iter_mut().zip(highs).zip(program.each_row()) {
+            let sign = f64::from(lower < upper);
+            (*low, *high) = ([lower - constant, sign], [upper - constant, -sign]);
+        }
     }
 
     /// The stops must be of one size.

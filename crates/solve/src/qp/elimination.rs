@@ -22,6 +22,8 @@ pub(super) enum Place {
 pub(super) struct Elimination {
     pub places: Vec<Place>,
     pub free: Vec<usize>,
+    /// The free unknowns after this many are in no task or equality, so the rates and the Hessian leave them out.
+    pub coupled: usize,
     pub solved: Vec<usize>,
     pub rates: Lines,
     pub offsets: Vec<f64>,
@@ -39,6 +41,7 @@ impl Elimination {
         Self {
             places: vec![Place::Free(0); unknowns],
             free: Vec::with_capacity(unknowns),
+            coupled: 0,
             solved: Vec::with_capacity(equalities),
             rates: Lines::zeros(equalities, unknowns),
             offsets: vec![0.0; equalities],
@@ -103,9 +106,13 @@ impl Elimination {
                 self.free.push(unknown);
             }
         }
-        self.rates.set_len(self.free.len());
+        let blocks = blocks_for(self.free.len()).max(1);
+        let (before, last) = self.free.split_at((blocks - 1) * LANES);
+        let is_apart = !before.is_empty() && last.iter().all(|&unknown| !problem.couples(unknown));
+        self.coupled = if is_apart { before.len() } else { self.free.len() };
+        self.rates.set_len(self.coupled);
         self.gathers.clear();
-        self.gathers.extend((0..self.rates.stride).map(|block| {
+        self.gathers.extend((0..blocks).map(|block| {
             let unknown = |lane: usize| self.free.get(block * LANES + lane).copied();
             let used = Block(std::array::from_fn(|lane| f64::from(unknown(lane).is_some())));
             (std::array::from_fn(|lane| unknown(lane).unwrap_or(0)), used)
@@ -120,7 +127,7 @@ impl Elimination {
     #[inline(always)]
     pub fn reduce<S: Simd>(&mut self, simd: S, row: &[Block], reduced: &mut [Block]) -> f64 {
         if self.solved.is_empty() {
-            reduced.copy_from_slice(row);
+            reduced.copy_from_slice(&row[..reduced.len()]);
             return 0.0;
         }
         let row = flat(row);
@@ -147,7 +154,9 @@ impl Elimination {
                 0.0
             }
             Place::Solved(index) => {
-                reduced.copy_from_slice(self.rates.line(index));
+                let (coupled, apart) = reduced.split_at_mut(self.rates.stride);
+                coupled.copy_from_slice(self.rates.line(index));
+                apart.first_mut().into_iter().for_each(|block| *block = Block::default());
                 self.offsets[index]
             }
         }
@@ -158,6 +167,11 @@ impl Elimination {
 #[inline(always)]
 fn gather<S: Simd>(simd: S, target: &mut [Block], factor: f64, row: &[f64], gathers: &[([usize; LANES], Block)]) {
     for (block, &([a, b, c, d], used)) in target.iter_mut().zip(gathers) {
-        *block = (simd.load(Block([row[a], row[b], row[c], row[d]])) * (simd.load(used) * simd.splat(factor))).block();
+        let run = row.get(a..).and_then(<[f64]>::first_chunk).filter(|_| d == a + LANES - 1);
+        let entries = match run {
+            Some(&run) => simd.load(Block(run)),
+            None => simd.load(Block([row[a], row[b], row[c], row[d]])),
+        };
+        *block = (entries * (simd.load(used) * simd.splat(factor))).block();
     }
 }

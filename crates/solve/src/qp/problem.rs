@@ -1,6 +1,7 @@
 //! The data of a quadratic program.
 
-use crate::dense::{Lines, Packed};
+use crate::dense::{Lines, Packed, flat};
+use crate::simd::LANES;
 
 /// The largest problem that a [`Problem`] and its solver can hold.
 #[derive(Clone, Copy, Debug)]
@@ -123,6 +124,16 @@ impl Problem {
             self.tasks.extend(targets.iter().map(|&target| (target, weight)));
             self.task_rows.all_cleared(self.tasks.len() - N, self.capacity.unknowns)
         }
+    }
+
+    /// Whether an unknown is in any task or equality.
+    #[inline(always)]
+    pub(super) fn couples(&self, unknown: usize) -> bool {
+        let has = |rows: &Lines, count: usize| {
+            let entries = flat(&rows.data[..count * rows.stride]).chunks_exact(rows.stride * LANES);
+            entries.into_iter().any(|row| row[unknown] != 0.0)
+        };
+        has(&self.task_rows, self.tasks.len()) || has(&self.equality_rows, self.equalities.len())
     }
 
     /// Requires, or prices, `row·x ≤ limit.bound`.

@@ -93,8 +93,9 @@ impl Solver {
     fn prepare<S: Simd>(&mut self, simd: S, problem: &Problem) -> Result<(), Failure> {
         let elimination = &mut self.elimination;
         elimination.run(simd, problem)?;
-        let size = elimination.free.len();
+        let size = elimination.coupled;
         self.weighted.set_len(size);
+        self.set.directions.set_len(elimination.free.len());
         let tasks = problem.tasks.len();
         let count = tasks + elimination.solved.len();
         for index in 0..count {
@@ -113,12 +114,15 @@ impl Solver {
         gram(simd, &mut self.hessian.matrix, &self.weighted, count);
         self.unconstrained.fill(0.0);
         for (index, &unknown) in elimination.free.iter().enumerate() {
-            self.hessian.add_to_diagonal(index, problem.diagonal[unknown]);
+            if index < size {
+                self.hessian.add_to_diagonal(index, problem.diagonal[unknown]);
+            }
             self.unconstrained[index] = problem.pull[unknown];
         }
-        let pull = &mut self.unconstrained.0[..self.weighted.stride];
+        let pull = &mut self.unconstrained.0[..self.set.directions.stride];
         add_combination(simd, pull, &self.targets[..count], &self.weighted);
-        if !self.hessian.factor(simd, size) {
+        let apart = elimination.free[size..].iter().map(|&unknown| problem.diagonal[unknown]);
+        if !self.hessian.factor(simd, size) || !self.hessian.extend(apart) {
             return Err(Failure::Numerical);
         }
         self.hessian.forward(simd, pull);
@@ -130,7 +134,6 @@ impl Solver {
     fn iterate<S: Simd>(&mut self, simd: S, problem: &Problem) -> Result<(), Failure> {
         self.set.members.clear();
         self.set.singular = false;
-        self.set.directions.stride = self.weighted.stride;
         for index in 0..self.remembered.len() {
             let constraint = match self.remembered[index] {
                 Constraint::Limit(key) => problem.limits.iter().position(|l| l.key == key).map(Constraint::Limit),
@@ -178,7 +181,7 @@ impl Solver {
     #[inline(never)]
     fn add(&mut self, problem: &Problem, constraint: Constraint) {
         dispatch!(|simd| {
-            let row = &mut self.reduced.0[..self.weighted.stride];
+            let row = &mut self.reduced.0[..self.set.directions.stride];
             let (room, softness) = match constraint {
                 Constraint::Upper(unknown) => {
                     (problem.upper[unknown] - self.elimination.reduce_unit(unknown, row), 0.0)
@@ -213,7 +216,7 @@ impl Solver {
     /// The point that goes with the multipliers.
     #[inline(always)]
     fn recover<S: Simd>(&mut self, simd: S) {
-        let stride = self.weighted.stride;
+        let stride = self.set.directions.stride;
         for (weight, member) in self.direction.iter_mut().zip(&self.set.members) {
             *weight = -member.multiplier;
         }

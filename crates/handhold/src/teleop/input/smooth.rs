@@ -4,6 +4,7 @@ use super::gate::Aim;
 use crate::math::capped;
 use crate::settings::Settings;
 use handhold_robot::spatial::{Quat, Vec3, swing_between, turn_between};
+use nalgebra::Quaternion;
 
 /// A hand's reference and the CoM's reach their top speed in no less than this, in seconds.
 const HAND_RISE_TIME: f64 = 0.15;
@@ -67,10 +68,14 @@ impl Turner {
 
     /// `axis` is the pointing direction in the hand's frame, and `actual` is the hand's orientation.
     pub fn step(&mut self, aim: &Aim, axis: &Vec3, actual: &Quat, settings: &Settings) {
-        self.orientation = Quat::from_scaled_axis(self.velocity * settings.period) * self.orientation;
+        // Both turns are normalised quaternions, which take no trigonometry.
+        let turn = |scalar: f64, vector: Vec3| Quat::try_new(Quaternion::from_parts(scalar, vector), 1e-6);
+        self.orientation = turn(2.0, self.velocity * settings.period).unwrap_or_default() * self.orientation;
         if self.rolls_freely {
             // It takes the hand's own roll, so that a whole orientation starts from there.
-            self.orientation = Quat::from_scaled_axis(self.error(axis, actual)) * actual;
+            let (from, to) = (actual * axis, self.orientation * axis);
+            self.orientation =
+                turn(1.0 + from.dot(&to), from.cross(&to)).map_or(self.orientation, |swing| swing * actual);
         }
         self.orientation.renormalize_fast();
         self.rolls_freely = matches!(aim, Aim::Direction(_));

@@ -123,12 +123,13 @@ impl Cuts {
     /// Carries the cuts along the velocity that the IK chose, and drops those that are far from mattering.
     pub fn advance(&mut self, velocity: &[f64], settings: &Settings) {
         let (period, moved) = (settings.period, dot(velocity, velocity).sqrt() * settings.period);
+        let fading = 1.0 - low_pass(period, GRACE_TIME);
         self.rate = settings.margin_speed;
         for cut in self.slots.iter_mut().filter(|cut| cut.idle.is_finite()) {
             cut.idle = cut.slack(self.margin, settings) + dot(&cut.projected, velocity);
             self.rate = self.rate.min(cut.idle);
             cut.distance += dot(&cut.gradient, velocity) * period;
-            cut.grace = if cut.grace.abs() > 1e-9 { cut.grace * (1.0 - low_pass(period, GRACE_TIME)) } else { 0.0 };
+            cut.grace = if cut.grace.abs() > 1e-9 { cut.grace * fading } else { 0.0 };
             (cut.moved, cut.unseen) = (cut.moved + moved, cut.unseen + period);
         }
         for cut in &mut self.slots {

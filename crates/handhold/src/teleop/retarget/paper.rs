@@ -24,7 +24,7 @@ const GRADIENT_TIME: f64 = 0.1;
 const TOP_SPEED: f64 = 1.0;
 
 /// What one posture task aims for.
-#[derive(Clone, Copy, Debug, Default)]
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub(crate) struct Offset {
     /// From the nominal setpoint, as a rotation vector or a displacement.
     pub value: Vec3,
@@ -32,7 +32,7 @@ pub(crate) struct Offset {
 }
 
 /// The setpoints' offsets from nominal.
-#[derive(Clone, Copy, Debug, Default)]
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub(crate) struct Offsets {
     /// The chest, then the pelvis.
     pub trunk: [Offset; 2],
@@ -93,6 +93,9 @@ impl Paper {
 
     /// Moves the offsets on by one tick.
     pub fn step(&mut self, body: &Body) {
+        if self.mode == Mode::Nominal && self.offsets == Offsets::default() {
+            return;
+        }
         let (model, Body { kinematics, settings, .. }, trunk) = (body.model(), body, &body.rest.trunk);
         let (nominal, period) = (self.mode == Mode::Nominal, settings.period);
         // Each setpoint slows as it nears its limit, or nominal.
