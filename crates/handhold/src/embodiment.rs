@@ -1,33 +1,23 @@
 //! The part of a cycle that deals with a robot: it estimates, derates and controls.
 
+use crate::contact::Feedback;
 use crate::control::Impedance;
+use crate::derating::Derating;
 use crate::drives::{Motor, Observation};
 use crate::estimate::Observer;
-use crate::math::{flushed, low_pass};
 use crate::stability::Stance;
 use crate::stability::engine::Engine;
 use crate::supervise::{Order, Ramp, Reason, Status, Watch};
 use crate::teleop::Loop;
 use crate::teleop::body::Body;
-use handhold_robot::{BASE, Configuration, Error};
-
-/// The time constant with which a motor's heat changes what is planned with, in seconds.
-const HEAT_TIME: f64 = 2.0;
-/// The same of the torque that a drive adds to the model's. That leaves at least this share of what is planned with.
-const EXCESS_TIME: f64 = 0.3;
-const LEAST_SHARE: f64 = 0.7;
-/// A joint is planned with at least this multiple of what its limb's own weight takes, if its motor has that.
-const OWN_ROOM: f64 = 1.02;
+use handhold_robot::{Configuration, Error};
 
 #[derive(Debug)]
 pub(crate) struct Embodiment {
     pub motors: Vec<Motor>,
     pub observer: Observer,
     pub controller: Impedance,
-    /// By joint: the share of its torque that its heat leaves it.
-    pub spared: Vec<f64>,
-    /// By joint: what its drive adds to the model's torque, which is then not there to plan with.
-    excess: Vec<f64>,
+    derating: Derating,
     watch: Watch,
     pub ramp: Ramp,
     /// The estimator as it is before its first observation.
@@ -37,7 +27,7 @@ pub(crate) struct Embodiment {
     engine: Engine,
 }
 
-handhold_solve::copy_in_place!(pub Embodiment { plain: motors, spared, excess, watch; deep: observer, controller, ramp, stance, engine; scratch: fresh; });
+handhold_solve::copy_in_place!(pub Embodiment { plain: motors, watch; deep: observer, controller, derating, ramp, stance, engine; scratch: fresh; });
 
 impl Embodiment {
     pub fn new(plan: &Body) -> Result<Self, Error> {
@@ -49,8 +39,7 @@ impl Embodiment {
         Ok(Self {
             observer: Observer::new(plan, plan.robot.humanoid()?),
             controller: Impedance::new(plan, &motors),
-            spared: vec![1.0; motors.len()],
-            excess: vec![0.0; motors.len()],
+            derating: Derating::new(motors.len()),
             watch: Watch::default(),
             ramp: Ramp::new(plan.positions()),
             fresh: Observer::new(plan, plan.robot.humanoid()?),
@@ -62,29 +51,14 @@ impl Embodiment {
 
     /// Takes an observation, and feeds what it shows back into the loop. Returns what a fault calls for.
     pub fn observe(&mut self, inner: &mut Loop, seen: &Observation, period: f64) -> Option<Order> {
-        let Loop { body: plan, regions, .. } = inner;
-        let elapsed = match self.watch.admit(plan, seen, &self.observer.tracker, period) {
+        let elapsed = match self.watch.admit(&inner.body, seen, &self.observer.tracker, period) {
             Ok(elapsed) => elapsed,
             Err(order) => return order,
         };
-        plan.feedback = Some(self.observer.update(plan, &self.motors, seen, self.controller.needed(), elapsed));
-        let share = plan.settings.torque_share.unwrap_or(1.0);
-        for (joint, (motor, spared)) in self.motors.iter().zip(&mut self.spared).enumerate() {
-            let now = seen.temperatures.get(joint).map_or(1.0, |&temperature| motor.spared(temperature));
-            *spared += (now - *spared) * low_pass(elapsed, HEAT_TIME);
-            let available = motor.available(plan.state.velocity[BASE + joint]) * *spared;
-            let command = &self.controller.command;
-            let spring = command.stiffness[joint] * (command.positions[joint] - seen.positions[joint]);
-            let excess = &mut self.excess[joint];
-            *excess = flushed(
-                *excess + (spring * command.torques[joint].signum() - *excess) * low_pass(elapsed, EXCESS_TIME),
-            );
-            let planned = (available - *excess).min(available * share).max(available * share * LEAST_SHARE);
-            // A limb that is too heavy for the reserve is being eased. Meanwhile the rest of the robot needs its region.
-            let own = regions.present.statics.free_torques[joint].abs() * OWN_ROOM;
-            regions.set_limit(joint, planned.max(own.min(available)));
-        }
-        self.watch.check(plan, &self.motors, seen, &self.observer.tracker, true, elapsed)
+        let feedback = self.observer.update(&inner.body, &self.motors, seen, self.controller.expected(), elapsed);
+        let sag = self.derating.update(inner, &self.motors, &self.controller.command, seen, elapsed);
+        inner.body.feedback = Some(Feedback { sag, ..feedback });
+        self.watch.check(&inner.body, &self.motors, seen, &self.observer.tracker, true, elapsed)
     }
 
     /// Takes an observation of a robot that may hang from a rope. It is shown and watched, but the loop hears nothing.
@@ -93,7 +67,7 @@ impl Embodiment {
             Ok(elapsed) => elapsed,
             Err(order) => return if self.watch.has_seen() { order } else { Some(Order::Stop(Reason::NoRobot)) },
         };
-        self.observer.update(plan, &self.motors, seen, self.controller.needed(), elapsed);
+        self.observer.update(plan, &self.motors, seen, self.controller.expected(), elapsed);
         let fault = self.watch.check(plan, &self.motors, seen, &self.observer.tracker, false, elapsed);
         if !matches!(status, Status::Waiting(_)) {
             return fault;
@@ -116,7 +90,7 @@ impl Embodiment {
             let elapsed = if status == Status::Ramping { period } else { 0.0 };
             self.ramp.command(plan.positions(), &self.motors, elapsed, &mut self.controller.command);
         } else if self.watch.blind == 0.0 {
-            self.controller.track(plan, &self.observer.tracker, &self.motors, &self.spared, period);
+            self.controller.track(plan, &self.observer.tracker, &self.motors, &self.derating.spared, period);
         } else if self.watch.blind > plan.settings.observation_timeout {
             self.controller.coast();
         }

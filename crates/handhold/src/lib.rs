@@ -12,6 +12,7 @@ mod assist;
 mod contact;
 mod control;
 mod cycle;
+mod derating;
 mod drives;
 mod embodiment;
 mod estimate;

@@ -26,9 +26,10 @@ const HALFWAY_CAP: f64 = 0.25;
 const SEEK_LEAD: f64 = 0.015;
 /// A foot feels at this share of a hand's speed, since a leg is stiffer and the robot stands on the other.
 const FOOT_SEEK: f64 = 0.4;
-/// An anchor follows a limb that is measured further from it than this, in metres and in radians.
-const SHIFT_SLACK: f64 = 0.006;
-const TURN_SLACK: f64 = 0.01;
+/// An anchor follows a limb that is measured further from it than this, in metres and in radians. What is left winds the
+/// drives up against each other, and that force makes a light foot creep.
+const SHIFT_SLACK: f64 = 0.0015;
+const TURN_SLACK: f64 = 0.004;
 /// Along its surface a tip has more, so that its drives resist first. A light one would otherwise lead its anchor away.
 const TIP_SLACK: f64 = 0.02;
 /// A leg is so stiff along its length that a millimetre moves a tenth of the weight, so a sole's height has little.
@@ -242,7 +243,10 @@ impl Limb {
         let shift = if self.patch.is_sole() {
             beyond(felt.shift - rise, SHIFT_SLACK) + beyond(rise, HEIGHT_SLACK)
         } else {
-            beyond(felt.shift - rise, TIP_SLACK) + beyond(rise, SHIFT_SLACK)
+            // Along a strut it has no slack.
+            let (strut, aside) = (felt.excess.try_normalize(1e-9).unwrap_or_default(), felt.shift - rise);
+            let relief = strut * (strut.dot(&aside).max(0.0) * felt.strut_share(&self.anchor.normal));
+            beyond(aside, TIP_SLACK) + beyond(rise, SHIFT_SLACK) + beyond(relief, 0.0)
         };
         if shift != Vec3::zeros() || turn != Vec3::zeros() {
             self.anchor.displace(&shift, &turn);

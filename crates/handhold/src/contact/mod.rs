@@ -16,7 +16,7 @@ mod table;
 
 pub(crate) use anchor::{Anchor, Planted};
 pub(crate) use chain::Chain;
-pub(crate) use felt::{Block, Feedback, Felt, Touch};
+pub(crate) use felt::{Block, Feedback, Felt, Sag, Touch};
 pub use handle::Handle;
 pub(crate) use limb::{Limb, Mishap, TOUCH};
 pub use limb::{LimbKind, Phase};

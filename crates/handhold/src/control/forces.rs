@@ -18,8 +18,8 @@ use handhold_solve::qp::{Capacity, Limit, Problem, Solver};
 const LEVEL_WEIGHT: f64 = 30.0;
 const HEIGHT_WEIGHT: f64 = 30.0;
 const TILT_WEIGHT: f64 = 300.0;
-/// Only friction gives a moment about the vertical, and a pelvis that turns a little does no harm.
-const YAW_WEIGHT: f64 = 10.0;
+/// Only friction gives a moment about the vertical. But the legs' drives pass on whatever is missed, and it turns the feet.
+const YAW_WEIGHT: f64 = 40.0;
 /// The price of a torque at its limit.
 const TORQUE_PRICE: f64 = 3e-3;
 /// The price of changing it by as much in a cycle. It keeps noise out of a weak joint that the wrench hardly depends on.

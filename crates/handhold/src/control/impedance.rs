@@ -5,7 +5,7 @@ use super::forces::Sharer;
 use super::model::Needs;
 use super::yielding::Yielding;
 use crate::drives::{JointCommand, Motor};
-use crate::estimate::Tracker;
+use crate::estimate::{Expected, Tracker};
 use crate::teleop::body::Body;
 use handhold_robot::BASE;
 use handhold_robot::spatial::{Spatial, Vec3};
@@ -36,9 +36,10 @@ impl Impedance {
         new
     }
 
-    /// The generalised force that the model needed for the last command, with no contact.
-    pub fn needed(&self) -> &[f64] {
-        &self.needs.force
+    /// What the last command counted on.
+    pub fn expected(&self) -> Expected<'_> {
+        // A hand is one corner, and the hands' come last.
+        Expected { needed: &self.needs.force, on_hands: self.forces().last_chunk().copied().unwrap_or_default() }
     }
 
     /// By corner of the limb table: the force that the last command counts on.

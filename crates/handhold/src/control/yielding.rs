@@ -20,7 +20,7 @@ use handhold_robot::spatial::Vec3;
 const SOFTENING_TIME: f64 = 0.1;
 const STIFFENING_TIME: f64 = 0.3;
 /// A limb that is all but straight stays stiff along its length.
-const SOFTENING: f64 = 3e-3;
+const SOFTENING: f64 = 1e-3;
 /// A limb gives way by no more than this share of the CoM's height. Past that it is stiff, so that a slip soon ends.
 const FOOT_GIVE: f64 = 0.025;
 const HAND_GIVE: f64 = 0.025;

@@ -11,5 +11,5 @@ mod pose;
 mod touch;
 
 pub use observer::Estimate;
-pub(crate) use observer::Observer;
+pub(crate) use observer::{Expected, Observer};
 pub(crate) use pose::Tracker;

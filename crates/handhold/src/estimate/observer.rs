@@ -13,11 +13,16 @@ use handhold_robot::{BASE, Configuration, GRAVITY, Humanoid};
 
 /// The time constant with which torques are low-passed, in seconds.
 const TORQUE_TIME: f64 = 0.015;
-/// The same of the CoM's error.
+/// The same of the CoM's error, and of the force on a hand beyond its command.
 const ASTRAY_TIME: f64 = 0.04;
+const EXCESS_TIME: f64 = 0.1;
 /// A drive's torque is taken to be off by this share of its rating, and by this share of itself.
 const FRICTION_ERROR: f64 = 0.01;
 const GAIN_ERROR: f64 = 0.06;
+/// A stop bears what the drive does not feel. So within this many radians of one, an arm's joint is doubted by up to this
+/// share of its rating more. A leg has no joint to spare.
+const NEAR_STOP: f64 = 0.015;
+const STOP_ERROR: f64 = 1.0;
 /// A limb that is all but straight says little of the force along it. A leg often is, and must be heard even so.
 const LEG_SOFTENING: f64 = 2e-5;
 const ARM_SOFTENING: f64 = 1e-3;
@@ -54,6 +59,14 @@ pub struct Estimate<'a> {
     pub imu_heading: f64,
 }
 
+/// What a command counted on.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Expected<'a> {
+    /// The generalised force that the model needed, with no contact.
+    pub needed: &'a [f64],
+    pub on_hands: [Vec3; 2],
+}
+
 #[derive(Debug)]
 pub(crate) struct Observer {
     pub tracker: Tracker,
@@ -66,13 +79,15 @@ pub(crate) struct Observer {
     wrenches: [Spatial; 4],
     /// By limb: what is in its way.
     blocks: [[Option<Block>; 2]; 4],
+    /// By hand: [`Felt::excess`].
+    excesses: [Vec3; 2],
     astray: Vec3,
     shares: [f64; 2],
     time: f64,
 }
 
 handhold_solve::copy_in_place!(pub Observer {
-    plain: errors, touchers, unexplained, wrenches, blocks, astray, shares, time;
+    plain: errors, touchers, unexplained, wrenches, blocks, excesses, astray, shares, time;
     deep: tracker;
     scratch: chains;
 });
@@ -88,20 +103,20 @@ impl Observer {
             unexplained: vec![0.0; model.dof()],
             wrenches: Default::default(),
             blocks: Default::default(),
+            excesses: Default::default(),
             astray: Vec3::zeros(),
             shares: [0.5; 2],
             time: 0.0,
         }
     }
 
-    /// Takes a sound observation, `period` after the last. `needed` is the generalised force that the model needed for
-    /// the last command, with no contact.
+    /// Takes a sound observation, `period` after the last.
     pub fn update(
         &mut self,
         plan: &Body,
         motors: &[Motor],
         seen: &Observation,
-        needed: &[f64],
+        Expected { needed, on_hands }: Expected,
         period: f64,
     ) -> Feedback {
         let model = plan.model();
@@ -114,6 +129,12 @@ impl Observer {
         let mut limbs = [Felt::default(); 4];
         for (index, felt) in limbs.iter_mut().enumerate() {
             *felt = self.feel(plan, motors, seen, index, period);
+        }
+        for (side, excess) in self.excesses.iter_mut().enumerate() {
+            let (hand, felt) = (&plan.limbs.hands()[side], &mut limbs[Limbs::HANDS + side]);
+            let now = (felt.force - on_hands[side]) * f64::from(hand.phase.touches() && hand.patch.grip.is_none());
+            *excess = excess.lerp(&(now / plan.weight()), low_pass(period, EXCESS_TIME)).map(flushed);
+            felt.excess = *excess;
         }
         self.share_weight(plan, period);
         self.time += period;
@@ -128,7 +149,7 @@ impl Observer {
         let drift = now.com_velocity(&self.tracker.velocity) - plan.kinematics.com_velocity(&plan.state.velocity);
         let astray = (now.com - plan.kinematics.com + drift * rest_time).xy().push(0.0);
         self.astray = self.astray.lerp(&astray, low_pass(period, ASTRAY_TIME)).map(flushed);
-        Feedback { limbs, astray: self.astray, bias: self.errors.bias(model) }
+        Feedback { limbs, astray: self.astray, sag: None, bias: self.errors.bias(model) }
     }
 
     fn feel(&mut self, plan: &Body, motors: &[Motor], seen: &Observation, index: usize, period: f64) -> Felt {
@@ -138,7 +159,10 @@ impl Observer {
         let softening = if limb.patch.is_sole() { LEG_SOFTENING } else { ARM_SOFTENING };
         self.wrenches[index] = self.chains[index].wrench(model, kinematics, limb, softening, |joint| {
             let (torque, motor) = (self.unexplained[BASE + joint], &motors[joint]);
-            (torque, (FRICTION_ERROR * motor.rating + GAIN_ERROR * torque.abs()).powi(-2))
+            let (range, position) = (&model.joints[joint], seen.positions[joint]);
+            let gap = (position - range.lower).min(range.upper - position);
+            let stopped = (1.0 - gap / NEAR_STOP).clamp(0.0, 1.0) * f64::from(!limb.patch.is_sole());
+            (torque, ((FRICTION_ERROR + STOP_ERROR * stopped) * motor.rating + GAIN_ERROR * torque.abs()).powi(-2))
         });
         let side = index.checked_sub(Limbs::HANDS);
         if let Some(&force) = seen.forces.get(index) {
@@ -173,6 +197,7 @@ impl Observer {
         Felt {
             touch: toucher.touch,
             force: sensed.force - toucher.tare,
+            excess: Vec3::zeros(),
             blocks: self.blocks[index],
             shift,
             turn: turn * f64::from(limb.patch.is_sole()),

@@ -21,6 +21,10 @@ const VELOCITY_TIME: f64 = 0.04;
 /// The IMU's heading drifts no faster than this, in rad/s. A foot that turns from it by more than this has pivoted.
 const MOST_DRIFT: f64 = 1e-3;
 const PIVOT_SLACK: f64 = 0.02;
+/// One that bears nothing keeps this share of that. The feet would otherwise creep round by turns, and pass for drift.
+const LIGHT_SLACK: f64 = 0.15;
+/// The mounting never changes. So after this many seconds, a new tilt is put down ever more to the feet.
+const MOUNTING_TIME: f64 = 20.0;
 /// A foot's say in the position goes by this power of the weight that it bears.
 const SAY: f64 = 3.0;
 /// The time constant with which the feet are brought to the floor, in seconds.
@@ -54,17 +58,18 @@ pub(crate) struct Tracker {
     imu_velocity: Vec3,
     acceleration_bias: Vec3,
     places: [Place; 2],
-    started: bool,
+    /// Since the first observation, in seconds.
+    time: f64,
 }
 
 handhold_solve::copy_in_place!(pub Tracker {
-    plain: velocity, heading, mounting, imu, imu_velocity, acceleration_bias, places, started;
+    plain: velocity, heading, mounting, imu, imu_velocity, acceleration_bias, places, time;
     deep: configuration, kinematics;
 });
 
 impl Tracker {
     pub fn new(model: &Model, imu: LinkId, start: &Configuration, limbs: &Limbs) -> Self {
-        let (heading, mounting, imu_velocity, acceleration_bias, started) = Default::default();
+        let (heading, mounting, imu_velocity, acceleration_bias, time) = Default::default();
         Self {
             configuration: start.clone(),
             velocity: vec![0.0; model.dof()],
@@ -75,7 +80,7 @@ impl Tracker {
             imu_velocity,
             acceleration_bias,
             places: [0, 1].map(|foot| Place { point: limbs[foot].tip, orientation: limbs[foot].orientation }),
-            started,
+            time,
         }
     }
 
@@ -108,7 +113,7 @@ impl Tracker {
         self.configuration.joints.copy_from_slice(&observation.positions);
         let says = shares.map(|share| share.powf(SAY));
         let shares = says.map(|say| say / (says[0] + says[1]));
-        if !std::mem::replace(&mut self.started, true) {
+        if self.time == 0.0 {
             // The heading first, since it may be far off, and then the tilt.
             for tilt_share in [0.0, 0.0, 1.0] {
                 self.orient(model, observation);
@@ -116,6 +121,7 @@ impl Tracker {
                 self.correct(observation, turn.z, Vec3::new(turn.x, turn.y, 0.0) * tilt_share);
             }
         }
+        self.time += period;
         self.orient(model, observation);
         let (turns, feet) = (self.turns(model, limbs), [0, 1].map(|foot| self.locate(model, &limbs[foot])));
         let (turn, shift) =
@@ -126,15 +132,17 @@ impl Tracker {
         // The IMU's drift shows at both feet. What only one shows is that foot's creep.
         let drift = turns[0].z.min(turns[1].z).max(0.0).min(turns[0].z.max(turns[1].z));
         let drift = (drift / HEADING_TIME).clamp(-MOST_DRIFT, MOST_DRIFT);
-        self.correct(observation, drift * period, tilt);
+        let novelty = (MOUNTING_TIME / self.time).min(1.0);
+        self.correct(observation, drift * period, tilt * novelty);
 
         for (foot, place) in self.places.iter_mut().enumerate() {
             let (point, orientation) = (feet[foot].0 + shift, feet[foot].1);
             let share = low_pass(period, AGREEMENT_TIME);
             if limbs[foot].phase.touches() && (limbs[foot].phase != Phase::Loading || shares[foot] > 0.5) {
-                // Only the part in which the feet differ is taken up, so the world does not drift with them.
-                let mut apart = capped(turn - turns[foot], MOST_DISAGREEMENT) * (AGREEMENT_TIME / TILT_TIME);
-                apart.z = turns[foot].z.clamp(-PIVOT_SLACK, PIVOT_SLACK) - turns[foot].z;
+                // At first only the part in which the feet differ is taken up, so the world does not drift with them.
+                let mut apart = capped(turn * novelty - turns[foot], MOST_DISAGREEMENT) * (AGREEMENT_TIME / TILT_TIME);
+                let slack = PIVOT_SLACK * (LIGHT_SLACK + 2.0 * shares[foot]).min(1.0);
+                apart.z = turns[foot].z.clamp(-slack, slack) - turns[foot].z;
                 place.point += (point - place.point) * share;
                 place.orientation = Quat::from_scaled_axis(apart * share) * place.orientation;
                 place.orientation.renormalize_fast();

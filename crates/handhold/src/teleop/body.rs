@@ -8,16 +8,11 @@ use super::setup::Setup;
 use super::state::{LimbState, State};
 use crate::contact::handle::MOST_HANDLES;
 use crate::contact::surface::MOST_SURFACES;
-use crate::contact::{Feedback, Felt, Handle, Limb, Limbs, Phase, Side, Surface};
+use crate::contact::{Feedback, Felt, Handle, Limbs, Side, Surface};
 use crate::settings::Settings;
 use crate::stability::Stance;
 use handhold_robot::spatial::Vec3;
 use handhold_robot::{Error, GRAVITY, Kinematics, Model, Robot};
-
-/// A surface is taken for the one that a limb bears on if their normals agree this well.
-const ALIGNED: f64 = 0.95;
-/// It is moved to where the limb finds it once that is this far off, in metres.
-const MISPLACED: f64 = 1e-3;
 
 #[derive(Debug)]
 pub(crate) struct Body {
@@ -27,6 +22,8 @@ pub(crate) struct Body {
     pub surfaces: Vec<Surface>,
     /// Counts the changes to those.
     pub surfaces_version: u64,
+    /// By hand: the surface that it has felt for in vain so far, and a point of where that was.
+    pub searches: [Option<(usize, Vec3)>; 2],
     pub handles: Vec<Handle>,
     pub rest: Rest,
     pub ease: Ease,
@@ -35,6 +32,8 @@ pub(crate) struct Body {
     pub limbs: Limbs,
     pub footprint: Footprint,
     pub kinematics: Kinematics,
+    /// The turns that take the chest and the pelvis back to rest, as the last tick left them.
+    pub trunk_errors: [Vec3; 2],
     /// What the last tick returned.
     pub state: State,
     pub ticks: u64,
@@ -47,7 +46,8 @@ pub(crate) struct Body {
 }
 
 handhold_solve::copy_in_place!(pub Body {
-    plain: robot, settings, surfaces, surfaces_version, handles, limbs, footprint, ticks, held, feedback, feels;
+    plain: robot, settings, surfaces, surfaces_version, searches, handles, limbs, footprint, trunk_errors, ticks, held,
+        feedback, feels;
     deep: rest, kinematics, state;
     scratch: ease, arm_length;
 });
@@ -94,6 +94,7 @@ impl Body {
             settings,
             surfaces: Vec::with_capacity(MOST_SURFACES),
             surfaces_version: 0,
+            searches: Default::default(),
             handles: setup.handles.clone(),
             rest,
             ease: Ease::new(model, humanoid),
@@ -101,6 +102,7 @@ impl Body {
             limbs,
             footprint,
             kinematics,
+            trunk_errors: Default::default(),
             state,
             ticks: 0,
             held: false,
@@ -156,6 +158,11 @@ impl Body {
         self.footprint.min_margin
     }
 
+    /// Whether both feet bear the robot. A real one's foot bears nothing for some time before it lifts.
+    pub fn stands(&self) -> bool {
+        self.limbs.feet().iter().all(|foot| foot.phase.touches() && !(foot.leaving && self.is_a_robot()))
+    }
+
     /// What the robot feels at a row of the limb table.
     pub fn felt(&self, limb: usize) -> Option<Felt> {
         self.feedback.as_ref().filter(|_| self.feels).map(|feedback| feedback.limbs[limb])
@@ -177,26 +184,9 @@ impl Body {
         }
         self.surfaces.clear();
         self.surfaces.extend(surfaces);
+        self.searches = Default::default();
         self.surfaces_version += 1;
         Ok(())
-    }
-
-    /// Moves each surface to where a limb has found it, or back from where a limb has felt nothing.
-    pub fn place_surfaces(&mut self) {
-        let reach = self.settings.surface_doubt + 2.0 * self.settings.seek_depth;
-        for Limb { anchor, phase, .. } in
-            self.limbs.iter().filter(|limb| self.feels && limb.phase != Phase::Free && limb.patch.grip.is_none())
-        {
-            let beneath =
-                |surface: &&mut Surface| surface.normal.dot(&anchor.normal) > ALIGNED && surface.covers(&anchor.point);
-            let heights =
-                self.surfaces.iter_mut().filter(beneath).map(|surface| (surface.height(&anchor.point), surface));
-            let Some((height, surface)) = heights.min_by(|a, b| a.0.abs().total_cmp(&b.0.abs())) else { continue };
-            if (MISPLACED..reach).contains(&height.abs()) && (phase.touches() || height < 0.0) {
-                surface.advance(height);
-                self.surfaces_version += 1;
-            }
-        }
     }
 
     /// Lets one period pass.
@@ -217,6 +207,7 @@ impl Body {
     pub fn describe(&mut self) {
         let (weight, share) = (self.weight(), self.settings.friction_share.unwrap_or(1.0));
         self.state.min_margin = self.min_margin();
+        self.trunk_errors = self.rest.trunk.each_ref().map(|part| part.error(&self.kinematics).1);
         let State { stance, com, limbs, .. } = &mut self.state;
         stance.contacts.clear();
         self.limbs.touching().for_each(|limb| stance.contacts.extend(limb.contacts(weight, share)));

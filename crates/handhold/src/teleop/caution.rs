@@ -1,7 +1,7 @@
 //! What the loop allows for when it plans for a robot, and not for an ideal one.
 
 use super::body::Body;
-use crate::contact::{Block, Felt, Limb, Limbs, Phase, Surface, Touch};
+use crate::contact::{Block, Felt, Limb, Limbs, Phase, Sag, Touch};
 use crate::math::capped;
 use handhold_robot::GRAVITY;
 use handhold_robot::spatial::Vec3;
@@ -22,12 +22,15 @@ impl Body {
         BRAKING_SHARE * distance.clamp(NEAREST_EDGE, FURTHEST_EDGE) * GRAVITY / self.height()
     }
 
-    /// On a robot: how far the hands move the feet's centre of pressure, by their preloads and by what they have run
-    /// into. The region counts on neither, since a weak wrist may not give a preload.
+    /// On a robot: how far the hands move the feet's centre of pressure, by their preloads, as struts, and by what they
+    /// have run into. The region counts on none of these, since a weak wrist may not give a preload.
     pub fn pushed_by_hands(&self) -> Vec3 {
         let beneath = self.kinematics.com - Vec3::z() * self.height();
         let hands = self.limbs.hands().iter().filter(|_| self.is_a_robot());
         let preloads = hands.map(|hand| (hand.tip, hand.anchor.normal * hand.full_preload()));
+        let struts = self.limbs.iter().enumerate().skip(Limbs::HANDS).filter_map(|(index, hand)| {
+            self.felt(index).map(|felt| (hand.tip, felt.excess * felt.strut_share(&hand.anchor.normal)))
+        });
         let blocks = self.blocks().flatten().map(|block| {
             let force = block.force / self.weight();
             (
@@ -35,7 +38,11 @@ impl Body {
                 force - capped(force, 0.5 * self.settings.touch_force),
             )
         });
-        preloads.chain(blocks).map(|(point, force)| (point - beneath).cross(&force).cross(&Vec3::z())).sum()
+        preloads
+            .chain(struts)
+            .chain(blocks)
+            .map(|(point, force)| (point - beneath).cross(&force).cross(&Vec3::z()))
+            .sum()
     }
 
     /// What is in the way of the left tip and elbow, and then of the right. There is nothing with no robot to feel it.
@@ -43,17 +50,20 @@ impl Body {
         (Limbs::HANDS..self.limbs.len()).filter_map(|hand| self.felt(hand)).flat_map(|felt| felt.blocks)
     }
 
+    /// The joint that gives way under its load, if one does.
+    pub fn sag(&self) -> Option<Sag> {
+        self.feedback.as_ref().filter(|_| self.feels)?.sag
+    }
+
     /// What the robot feels at a row of the limb table, less a bearing tip's creep toward a rim that is near. Its anchor
-    /// then stays, and the drives hold the tip on the surface.
+    /// then stays, and the drives hold the tip on the surface, unless that takes a strut's force.
     pub fn felt_within_rims(&self, index: usize) -> Option<Felt> {
         let (mut felt, Limb { anchor, patch, phase, .. }) = (self.felt(index)?, &self.limbs[index]);
         if phase.touches() && !patch.is_sole() && patch.grip.is_none() && felt.touch != Touch::Lost {
-            let is_beneath = |surface: &&Surface| {
-                surface.height(&anchor.point).abs() < self.settings.surface_doubt && surface.covers(&anchor.point)
-            };
-            let rims = self.surfaces.iter().find(is_beneath).into_iter().flat_map(|it| it.depths(anchor.point));
+            let beneath = self.surface_beneath(anchor).into_iter();
+            let rims = beneath.flat_map(|(number, _)| self.surfaces[number].depths(anchor.point));
             for (inward, _) in rims.filter(|&(_, depth)| depth < self.settings.rim_inset) {
-                felt.shift -= inward * inward.dot(&felt.shift).min(0.0);
+                felt.shift -= inward * inward.dot(&felt.shift).min(0.0) * (1.0 - felt.strut_share(&anchor.normal));
             }
         }
         Some(felt)

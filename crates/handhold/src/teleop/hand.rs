@@ -44,6 +44,8 @@ pub(crate) struct Hand {
     pub errand: Option<Goal>,
     pub position: Follower,
     pub turner: Turner,
+    /// The turn that takes the hand to that reference, as this tick begins.
+    pub aim_error: Vec3,
     /// The nearest surface that it is in front of, with the distance.
     pub candidate: Option<(usize, f64)>,
     /// Whether it is free and about to brace.
@@ -80,6 +82,7 @@ impl Hand {
             errand: None,
             position: Follower::at(limb.tip),
             turner: Turner::at(limb.orientation),
+            aim_error: Vec3::zeros(),
             candidate: None,
             engaged: false,
             shift: Vec3::zeros(),
@@ -198,6 +201,12 @@ impl Hand {
 
     /// Moves the references on by one tick. While the robot is held, they wait at the hand.
     pub fn follow(&mut self, body: &Body) {
+        self.move_references(body);
+        let limb = body.limbs.hand(self.side);
+        self.aim_error = self.turner.error(&limb.patch.axis, &limb.orientation);
+    }
+
+    fn move_references(&mut self, body: &Body) {
         let (Limb { tip, phase, anchor, patch, orientation, .. }, settings) =
             (body.limbs.hand(self.side), &body.settings);
         if body.held {
@@ -250,13 +259,8 @@ impl Hand {
 
     /// How far it is from its references, in metres. Its orientation counts unless it braces.
     pub fn miss(&self, limb: &Limb) -> f64 {
-        let askew = (1.0 - self.slack) * self.aim_error(limb).norm();
+        let askew = (1.0 - self.slack) * self.aim_error.norm();
         (self.position.position - limb.tip).norm().max(METRES_PER_RADIAN * askew)
-    }
-
-    /// The turn that takes the hand to its reference.
-    pub fn aim_error(&self, limb: &Limb) -> Vec3 {
-        self.turner.error(&limb.patch.axis, &limb.orientation)
     }
 
     pub fn state(&self, limb: &Limb) -> HandState {

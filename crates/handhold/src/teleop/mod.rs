@@ -18,6 +18,7 @@ pub(crate) mod hand;
 mod ik;
 pub(crate) mod input;
 pub(crate) mod notice;
+mod placing;
 mod regions;
 mod rest;
 mod retarget;

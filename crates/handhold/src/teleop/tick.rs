@@ -193,17 +193,19 @@ impl Loop {
         body.describe();
         regions.solve_present(body);
         let (rest, kinematics, offsets) = (&body.rest, &body.kinematics, &retargeter.paper.offsets);
+        let at_rest = |part: usize| {
+            rest.trunk[part].orientation
+                * to_quat(&body.robot.model().links[rest.trunk_links[part].0].placement.rotation)
+        };
+        let at_rest = [at_rest(0), at_rest(1)];
         let posture = |turns: [Vec3; 2], rise: f64| {
-            let [chest_xyzw, pelvis_xyzw] = [0, 1].map(|part| {
-                let on_body = to_quat(&body.robot.model().links[rest.trunk_links[part].0].placement.rotation);
-                (Quat::from_scaled_axis(turns[part]) * rest.trunk[part].orientation * on_body).coords.into()
-            });
-            Posture { chest_xyzw, pelvis_xyzw, com: (com.goal + Vec3::z() * rise).into() }
+            let turned = |part: usize| (Quat::from_scaled_axis(turns[part]) * at_rest[part]).coords.into();
+            Posture { chest_xyzw: turned(0), pelvis_xyzw: turned(1), com: (com.goal + Vec3::z() * rise).into() }
         };
         let state = &mut body.state;
         state.nominal = posture([Vec3::zeros(); 2], 0.0);
         state.retargeted = if retargeter.maximin.strength > 0.0 {
-            posture(rest.trunk.map(|part| -part.error(kinematics).1), kinematics.com.z - com.reference.position.z)
+            posture(body.trunk_errors.map(|error| -error), kinematics.com.z - com.reference.position.z)
         } else {
             posture(offsets.trunk.map(|offset| offset.value), offsets.height.value.z)
         };

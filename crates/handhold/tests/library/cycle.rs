@@ -256,3 +256,40 @@ fn a_copy_allocates_nothing_and_goes_on_with_the_same_bits() {
         }
     }
 }
+
+#[test]
+fn a_wrist_on_its_stop_hides_no_force() {
+    let (mut bench, robot) = (Bench::g1(), Robot::open("g1").unwrap());
+    let (model, hand) = (robot.model(), robot.humanoid().unwrap().hands[0]);
+    let wrist = robot.joint("left_wrist_pitch_joint").unwrap();
+    let mut bent = bench.cycle.teleop().state().stance.configuration.clone();
+    for step in 1..=20 {
+        bent.joints[wrist] = robot.joints()[wrist].upper * f64::from(step) / 20.0;
+        bench.run(0.004, |seen| seen.positions[wrist] = bent.joints[wrist]);
+    }
+    let (kinematics, mut torques) = (Kinematics::new(model, &bent), vec![0.0; model.dof()]);
+    let force = Vec3::new(-4.0, 0.0, 0.0);
+    let push = kinematics.force_at(force, &kinematics.link_point(model, hand.link, &hand.tip));
+    kinematics.add_generalised_force(model, model.links[hand.link.0].body, &push, &mut torques);
+    // The stop bears the wrist's part.
+    assert!(std::mem::take(&mut torques[6 + wrist]).abs() > 0.3);
+    bench.run(0.2, |seen| {
+        seen.positions[wrist] = bent.joints[wrist];
+        seen.torques.iter_mut().zip(&torques[6..]).for_each(|(torque, part)| *torque -= part);
+    });
+    let felt = Vec3::from(bench.cycle.estimate().unwrap().forces[2]);
+    assert!((felt - force).norm() < 0.4, "{felt}");
+}
+
+#[test]
+fn feet_that_tip_late_in_a_run_are_not_put_down_to_the_imu() {
+    let learned = [0.0, 100.0].map(|wait| {
+        let mut bench = Bench::g1();
+        let ankles = ["left", "right"]
+            .map(|side| bench.cycle.teleop().robot().joint(&format!("{side}_ankle_pitch_joint")).unwrap());
+        bench.run(wait, |_| {});
+        bench.run(6.0, |seen| ankles.into_iter().for_each(|ankle| seen.positions[ankle] += 0.02));
+        Vec3::from(bench.cycle.estimate().unwrap().imu_tilt).norm()
+    });
+    assert!(learned[0] > 0.012 && learned[1] < 0.004, "{learned:?}");
+}

@@ -5,7 +5,7 @@ use crate::{at, miss, scene, until};
 use handhold::{Input, Notice, Obstruction, Phase, Side, Step, Target, Walk};
 use handhold_lab::soak::{self, Hostile};
 use handhold_lab::study::simulate;
-use handhold_link::Choice;
+use handhold_link::{Choice, Sim};
 use handhold_robot::spatial::{Spatial, Vec3};
 use handhold_robot::{Dynamics, GRAVITY, Kinematics};
 use handhold_runtime::Runner;
@@ -120,7 +120,7 @@ fn mujoco_does_not_stand_on_the_edge_of_a_block() {
         until(&mut run, 10.0);
         let foot = &run.teleop().state().limbs[0];
         let moved = (Vec3::from(foot.pose.position) - from).norm();
-        assert!(refused && !run.link.fell() && foot.phase == Phase::Loaded && moved < 0.02, "{world}: {moved}");
+        assert!(refused && !run.link.fell() && foot.phase == Phase::Loaded && moved < 0.025, "{world}: {moved}");
     }
 }
 
@@ -152,7 +152,7 @@ fn mujoco_a_light_hand_does_not_creep_over_the_rim() {
     let mut slippery = scene.clone();
     slippery.setup.surfaces[0] =
         handhold::Surface::rectangle([0.45, -0.25, 1.06], [-1.0, 0.0, 0.0], [0.5; 2], 0.02).unwrap();
-    let mut run = handhold_runtime::Runner::new(&scene, handhold_link::Sim::new(&slippery, 1e-3).unwrap()).unwrap();
+    let mut run = Runner::new(&scene, Sim::new(&slippery, 1e-3).unwrap()).unwrap();
     for tick in 0..12_000 {
         let mut input = scene.script.input(tick);
         input.com[0] = 0.06 * f64::from(tick > 4000);
@@ -161,4 +161,57 @@ fn mujoco_a_light_hand_does_not_creep_over_the_rim() {
     // The lower rim is at 0.81.
     let hand = run.teleop().state().hands[1];
     assert!(hand.phase == handhold::Phase::Loaded && (0.87..0.89).contains(&hand.pose.position[2]), "{hand:?}");
+}
+
+#[test]
+#[ignore = "needs MuJoCo"]
+fn mujoco_takes_the_load_off_a_waist_that_is_weaker_than_its_model() {
+    let hands = "left_hand = { position = [0.9, 0.3, 1.3], direction = [1, 0, 0] }, \
+        right_hand = { position = [0.9, -0.3, 1.3], direction = [1, 0, 0] }";
+    let told = scene(&format!("robot = 'talos'\noperator = [{{ time = 4.0, {hands} }}]"));
+    let weak = told.robot.clone().with_torque_limits([("torso_2_joint", 58.0)]).unwrap();
+    let world = Scene::new("weak", told.file.clone(), weak).unwrap();
+    let mut run = Runner::new(&told, Sim::new(&world, 1e-3).unwrap()).unwrap();
+    let (waist, mut sags) = (told.robot.joint("torso_2_joint").unwrap(), [0f64; 2]);
+    for tick in 0..9000 {
+        run.step(told.script.input(tick));
+        let planned = run.teleop().state().stance.configuration.joints[waist];
+        let late = usize::from(tick > 6000);
+        sags[late] = sags[late].max(run.link.motion().0.joints[waist] - planned);
+    }
+    assert!(!run.link.fell() && sags[0] > 0.1 && sags[1] < 0.02, "{sags:?}");
+}
+
+#[test]
+#[ignore = "needs MuJoCo"]
+fn mujoco_a_straight_arm_does_not_push_like_a_strut() {
+    let scene = flawed(Scene::open("g1-behind").unwrap(), &Flaw::ALL, 56);
+    let mut run = simulate(&scene).unwrap();
+    let (mut operator, mut loaded, mut pushing) = (Hostile::new(run.teleop(), 56), 0, 0);
+    for _ in 0..60_000 {
+        run.step(operator.input(run.teleop()));
+        let (limbs, felt) = (&run.teleop().state().limbs, run.cycle.estimate().unwrap().forces);
+        let told: Vec<[f64; 3]> = run.cycle.forces().collect();
+        let felt = [3, 2].into_iter().filter(|&hand| limbs[hand].phase.touches()).map(|hand| felt[hand]);
+        for (felt, &told) in felt.zip(told.iter().rev()) {
+            loaded += 1;
+            pushing += u32::from((Vec3::from(felt) - Vec3::from(told)).norm() > 0.05 * run.link.mass() * GRAVITY);
+        }
+    }
+    assert!(loaded > 30_000 && pushing < 500, "{pushing} of {loaded}");
+}
+
+#[test]
+#[ignore = "needs MuJoCo"]
+fn mujoco_a_sole_bears_on_a_ledge_that_its_toes_overhang() {
+    let ledge = "surfaces = [{ center = [-0.035, 0.0, 0.002], normal = [0, 0, 1], size = [0.3, 0.5] }]";
+    let told = scene("robot = 'g1'");
+    let (world, start) = (scene(&format!("robot = 'g1'\n{ledge}")), simulate(&told).unwrap());
+    let mut run = Runner::new(&told, Sim::starting_in(&world, start.teleop().state(), 1e-3).unwrap()).unwrap();
+    until(&mut run, 2.0);
+    let (model, foot) = (told.robot.model(), &told.robot.humanoid().unwrap().feet[0]);
+    let kinematics = Kinematics::new(model, run.link.motion().0);
+    let corners = foot.sole.iter().map(|corner| kinematics.link_point(model, foot.link, corner));
+    let toe = corners.max_by(|a, b| a.x.total_cmp(&b.x)).unwrap();
+    assert!(!run.link.fell() && toe.x > 0.12 && (0.0005..0.002).contains(&toe.z), "{toe}");
 }

@@ -45,6 +45,28 @@ fn lean(change: impl FnOnce(&mut SceneFile)) -> (Runner<Sim>, Vec<Notice>) {
     (run, notices)
 }
 
+/// How far the loop has moved the first surface along its normal.
+fn wall_moved(run: &Runner<Sim>) -> f64 {
+    let [told, found] = [run.surfaces[0], run.teleop().surfaces()[0]];
+    let corner = |surface: handhold::Surface| Vec3::from(surface.corners().next().unwrap());
+    (corner(found) - corner(told)).dot(&Vec3::from(told.normal()))
+}
+
+#[test]
+#[ignore = "needs MuJoCo"]
+fn mujoco_does_not_think_away_a_wall_that_it_cannot_feel() {
+    let scene = Scene::open("talos-wall").unwrap().with_settings(|settings| settings.touch_force = 0.5);
+    let (mut run, mut furthest) = (at(&scene, 3.0), 0f64);
+    let mut input = scene.script.input(3000);
+    let bracer = usize::from(input.hands[0].target == handhold::Target::Home);
+    input.hands[bracer].request = Some(handhold::Request::Load);
+    for _ in 0..12_000 {
+        run.step(input);
+        furthest = furthest.max(-wall_moved(&run));
+    }
+    assert!(!run.link.fell() && (0.02..0.07).contains(&furthest), "{furthest}");
+}
+
 #[test]
 #[ignore = "needs MuJoCo"]
 fn mujoco_finds_a_triangle_that_is_2_cm_nearer_or_further_than_told() {
@@ -58,9 +80,7 @@ fn mujoco_finds_a_triangle_that_is_2_cm_nearer_or_further_than_told() {
         });
         let (state, truth) = (run.teleop().state(), run.truth.as_ref().unwrap());
         assert!(state.hands[1].phase == Phase::Loaded && miss(&run).norm() < 0.01 && truth.slip < 0.015, "{truth:?}");
-        let [told, found] = [run.surfaces[0], run.teleop().surfaces()[0]];
-        let corner = |surface: handhold::Surface| Vec3::from(surface.corners().next().unwrap());
-        let moved = (corner(found) - corner(told)).dot(&Vec3::from(told.normal()));
+        let moved = wall_moved(&run);
         assert!((moved - offset).abs() < 0.008, "{moved} for {offset}");
     }
 }
@@ -68,7 +88,9 @@ fn mujoco_finds_a_triangle_that_is_2_cm_nearer_or_further_than_told() {
 #[test]
 #[ignore = "needs MuJoCo"]
 fn mujoco_gives_up_where_the_wall_is_missing_and_keeps_its_feet() {
-    let (run, notices) = lean(|file| file.surfaces.clear());
+    let (mut run, notices) = lean(|file| file.surfaces.clear());
+    until(&mut run, 9.0);
+    assert!(wall_moved(&run).abs() < 0.002, "{}", wall_moved(&run));
     let state = run.teleop().state();
     assert!(notices.contains(&Notice::Refused(Side::Right, Refusal::CannotTouch)), "{notices:?}");
     assert!(state.hands[1].phase == Phase::Free && state.stance.contacts.len() == 8 && miss(&run).norm() < 0.01);

@@ -2,12 +2,16 @@
 
 use super::world::{Resistance, World};
 use handhold::{Error, Stance, Surface};
+use handhold_robot::distance::sides;
 use handhold_robot::spatial::{Mat3, Transform, Vec3, tangents, to_quat};
 use handhold_robot::{GRAVITY, Humanoid, Kinematics, Model};
 use handhold_scene::Scene;
 
 /// The radius of a hand's nub and of a sole's corner, in metres. Each sphere's surface is at the profile's point.
 const NUB: f64 = 0.005;
+/// Rods of this radius join those spheres, as the sole's sides and as a finger. They are thinner, so that on a face only
+/// the spheres touch. Without them a rim could pass through a hand, and a sole would drop as soon as a corner overhung.
+const ROD: f64 = 0.004;
 /// A panel reaches this far behind its surface, in metres.
 const THICKNESS: f64 = 0.02;
 /// Soft contacts creep. MuJoCo's manual ("Preventing slip") advises elliptic cones with a high `impratio`, and a few
@@ -145,35 +149,38 @@ fn prisms(surfaces: &[Surface]) -> impl Iterator<Item = String> {
     })
 }
 
-/// By body: its capsules, sole corners, nubs and IMU.
+/// A capsule, or a sphere if it has no length.
+fn capsule([from, to]: [Vec3; 2], radius: f64) -> String {
+    if (to - from).norm() < 1e-6 {
+        format!(r#"pos="{}" size="{radius}""#, numbers(&from))
+    } else {
+        format!(r#"type="capsule" fromto="{}" size="{radius}""#, numbers(from.iter().chain(&to)))
+    }
+}
+
+/// By body: its capsules, soles, fingers and IMU.
 fn shapes(model: &Model, humanoid: &Humanoid) -> Vec<String> {
     let mut shapes = vec![String::new(); model.bodies.len()];
     let feet = humanoid.feet.each_ref().map(|foot| model.links[foot.link.0].body);
-    for (index, capsule) in humanoid.capsules.iter().enumerate() {
-        let ([from, to], radius) = (capsule.ends, capsule.radius);
-        let shape = if (to - from).norm() < 1e-6 {
-            format!(r#"pos="{}""#, numbers(&from))
-        } else {
-            format!(r#"type="capsule" fromto="{}""#, numbers(from.iter().chain(&to)))
-        };
-        let kind = if feet.contains(&capsule.body) { 0 } else { BODY };
-        shapes[capsule.body] +=
-            &format!("<geom name=\"capsule{index}\" {shape} size=\"{radius}\" contype=\"{kind}\"/>\n");
+    for (index, given) in humanoid.capsules.iter().enumerate() {
+        let (shape, kind) = (capsule(given.ends, given.radius), if feet.contains(&given.body) { 0 } else { BODY });
+        shapes[given.body] += &format!("<geom name=\"capsule{index}\" {shape} contype=\"{kind}\"/>\n");
     }
+    let nub_and_rod = |from: Vec3, to: Vec3| {
+        let parts = [capsule([from; 2], NUB), capsule([from, to], ROD)];
+        parts.map(|shape| format!("<geom {shape} contype=\"{BODY}\"/>\n")).concat()
+    };
     let (standing, imu) = (Kinematics::new(model, &humanoid.standing), &model.links[humanoid.imu.0]);
     shapes[imu.body] += &format!("<site name=\"imu\" {}/>\n", placed(&imu.placement));
     for foot in &humanoid.feet {
         let link = &model.links[foot.link.0];
         let up = standing.poses[link.body].rotation.tr_mul(&Vec3::z());
-        for corner in &foot.sole {
-            let centre = numbers(&(link.placement.point(corner) + up * NUB));
-            shapes[link.body] += &format!("<geom pos=\"{centre}\" size=\"{NUB}\" contype=\"{BODY}\"/>\n");
-        }
+        let centres: Vec<Vec3> = foot.sole.iter().map(|corner| link.placement.point(corner) + up * NUB).collect();
+        shapes[link.body].extend(sides(&centres).map(|[from, to]| nub_and_rod(from, to)));
     }
     for hand in &humanoid.hands {
         let link = &model.links[hand.link.0];
-        let centre = numbers(&link.placement.point(&(hand.tip - hand.direction * NUB)));
-        shapes[link.body] += &format!("<geom pos=\"{centre}\" size=\"{NUB}\" contype=\"{BODY}\"/>\n");
+        shapes[link.body] += &nub_and_rod(link.placement.point(&(hand.tip - hand.direction * NUB)), Vec3::zeros());
     }
     shapes
 }

@@ -119,7 +119,7 @@ impl Leans {
 
 /// Where a shift away from the chest has begun to drag the trunk after it, that part of it is turned back.
 fn without_stooping(velocity: Vec3, hand: &Hand, limb: &Limb, surface: &Surface, body: &Body) -> Vec3 {
-    let turn = body.rest.trunk.iter().map(|part| part.error(&body.kinematics).1.norm()).fold(0.0, f64::max);
+    let turn = body.trunk_errors.iter().map(Vec3::norm).fold(0.0, f64::max);
     let stoop = ((turn - UPRIGHT) / STOOP_SPAN).clamp(0.0, 1.0);
     let lever = limb.tip - body.shoulder(hand.side);
     let outward = (lever - surface.normal * surface.normal.dot(&lever)).try_normalize(1e-6).unwrap_or_default();

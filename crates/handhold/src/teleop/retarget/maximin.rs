@@ -89,8 +89,7 @@ impl Maximin {
         let leeway = (2.0 - miss / TOLERATED_MISS).clamp(TINY, 1.0);
         self.leeway += (leeway - self.leeway) * low_pass(body.settings.period, GIVING_TIME);
         let room = ((body.state.margin.unwrap_or(0.0) - body.min_margin()) / CRAMPED).clamp(0.0, 1.0);
-        let stands = body.limbs.feet().iter().all(|foot| foot.phase.touches() && !foot.leaving);
-        let is_spare = body.is_a_robot() && stands && speed < STILL_HAND && miss < TOLERATED_MISS;
+        let is_spare = body.is_a_robot() && body.stands() && speed < STILL_HAND && miss < TOLERATED_MISS;
         let discount = if is_spare { 1.0 - (1.0 - ROBOT_DISCOUNT) * room } else { 1.0 };
         self.discount += (discount - self.discount) * low_pass(body.settings.period, GIVING_TIME);
         self.drive =

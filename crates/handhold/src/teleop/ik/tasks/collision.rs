@@ -30,6 +30,8 @@ const WEIGHT: f64 = 1e6;
 const APPROACH_DEPTH: f64 = 7e-4;
 /// A capsule of an arm that comes within this share of the arm's length of the tip is of the forearm.
 const FOREARM: f64 = 0.45;
+/// On a robot, a surface that a tip touches may be turned from where it is thought to be by this much, in radians.
+const SLANT: f64 = 0.09;
 /// The gaps of one pair: to a surface, there is one for each end of the axis and each side of the rim.
 const PARTS: usize = 2 + MOST_CORNERS;
 
@@ -214,10 +216,10 @@ impl Collisions {
 
     fn measure_surfaces(&mut self, body: &Body, hands: &[Hand; 2]) {
         let (Body { rest, surfaces, limbs, .. }, doubt) = (body, body.doubt());
-        // A hand and its forearm keep as much further off a doubtful surface as its tip now does.
-        let spare = |capsule: usize, surface: usize| match self.forearms[capsule] {
-            _ if surface == 0 || doubt == 0.0 => 0.0,
-            Some(side) => hands[side].tip_clearance.clamp(0.0, doubt),
+        // A hand and its forearm keep as much further off a doubtful surface as its tip now does, and more toward the elbow.
+        let spare = |capsule: usize, surface: usize, point: &Vec3| match self.forearms[capsule] {
+            _ if surface == 0 || doubt == 0.0 || capsule >= self.capsules.len() - 2 => 0.0,
+            Some(side) => hands[side].tip_clearance.max(SLANT * (point - limbs.hands()[side].tip).norm()).min(doubt),
             None => doubt,
         };
         let (count, first_finger) = (self.capsules.len(), self.capsules.len() - 2);
@@ -237,12 +239,13 @@ impl Collisions {
             }
             let (segment, mut least) = (&self.segments[capsule], f64::INFINITY);
             let mut found = |part: usize, point: Vec3, away: Vec3, room: f64| {
-                least = least.min(room);
+                least = least.min(room - doubt);
+                let room = room - spare(capsule, number, &point);
                 keep(&mut self.gaps, Gap { key: PARTS * index + part, capsule, other: None, point, away, room });
             };
             match hand {
                 Some((hand, _)) => finger_gaps(segment, hand.tip_clearance, surface, &mut found),
-                None => capsule_gaps(segment, self.thicknesses[capsule] + spare(capsule, number), surface, &mut found),
+                None => capsule_gaps(segment, self.thicknesses[capsule], surface, &mut found),
             }
             self.due[index] = self.travelled[capsule] + least - INFLUENCE;
         }

@@ -4,7 +4,6 @@
 //! J_com v ≈ (admitted x, admitted y, reference's climb + cap(gain · height error))      [m/s, in world axes]
 //! ```
 
-use crate::contact::Limb;
 use crate::teleop::body::Body;
 use crate::teleop::ik::task::{GAIN, HALF_WEIGHT_DISTANCE, Need, Task, View, Writer};
 use crate::teleop::retarget::paper::POSTURE_GAIN;
@@ -35,9 +34,7 @@ impl Task for ComTask {
         }
         // The CoM's error may be the margin's doing, so its failure is judged by its velocity.
         let unmet = (com.admitted - com.velocity).xy().norm();
-        // A robot's foot bears nothing for some time before it lifts.
-        let stands = |foot: &Limb| foot.phase.touches() && !(foot.leaving && body.is_a_robot());
-        let most = if body.limbs.feet().iter().all(stands) { LEVEL_WEIGHT } else { STEPPING_WEIGHT };
+        let most = if body.stands() { LEVEL_WEIGHT } else { STEPPING_WEIGHT };
         let weight = out.yielding(most, unmet / (GAIN * HALF_WEIGHT_DISTANCE), unmet);
         let (offset, most) = (&retargeter.paper.offsets.height, body.settings.height_speed);
         let below = com.reference.position.z - body.kinematics.com.z + offset.value.z;

@@ -38,10 +38,14 @@ impl Task for Deviation {
         if strength == 0.0 || body.held {
             return;
         }
-        let trunk =
-            body.rest.trunk.iter().map(|part| Some((part.body, part.error(kinematics).1, settings.max_trunk_turn_deg)));
+        let trunk = body
+            .rest
+            .trunk
+            .iter()
+            .zip(body.trunk_errors)
+            .map(|(part, error)| Some((part.body, error, settings.max_trunk_turn_deg)));
         let hands = hands.iter().zip(body.limbs.hands()).map(|(hand, limb)| {
-            limb.phase.touches().then(|| (limb.body, hand.aim_error(limb), settings.max_hand_turn_deg))
+            limb.phase.touches().then_some((limb.body, hand.aim_error, settings.max_hand_turn_deg))
         });
         for (index, part) in trunk.chain(hands).enumerate() {
             let Some((body, error, most_deg)) = part.filter(|(_, error, _)| error.norm() > 1e-6) else { continue };

@@ -49,7 +49,7 @@ impl Task for Hands {
                 continue;
             }
             if !limb.phase.touches() {
-                let askew = hand.slack == 0.0 && hand.aim_error(limb).norm() > ASKEW;
+                let askew = hand.slack == 0.0 && hand.aim_error.norm() > ASKEW;
                 if askew || (hand.position.position - limb.tip).norm() > OUT_OF_REACH {
                     note(view.notices, Notice::OutOfReach(hand.side));
                 }
@@ -74,7 +74,7 @@ fn reach(hand: &Hand, limb: &Limb, out: &mut Writer) {
 }
 
 fn aim(body: &Body, hand: &Hand, limb: &Limb, offset: &Offset, out: &mut Writer) {
-    let error = hand.aim_error(limb) + offset.value;
+    let error = hand.aim_error + offset.value;
     let (firm, slack) = (capped(error * GAIN, MOST_SPIN), give_back(error, &body.settings));
     // The weights are orders of magnitude apart, so the firm one fades as a high power.
     let firm_weight =

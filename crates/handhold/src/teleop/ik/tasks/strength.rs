@@ -5,11 +5,15 @@
 //! ```
 //!
 //! Past that point a free limb would make the region vanish all at once, and a bracing one could not be unloaded.
+//!
+//! A real motor may be spent sooner than its model. Its joint then sags, which adds to its load. So the loop follows that
+//! joint, and the others take the load off it as fast as they may.
 
+use crate::contact::Sag;
 use crate::teleop::body::Body;
 use crate::teleop::ik::task::{Need, Task, View, Writer};
 use crate::teleop::notice::Notice;
-use handhold_robot::Humanoid;
+use handhold_robot::{BASE, Humanoid};
 
 const MOST_ROWS: usize = 6;
 /// As shares of a motor's limit: the load at which its row starts, and the load that it may reach. The rest is
@@ -21,6 +25,9 @@ const HIGHEST_PLANNED: f64 = 0.95;
 /// The load closes on that at this rate, and is shed no faster than this, per second.
 const GAIN: f64 = 6.0;
 const SHEDDING: f64 = 0.5;
+/// The loop leads a joint that sags by this many radians more than its drive needs, and closes on that at this rate.
+const SAG_SLACK: f64 = 0.03;
+const SAG_GAIN: f64 = 6.0;
 const WEIGHT: f64 = 1e6;
 /// A motor this near to the highest load is reported.
 const NEAR: f64 = 0.02;
@@ -33,11 +40,13 @@ pub(super) struct Strength {
 
 fn load(view: &View, joint: usize) -> f64 {
     let share = view.body.settings.torque_share.unwrap_or(1.0).max(HIGHEST / HIGHEST_PLANNED);
-    share * view.region.statics.free_torques[joint].abs() / view.region.statics.limits[joint]
+    let load = share * view.region.statics.free_torques[joint].abs() / view.region.statics.limits[joint];
+    let sag = view.body.sag().filter(|sag| sag.joint == joint);
+    load + sag.map_or(0.0, |sag| (1.0 - load).max(0.0) * (sag.depth / SAG_SLACK).min(1.0))
 }
 
 impl Task for Strength {
-    const NEED: Need = Need::limits(MOST_ROWS);
+    const NEED: Need = Need::limits(MOST_ROWS + 1);
 
     fn new(body: &Body, _: &Humanoid) -> Self {
         let (model, feet) = (body.model(), body.limbs.feet());
@@ -58,9 +67,14 @@ impl Task for Strength {
                 count += 1;
             }
         }
+        if let Some(Sag { joint, depth }) = view.body.sag().filter(|sag| self.joints.contains(&sag.joint)) {
+            let limit = out.limit(view.body.positions().len() + joint, SAG_GAIN * (SAG_SLACK - depth), WEIGHT);
+            out.rows.problem.limit(limit)[BASE + joint] = view.region.statics.free_torques[joint].signum();
+        }
     }
 
-    fn binds(&self, view: &View, joint: usize) -> Option<Notice> {
+    fn binds(&self, view: &View, key: usize) -> Option<Notice> {
+        let joint = key % view.body.positions().len();
         (load(view, joint) > HIGHEST - NEAR).then_some(Notice::AtTorqueLimit(joint))
     }
 }

@@ -28,8 +28,9 @@ impl Task for Trunk {
 
     fn write(&mut self, view: &mut View, out: &mut Writer) {
         let View { body, retargeter, .. } = *view;
-        for (part, offset) in body.rest.trunk.iter().zip(&retargeter.paper.offsets.trunk).filter(|_| !body.held) {
-            let error = part.error(&body.kinematics).1 + offset.value;
+        let parts = body.rest.trunk.iter().zip(&body.trunk_errors);
+        for ((part, error), offset) in parts.zip(&retargeter.paper.offsets.trunk).filter(|_| !body.held) {
+            let error = error + offset.value;
             let stiffening = error.norm_squared() / (DOUBLING_TURN * DOUBLING_TURN);
             let last = body.kinematics.twist(body.model(), part.body, &body.state.velocity).angular - offset.rate;
             let back = error.try_normalize(1e-9).unwrap_or_default();
