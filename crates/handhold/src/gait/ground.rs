@@ -79,7 +79,9 @@ pub(super) fn place(inner: &Loop, step: &Step) -> Result<Placement, Obstruction>
             (low && (nearest - at).xy().norm() < reach).then_some(nearest.z)
         };
         if !std::ptr::eq(surface, ground)
-            && corners().chain([point]).any(|corner| is_above(corner, GAP + RIM_DOUBT * body.doubt()).is_some())
+            && corners()
+                .chain([point])
+                .any(|corner| is_above(corner, GAP + RIM_DOUBT * body.doubt() + body.drift()).is_some())
         {
             return Err(Obstruction::Collision);
         }

@@ -24,6 +24,8 @@ pub(crate) struct Body {
     pub surfaces_version: u64,
     /// By hand: the surface that it has felt for in vain so far, and a point of where that was.
     pub searches: [Option<(usize, Vec3)>; 2],
+    /// On a robot: how far its CoM has moved since the surfaces were given, in metres.
+    pub travel: f64,
     pub handles: Vec<Handle>,
     pub rest: Rest,
     pub ease: Ease,
@@ -46,7 +48,7 @@ pub(crate) struct Body {
 }
 
 handhold_solve::copy_in_place!(pub Body {
-    plain: robot, settings, surfaces, surfaces_version, searches, handles, limbs, footprint, trunk_errors, ticks, held,
+    plain: robot, settings, surfaces, surfaces_version, searches, travel, handles, limbs, footprint, trunk_errors, ticks, held,
         feedback, feels;
     deep: rest, kinematics, state;
     scratch: ease, arm_length;
@@ -95,6 +97,7 @@ impl Body {
             surfaces: Vec::with_capacity(MOST_SURFACES),
             surfaces_version: 0,
             searches: Default::default(),
+            travel: 0.0,
             handles: setup.handles.clone(),
             rest,
             ease: Ease::new(model, humanoid),
@@ -184,7 +187,7 @@ impl Body {
         }
         self.surfaces.clear();
         self.surfaces.extend(surfaces);
-        self.searches = Default::default();
+        (self.searches, self.travel) = Default::default();
         self.surfaces_version += 1;
         Ok(())
     }
@@ -199,7 +202,11 @@ impl Body {
     pub fn advance(&mut self) {
         self.pass_time();
         self.state.stance.configuration.integrate(&self.state.velocity, self.settings.period);
+        let before = self.kinematics.com;
         self.kinematics.update(self.robot.model(), &self.state.stance.configuration);
+        if self.feels {
+            self.travel += (self.kinematics.com - before).xy().norm();
+        }
         self.limbs.locate(self.robot.model(), &self.kinematics);
     }
 

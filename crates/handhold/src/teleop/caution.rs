@@ -10,11 +10,21 @@ use handhold_robot::spatial::Vec3;
 const BRAKING_SHARE: f64 = 0.6;
 const NEAREST_EDGE: f64 = 0.025;
 const FURTHEST_EDGE: f64 = 0.08;
+/// The estimate of where the robot stands drifts by this share of the CoM's travel. `surface_doubt` covers the first of these
+/// lengths, and no more than the second is allowed for beyond that, in metres.
+const DRIFT_SHARE: f64 = 0.006;
+const COVERED_DRIFT: f64 = 0.025;
+const MOST_DRIFT: f64 = 0.05;
 
 impl Body {
     /// Whether the loop plans for a robot, which needs room for its errors. A copy that looks ahead does too.
     pub fn is_a_robot(&self) -> bool {
         self.feedback.is_some()
+    }
+
+    /// How much further than the doubt its body and its footholds keep from the surfaces, which it cannot see move.
+    pub fn drift(&self) -> f64 {
+        (DRIFT_SHARE * self.travel - COVERED_DRIFT).clamp(0.0, MOST_DRIFT) * f64::from(self.feels)
     }
 
     /// On a robot: how hard the CoM may be slowed on its way to an edge at this distance, in m/s².

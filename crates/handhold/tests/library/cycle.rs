@@ -293,3 +293,28 @@ fn feet_that_tip_late_in_a_run_are_not_put_down_to_the_imu() {
     });
     assert!(learned[0] > 0.012 && learned[1] < 0.004, "{learned:?}");
 }
+
+#[test]
+fn a_foothold_keeps_further_from_a_block_once_the_robot_has_moved_a_lot() {
+    let block = [handhold::Surface::rectangle([0.04, 0.38, 0.05], [0.0, 0.0, 1.0], [0.3, 0.2], 0.7).unwrap()];
+    let mut setup = Setup::default();
+    setup.surfaces.extend(block);
+    let mut bench = Bench::new(&Robot::open("g1").unwrap(), &setup);
+    let collides = |bench: &mut Bench| {
+        let step = handhold::Step::new(handhold::Side::Left, [0.046, 0.2, 0.0], 0.0);
+        bench.input.walk = Some(handhold::Walk::Preview(step));
+        bench.run(0.002, |_| {});
+        bench.input.walk = None;
+        bench.run(0.002, |_| {});
+        let stage = bench.cycle.teleop().footfall().unwrap().stage;
+        stage == handhold::StepStage::Refused(handhold::Obstruction::Collision)
+    };
+    assert!(!collides(&mut bench));
+    for sway in 0..100 {
+        bench.input.com[1] = if sway % 2 == 0 { 0.08 } else { -0.08 };
+        bench.run(1.5, |_| {});
+    }
+    assert!(collides(&mut bench));
+    bench.cycle.teleop_mut().set_surfaces(&block).unwrap();
+    assert!(!collides(&mut bench));
+}

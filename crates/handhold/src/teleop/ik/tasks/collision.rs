@@ -215,12 +215,12 @@ impl Collisions {
     }
 
     fn measure_surfaces(&mut self, body: &Body, hands: &[Hand; 2]) {
-        let (Body { rest, surfaces, limbs, .. }, doubt) = (body, body.doubt());
+        let (Body { rest, surfaces, limbs, .. }, doubt, drift) = (body, body.doubt(), body.drift());
         // A hand and its forearm keep as much further off a doubtful surface as its tip now does, and more toward the elbow.
         let spare = |capsule: usize, surface: usize, point: &Vec3| match self.forearms[capsule] {
-            _ if surface == 0 || doubt == 0.0 || capsule >= self.capsules.len() - 2 => 0.0,
+            _ if surface == 0 || doubt + drift == 0.0 || capsule >= self.capsules.len() - 2 => 0.0,
             Some(side) => hands[side].tip_clearance.max(SLANT * (point - limbs.hands()[side].tip).norm()).min(doubt),
-            None => doubt,
+            None => doubt + drift,
         };
         let (count, first_finger) = (self.capsules.len(), self.capsules.len() - 2);
         for (capsule, hand) in (first_finger..).zip(limbs.hands()).filter(|(_, hand)| hand.phase == Phase::Approaching)
@@ -239,7 +239,7 @@ impl Collisions {
             }
             let (segment, mut least) = (&self.segments[capsule], f64::INFINITY);
             let mut found = |part: usize, point: Vec3, away: Vec3, room: f64| {
-                least = least.min(room - doubt);
+                least = least.min(room - doubt - drift);
                 let room = room - spare(capsule, number, &point);
                 keep(&mut self.gaps, Gap { key: PARTS * index + part, capsule, other: None, point, away, room });
             };
