@@ -64,7 +64,8 @@ fn mujoco_does_not_think_away_a_wall_that_it_cannot_feel() {
         run.step(input);
         furthest = furthest.max(-wall_moved(&run));
     }
-    assert!(!run.link.fell() && (0.02..0.07).contains(&furthest), "{furthest}");
+    // The hand pushes hard enough to shift the robot. Two searches in a row would move the wall by 13 cm or more.
+    assert!(!run.link.fell() && (0.02..0.12).contains(&furthest), "{furthest}");
 }
 
 #[test]
