@@ -81,6 +81,12 @@ impl Surface {
         self.corners[..self.count].iter_mut().for_each(|corner| *corner += self.normal * distance);
     }
 
+    /// Whether another is this one, however far either has been moved along its normal.
+    pub(crate) fn repeats(&self, other: &Self) -> bool {
+        let is_in_line = |(own, other): (&Vec3, &Vec3)| (own - other).cross(&self.normal).amax() < 1e-9;
+        self.count == other.count && self.rim().iter().zip(other.rim()).all(is_in_line)
+    }
+
     /// How far a point is in front of the plane.
     pub(crate) fn height(&self, point: &Vec3) -> f64 {
         self.normal.dot(&(point - self.corners[0]))

@@ -24,7 +24,7 @@ pub(crate) struct Body {
     pub surfaces_version: u64,
     /// By hand: the surface that it has felt for in vain so far, and a point of where that was.
     pub searches: [Option<(usize, Vec3)>; 2],
-    /// On a robot: how far its CoM has moved since the surfaces were given, in metres.
+    /// On a robot: how far its CoM has moved since all the surfaces were new, in metres.
     pub travel: f64,
     pub handles: Vec<Handle>,
     pub rest: Rest,
@@ -185,9 +185,13 @@ impl Body {
         if surfaces.len() > MOST_SURFACES {
             return Err(Error::at("surfaces", format_args!("there are more than {MOST_SURFACES}")));
         }
+        // A surface that is only repeated has drifted as far as it had.
+        if !surfaces.iter().any(|given| self.surfaces.iter().any(|known| known.repeats(given))) {
+            self.travel = 0.0;
+        }
         self.surfaces.clear();
         self.surfaces.extend(surfaces);
-        (self.searches, self.travel) = Default::default();
+        self.searches = Default::default();
         self.surfaces_version += 1;
         Ok(())
     }

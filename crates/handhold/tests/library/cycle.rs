@@ -2,7 +2,7 @@
 
 use crate::controller::allocations;
 use crate::distance;
-use handhold::{Cycle, Input, Observation, Order, Phase, Reason, Robot, Setup, Status, Target};
+use handhold::{Cycle, Input, Observation, Order, Phase, Reason, Robot, Setup, Status, Surface, Target};
 use handhold_lab::soak::Hostile;
 use handhold_robot::Kinematics;
 use handhold_robot::spatial::{Quat, Vec3};
@@ -199,6 +199,32 @@ fn a_joint_that_sags_is_planned_with_less_torque() {
         planned.gravity_torque(robot.model(), waist).abs()
     });
     assert!(sagging < 0.85 * sound, "{sound} {sagging}");
+}
+
+#[test]
+fn the_head_keeps_further_off_a_ceiling_as_the_robot_travels_until_that_is_seen_anew() {
+    let mut bench = Bench::g1();
+    let top = |bench: &Bench| {
+        let (robot, state) = (bench.cycle.teleop().robot(), bench.cycle.teleop().state());
+        let at = Kinematics::new(robot.model(), &state.stance.configuration);
+        let capsules = robot.humanoid().unwrap().capsules.iter();
+        capsules.flat_map(|it| it.segment(&at).map(|end| end.z + it.radius)).fold(0.0, f64::max)
+    };
+    let height = top(&bench) + 0.04;
+    let gap_after_seeing = |bench: &mut Bench, x: f64| {
+        let ceiling = Surface::rectangle([x, 0.0, height], [0.0, 0.0, -1.0], [2.0, 2.0], 0.7).unwrap();
+        bench.cycle.teleop_mut().set_surfaces(&[ceiling]).unwrap();
+        bench.input.com = [0.0; 3];
+        bench.run(3.0, |_| {});
+        height - top(bench)
+    };
+    let first = gap_after_seeing(&mut bench, 0.0);
+    for sway in 0..100 {
+        bench.input.com[1] = [0.08, -0.08][sway % 2];
+        bench.run(1.5, |_| {});
+    }
+    let [repeated, anew] = [0.0, 0.01].map(|x| gap_after_seeing(&mut bench, x));
+    assert!(repeated > first + 0.01 && (anew - first).abs() < 0.005, "{first} {repeated} {anew}");
 }
 
 #[test]
