@@ -15,9 +15,7 @@ const LEAST_SHARE: f64 = 0.7;
 const OWN_ROOM: f64 = 1.02;
 /// A spent drive is put down to that weight if it takes this share of the motor. Otherwise the joint is blocked.
 const HEAVY_SHARE: f64 = 0.5;
-/// A motor that sags further than this, in radians, would lose all trust in the first of these times, and win it back in the
-/// second, in seconds.
-const DEEP_SAG: f64 = 0.03;
+/// A motor that sags deeply would lose all trust in the first of these times, and win it back in the second, in seconds.
 const DISTRUST_TIME: f64 = 1.0;
 const TRUST_TIME: f64 = 200.0;
 
@@ -38,7 +36,7 @@ impl Derating {
         Self { spared: vec![1.0; joints], excess: vec![0.0; joints], trust: vec![1.0; joints] }
     }
 
-    /// Sets the loop's limits, `period` after the last call. Returns the joint that sags furthest.
+    /// Sets the loop's limits, `period` after the last call. Returns the joint that sags furthest, of those in no leg.
     pub fn update(
         &mut self,
         Loop { body: plan, regions, .. }: &mut Loop,
@@ -60,10 +58,10 @@ impl Derating {
 
             let unmet = (given.max(-most).min(most) + spring) * own.signum() - most;
             let depth = if unmet > 0.0 && own.abs() > HEAVY_SHARE * most { unmet / motor.stiffness } else { 0.0 };
-            if depth > sag.map_or(0.0, |sag| sag.depth) {
+            if depth > sag.map_or(0.0, |sag| sag.depth) && plan.legs().all(|leg| leg != joint) {
                 sag = Some(Sag { joint, depth });
             }
-            let change = period / if depth > DEEP_SAG { -DISTRUST_TIME } else { TRUST_TIME };
+            let change = period / if depth > Sag::DEEP { -DISTRUST_TIME } else { TRUST_TIME };
             *trust = (*trust + change).clamp(LEAST_SHARE, 1.0);
 
             let planned = (available - *excess).min(available * share * *trust).max(available * share * LEAST_SHARE);

@@ -65,6 +65,11 @@ pub(crate) struct Sag {
     pub depth: f64,
 }
 
+impl Sag {
+    /// Beyond this depth the loop follows the joint, and trusts its motor less.
+    pub const DEEP: f64 = 0.03;
+}
+
 /// All that is fed back in one cycle.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Feedback {
@@ -72,7 +77,7 @@ pub(crate) struct Feedback {
     pub limbs: [Felt; 4],
     /// From where the loop's CoM would come to rest to where the robot's would, smoothed.
     pub astray: Vec3,
-    /// Of the joints that sag, the one that does so furthest.
+    /// Of the joints that sag and are in no leg, the one that does so furthest.
     pub sag: Option<Sag>,
     /// Two weights on the trunk that make up the model's errors of mass and CoM.
     pub bias: [Load; 2],

@@ -25,8 +25,7 @@ const HIGHEST_PLANNED: f64 = 0.95;
 /// The load closes on that at this rate, and is shed no faster than this, per second.
 const GAIN: f64 = 6.0;
 const SHEDDING: f64 = 0.5;
-/// The loop leads a joint that sags by this many radians more than its drive needs, and closes on that at this rate.
-const SAG_SLACK: f64 = 0.03;
+/// The loop follows a joint that sags deeply at this rate, per second.
 const SAG_GAIN: f64 = 6.0;
 const WEIGHT: f64 = 1e6;
 /// A motor this near to the highest load is reported.
@@ -42,7 +41,7 @@ fn load(view: &View, joint: usize) -> f64 {
     let share = view.body.settings.torque_share.unwrap_or(1.0).max(HIGHEST / HIGHEST_PLANNED);
     let load = share * view.region.statics.free_torques[joint].abs() / view.region.statics.limits[joint];
     let sag = view.body.sag().filter(|sag| sag.joint == joint);
-    load + sag.map_or(0.0, |sag| (1.0 - load).max(0.0) * (sag.depth / SAG_SLACK).min(1.0))
+    load + sag.map_or(0.0, |sag| (1.0 - load).max(0.0) * (sag.depth / Sag::DEEP).min(1.0))
 }
 
 impl Task for Strength {
@@ -67,8 +66,8 @@ impl Task for Strength {
                 count += 1;
             }
         }
-        if let Some(Sag { joint, depth }) = view.body.sag().filter(|sag| self.joints.contains(&sag.joint)) {
-            let limit = out.limit(view.body.positions().len() + joint, SAG_GAIN * (SAG_SLACK - depth), WEIGHT);
+        if let Some(Sag { joint, depth }) = view.body.sag() {
+            let limit = out.limit(view.body.positions().len() + joint, SAG_GAIN * (Sag::DEEP - depth), WEIGHT);
             out.rows.problem.limit(limit)[BASE + joint] = view.region.statics.free_torques[joint].signum();
         }
     }
