@@ -146,7 +146,7 @@ settings! {
     /// Of the `maximin` law: the chest or pelvis turns only for more margin than this, in metres per radian.
     posture_price = 0.005 in 0.001..=1.0,
     /// Of the `maximin` law: the fastest that it raises the margin, in m/s.
-    margin_speed = 0.2 in 0.001..=1.0,
+    margin_speed = 0.3 in 0.001..=1.0,
     /// Of the `maximin` law: an edge counts if it could become the nearest within this time, in seconds.
     horizon = 0.2 in 0.02..=5.0,
     /// The furthest that the chest and the pelvis are turned, in degrees.
