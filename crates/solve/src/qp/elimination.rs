@@ -167,11 +167,7 @@ impl Elimination {
 #[inline(always)]
 fn gather<S: Simd>(simd: S, target: &mut [Block], factor: f64, row: &[f64], gathers: &[([usize; LANES], Block)]) {
     for (block, &([a, b, c, d], used)) in target.iter_mut().zip(gathers) {
-        let run = row.get(a..).and_then(<[f64]>::first_chunk).filter(|_| d == a + LANES - 1);
-        let entries = match run {
-            Some(&run) => simd.load(Block(run)),
-            None => simd.load(Block([row[a], row[b], row[c], row[d]])),
-        };
+        let entries = simd.load(Block([row[a], row[b], row[c], row[d]]));
         *block = (entries * (simd.load(used) * simd.splat(factor))).block();
     }
 }

@@ -46,16 +46,6 @@ pub(super) fn bound(
         };
         let lower = (last - change).min((last - braking * change).max(0.0));
         let upper = (last + change).max((last + braking * change).min(0.0));
-        // Most joints are too slow for their stops to matter.
-        let fastest = last.abs() + change;
-        let is_slow = |gap: f64| fastest < GAIN * gap && fastest * fastest < 0.5 * acceleration * gap;
-        if fastest < speed
-            && is_slow(position - joint.lower - INSET - ERROR)
-            && is_slow(joint.upper - position - INSET - ERROR)
-        {
-            problem.bound(BASE + index, lower, upper);
-            continue;
-        }
         let (lowest, highest) = (-allowed(position - joint.lower), allowed(joint.upper - position));
         problem.bound(BASE + index, lower.max(lowest).min(highest), upper.max(lowest).min(highest));
     }

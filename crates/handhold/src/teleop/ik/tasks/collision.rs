@@ -216,13 +216,13 @@ impl Collisions {
 
     fn measure_surfaces(&mut self, body: &Body, hands: &[Hand; 2]) {
         let (Body { rest, surfaces, limbs, .. }, doubt, drift) = (body, body.doubt(), body.drift());
+        let (count, first_finger) = (self.capsules.len(), self.capsules.len() - 2);
         // A hand and its forearm keep as much further off a doubtful surface as its tip now does, and more toward the elbow.
         let spare = |capsule: usize, surface: usize, point: &Vec3| match self.forearms[capsule] {
-            _ if surface == 0 || doubt + drift == 0.0 || capsule >= self.capsules.len() - 2 => 0.0,
+            _ if surface == 0 || doubt + drift == 0.0 || capsule >= first_finger => 0.0,
             Some(side) => hands[side].tip_clearance.max(SLANT * (point - limbs.hands()[side].tip).norm()).min(doubt),
             None => doubt + drift,
         };
-        let (count, first_finger) = (self.capsules.len(), self.capsules.len() - 2);
         for (capsule, hand) in (first_finger..).zip(limbs.hands()).filter(|(_, hand)| hand.phase == Phase::Approaching)
         {
             // Its own surface may have moved since, so it keeps in front of the plane that it was sent to.
