@@ -7,7 +7,7 @@ pub(super) const SHORTEST: f64 = 1e-11;
 /// Nor does a repair that is shorter than this, since its direction is no normal of the polygon.
 const SHORTEST_REPAIR: f64 = 5e-7;
 
-/// One simplex step along the boundary. An edge of the polygon is one or more pieces.
+/// A straight part of the boundary. An edge of the polygon is one or more pieces.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Piece {
     /// Where it begins, going anticlockwise.

@@ -1,6 +1,6 @@
 //! The polygon from the last walk's bases, with no simplex steps.
 //!
-//! From one tick to the next, the same bases mostly give the same pieces. The answer stands only with a proof from the
+//! From one tick to the next, the same bases mostly give the same edges. The answer stands only with a proof from the
 //! program's own entries: every corner has feasible weights, and the multipliers of every piece show that no point lies
 //! beyond the line through its two corners.
 
@@ -17,6 +17,8 @@ const WIDEST: usize = SHAPES[SHAPES.len() - 1].1;
 const TALLEST: usize = SHAPES[SHAPES.len() - 1].0;
 /// After bases that did not last even one tick, it waits ever longer to try again, but for no more than so many walks.
 const LONGEST_WAIT: u32 = 15;
+/// Pieces that turn by less than this many radians are of one edge.
+const STRAIGHT: f64 = 1e-10;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 enum Memory {
@@ -33,7 +35,7 @@ pub(super) struct Retracer {
     wait: u32,
     /// Of the program that the stops are of.
     size: (usize, usize),
-    /// By piece, each with where its answer is: its group's number times [`LANES`], plus its lane.
+    /// By edge, each with where its answer is: its group's number times [`LANES`], plus its lane.
     stops: Vec<(Stop, usize)>,
     groups: Vec<[usize; LANES]>,
     /// The program's rows.
@@ -86,10 +88,17 @@ impl Retracer {
         }
     }
 
-    /// Keeps the stops only if there is one for each piece of a polygon with no sharp end.
+    /// Keeps the stops only if there is one for each piece of a polygon with no sharp end. Then it keeps just the first of
+    /// each edge: the others only shift forces that do not bound the edge, and the proof has no need of them.
     pub fn end(&mut self, boundary: &Boundary) {
-        let pieces = boundary.pieces().len();
-        self.stops.truncate(if self.stops.len() < pieces || boundary.is_sharp() { 0 } else { pieces });
+        let pieces = boundary.pieces();
+        self.stops.truncate(if self.stops.len() < pieces.len() || boundary.is_sharp() { 0 } else { pieces.len() });
+        let turns = pieces.windows(2).map(|pair| {
+            let ([ax, ay], [bx, by]) = (pair[0].normal, pair[1].normal);
+            (ax * by - ay * bx).abs() > STRAIGHT
+        });
+        let mut begins_an_edge = std::iter::once(true).chain(turns);
+        self.stops.retain(|_| begins_an_edge.next() == Some(true));
     }
 
     /// Writes the boundary if the stops give it. Otherwise what is written means nothing.

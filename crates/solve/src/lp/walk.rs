@@ -4,8 +4,9 @@
 //! from -1 to 1, where `across` is `axis` turned a quarter anticlockwise. A column enters when the objective passes its
 //! normal, and the step that it takes is a piece of the boundary.
 //!
-//! A warm call first tries to [retrace](super::retrace) the last walk. Failing that, it mostly takes the same steps again. So each is tried first, and checked by the rule that would have
-//! chosen it. The check needs no search, and the processor runs on into the pivot without waiting for it.
+//! A warm call first tries to [retrace](super::retrace) the last walk. Failing that, it mostly takes the same steps
+//! again. So each is tried first, and checked by the rule that would have chosen it. The check needs no search, and the
+//! processor runs on into the pivot without waiting for it.
 
 use super::boundary::{Boundary, SHORTEST, turned};
 use super::certificate::{CERTIFIED, fault};
