@@ -89,8 +89,19 @@ impl Lines {
     /// The same for several lines in a row.
     #[inline(always)]
     pub fn all_cleared<const N: usize>(&mut self, first: usize, len: usize) -> [&mut [f64]; N] {
+        self.data[first * self.stride..][..N * self.stride].fill(Block::default());
+        self.several(first, len)
+    }
+
+    #[inline(always)]
+    pub fn clear_first(&mut self, count: usize) {
+        self.data[..count * self.stride].fill(Block::default());
+    }
+
+    /// The first `len` scalars of several lines in a row.
+    #[inline(always)]
+    pub fn several<const N: usize>(&mut self, first: usize, len: usize) -> [&mut [f64]; N] {
         let mut rest = flat_mut(&mut self.data[first * self.stride..][..N * self.stride]);
-        rest.fill(0.0);
         std::array::from_fn(|_| {
             let (line, after) = std::mem::take(&mut rest).split_at_mut(self.stride * LANES);
             rest = after;
@@ -150,6 +161,14 @@ pub(crate) fn add_scaled<S: Simd>(simd: S, target: &mut [Block], scale: f64, sou
     let scale = simd.splat(scale);
     for (target, &source) in target.iter_mut().zip(source) {
         *target = scale.mul_add(simd.load(source), simd.load(*target)).block();
+    }
+}
+
+/// `target = factor * source`.
+#[inline(always)]
+pub(crate) fn set_scaled<S: Simd>(simd: S, target: &mut [Block], factor: f64, source: &[Block]) {
+    for (target, &source) in target.iter_mut().zip(source) {
+        *target = (simd.load(source) * simd.splat(factor)).block();
     }
 }
 

@@ -2,7 +2,7 @@
 
 use super::{Capacity, Failure, Problem};
 use crate::arg_max::ArgMax;
-use crate::dense::{Lines, Packed, add_rows, add_scaled, blocks_for, flat, flat_mut};
+use crate::dense::{Lines, Packed, add_rows, add_scaled, blocks_for, flat, flat_mut, set_scaled};
 use crate::simd::{Block, LANES, Simd, Vector};
 
 /// An equality that shrinks to this fraction of its size repeats the earlier ones.
@@ -81,9 +81,7 @@ impl Elimination {
             };
             let (inverse, stride) = (1.0 / self.row[unknown], self.rows.stride);
             let (earlier, own) = self.rows.data[..(count + 1) * stride].split_at_mut(count * stride);
-            for (scaled, &entry) in own.iter_mut().zip(&self.row.0) {
-                *scaled = (simd.load(entry) * simd.splat(inverse)).block();
-            }
+            set_scaled(simd, own, inverse, &self.row.0);
             for (row, offset) in earlier.chunks_exact_mut(stride).zip(&mut self.offsets) {
                 let factor = flat(row)[unknown];
                 if factor != 0.0 {
@@ -125,7 +123,7 @@ impl Elimination {
 
     /// Writes `row·x` as `reduced·y + constant`, and returns the constant.
     #[inline(always)]
-    pub fn reduce<S: Simd>(&mut self, simd: S, row: &[Block], reduced: &mut [Block]) -> f64 {
+    pub fn reduce<S: Simd>(&self, simd: S, row: &[Block], reduced: &mut [Block]) -> f64 {
         if self.solved.is_empty() {
             reduced.copy_from_slice(&row[..reduced.len()]);
             return 0.0;
@@ -133,14 +131,12 @@ impl Elimination {
         let row = flat(row);
         gather(simd, reduced, 1.0, row, &self.gathers);
         let mut constant = 0.0;
-        self.terms.clear();
-        for (i, (&unknown, offset)) in self.solved.iter().zip(&self.offsets).enumerate() {
-            if row[unknown] != 0.0 {
-                self.terms.push((row[unknown], i));
-                constant += row[unknown] * offset;
-            }
-        }
-        add_rows(simd, reduced, None, self.terms.iter().copied(), &self.rates);
+        let shares = self.solved.iter().map(|&unknown| row[unknown]).zip(&self.offsets).zip(0..);
+        let terms = shares.filter(|((share, _), _)| *share != 0.0).map(|((share, offset), index)| {
+            constant += share * offset;
+            (share, index)
+        });
+        add_rows(simd, reduced, None, terms, &self.rates);
         constant
     }
 

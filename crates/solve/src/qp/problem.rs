@@ -39,6 +39,7 @@ pub struct Problem {
     pub(super) pull: Packed,
     pub(super) lower: Packed,
     pub(super) upper: Packed,
+    /// The rows of each kind that are not in use are zero.
     pub(super) task_rows: Lines,
     /// Target and weight.
     pub(super) tasks: Vec<(f64, f64)>,
@@ -83,6 +84,9 @@ impl Problem {
         self.pull.fill(0.0);
         self.lower.fill(f64::NEG_INFINITY);
         self.upper.fill(f64::INFINITY);
+        self.task_rows.clear_first(self.tasks.len());
+        self.equality_rows.clear_first(self.equalities.len());
+        self.limit_rows.clear_first(self.limits.len());
         self.tasks.clear();
         self.equalities.clear();
         self.limits.clear();
@@ -119,10 +123,10 @@ impl Problem {
     pub fn rows<const N: usize>(&mut self, targets: [f64; N], weight: f64) -> [&mut [f64]; N] {
         if weight == f64::INFINITY {
             self.equalities.extend(targets);
-            self.equality_rows.all_cleared(self.equalities.len() - N, self.capacity.unknowns)
+            self.equality_rows.several(self.equalities.len() - N, self.capacity.unknowns)
         } else {
             self.tasks.extend(targets.iter().map(|&target| (target, weight)));
-            self.task_rows.all_cleared(self.tasks.len() - N, self.capacity.unknowns)
+            self.task_rows.several(self.tasks.len() - N, self.capacity.unknowns)
         }
     }
 
@@ -140,7 +144,8 @@ impl Problem {
     #[inline]
     pub fn limit(&mut self, limit: Limit) -> &mut [f64] {
         self.limits.push(limit);
-        self.limit_rows.cleared(self.limits.len() - 1, self.capacity.unknowns)
+        let [row] = self.limit_rows.several(self.limits.len() - 1, self.capacity.unknowns);
+        row
     }
 }
 

@@ -4,7 +4,7 @@ use super::elimination::Elimination;
 use super::working_set::{Constraint, Member, WorkingSet};
 use super::{Capacity, Failure, Problem};
 use crate::cholesky::Cholesky;
-use crate::dense::{Lines, Packed, add_combination, dot, gram, largest, scale};
+use crate::dense::{Lines, Packed, add_combination, dot, gram, largest, scale, set_scaled};
 use crate::simd::{LANES, Simd, Vector, dispatch};
 
 /// A constraint violated by less than this is satisfied.
@@ -100,15 +100,16 @@ impl Solver {
         let count = tasks + elimination.solved.len();
         for index in 0..count {
             let line = self.weighted.line_mut(index);
-            let (weight, pull) = if let Some(&(target, weight)) = problem.tasks.get(index) {
-                (weight, weight * (target - elimination.reduce(simd, problem.task_rows.line(index), line)))
+            let (weight, root, pull) = if let Some(&(target, weight)) = problem.tasks.get(index) {
+                let (constant, root) = (elimination.reduce(simd, problem.task_rows.line(index), line), weight.sqrt());
+                scale(simd, line, root);
+                (weight, root, weight * (target - constant))
             } else {
                 let unknown = elimination.solved[index - tasks];
-                let weight = problem.diagonal[unknown];
-                (weight, problem.pull[unknown] - weight * elimination.reduce_unit(unknown, line))
+                let (weight, root) = (problem.diagonal[unknown], problem.diagonal[unknown].sqrt());
+                set_scaled(simd, line, root, elimination.rates.line(index - tasks));
+                (weight, root, problem.pull[unknown] - weight * elimination.offsets[index - tasks])
             };
-            let root = weight.sqrt();
-            scale(simd, line, root);
             self.targets[index] = if weight == 0.0 { 0.0 } else { pull / root };
         }
         gram(simd, &mut self.hessian.matrix, &self.weighted, count);
