@@ -12,6 +12,7 @@ use super::shape::{Shaped, add_columns, add_lines, room_for};
 use crate::arg_max::{ArgMax, RESOLUTION};
 use crate::dense::{Entry, Lines, Packed, add_scaled, blocks_for, flat, flat_mut, scale, with_fixed_length};
 use crate::simd::{Block, LANES, Vector};
+use std::ops::Range;
 
 /// How far a step may carry a basic variable past its bound, in order to pivot on a larger entry.
 pub(super) const PRIMAL_TOLERANCE: f64 = 1e-10;
@@ -226,15 +227,46 @@ impl Tableau {
     }
 
     /// The slot that first meets a bound as the followed column moves. Near-ties go to the larger rate (Harris's rule).
+    ///
+    /// It is mostly a weight, whose rate is known early. So the rows are only checked at first, which the processor does
+    /// not wait for.
     #[inline(always)]
     pub fn blocking_slot<S: Shaped>(&self, simd: S) -> Option<usize> {
-        let mut best = ArgMax::above(simd, 0.0);
-        self.for_each_race(
+        let (height, mut best) = (self.height(simd), ArgMax::above(simd, 0.0));
+        self.race(
             simd,
+            height..height + blocks_for(self.basic.len()),
             #[inline(always)]
             |speed, room| best.push(speed / room),
         );
-        best.finish().map(|(slot, _)| slot)
+        let weight = best.finish().map(|(index, score)| (height * LANES + index, score));
+        if let Some((slot, score)) = weight
+            && self.rows_allow(simd, 1.0 / score)
+        {
+            return Some(slot);
+        }
+        let mut best = ArgMax::above(simd, 0.0);
+        self.race(
+            simd,
+            0..height,
+            #[inline(always)]
+            |speed, room| best.push(speed / room),
+        );
+        let row = best.finish().filter(|row| weight.is_none_or(|weight| row.1 >= weight.1));
+        row.or(weight).map(|(slot, _)| slot)
+    }
+
+    /// Whether a step of this length leaves every row within the tolerance of its bounds.
+    #[inline(always)]
+    fn rows_allow<S: Shaped>(&self, simd: S, step: f64) -> bool {
+        let (height, mut worst) = (self.height(simd), simd.splat(0.0));
+        let (rate, value) = (&self.rate.0[..height], &self.value.0[..height]);
+        let (lower, upper) = (&self.lower.0[..height], &self.upper.0[..height]);
+        for block in 0..height {
+            let value = simd.load(rate[block]).mul_add(simd.splat(step), simd.load(value[block]));
+            worst = (simd.load(lower[block]) - value).max(value - simd.load(upper[block])).max(worst);
+        }
+        !worst.any_above(simd.splat(PRIMAL_TOLERANCE))
     }
 
     /// Whether [`Self::blocking_slot`] would give this slot, or one that ties with it.
@@ -247,28 +279,29 @@ impl Tableau {
         let room = if rate > 0.0 { self.upper[slot] - value } else { value - self.lower[slot] };
         let score = rate.abs() / (room.max(0.0) + PRIMAL_TOLERANCE);
         let (bar, mut worst) = (simd.splat(-score * (1.0 + 2.0 * RESOLUTION)), simd.splat(0.0));
-        self.for_each_race(
-            simd,
-            #[inline(always)]
-            |speed, room| worst = bar.mul_add(room, speed).max(worst),
-        );
+        // There are two loops, so that the rows' is of a known length.
+        let height = self.height(simd);
+        for blocks in [0..height, height..height + blocks_for(self.basic.len())] {
+            self.race(
+                simd,
+                blocks,
+                #[inline(always)]
+                |speed, room| worst = bar.mul_add(room, speed).max(worst),
+            );
+        }
         rate.abs() > self.negligible && score > 0.0 && !worst.any_above(simd.splat(0.0))
     }
 
     /// Block by block: the slots' speeds toward their bounds, and the room that they have.
     #[inline(always)]
-    fn for_each_race<S: Shaped>(&self, simd: S, mut take: impl FnMut(S::Vector, S::Vector)) {
+    fn race<S: Shaped>(&self, simd: S, blocks: Range<usize>, mut take: impl FnMut(S::Vector, S::Vector)) {
         let (zero, slack, negligible) = (simd.splat(0.0), simd.splat(PRIMAL_TOLERANCE), simd.splat(self.negligible));
-        // There are two loops, so that the rows' is of a known length.
-        let height = self.height(simd);
-        for blocks in [0..height, height..height + blocks_for(self.basic.len())] {
-            let (rate, value) = (&self.rate.0[blocks.clone()], &self.value.0[blocks.clone()]);
-            let (lower, upper) = (&self.lower.0[blocks.clone()], &self.upper.0[blocks]);
-            for block in 0..rate.len() {
-                let (rate, value) = (simd.load(rate[block]), simd.load(value[block]));
-                let room = rate.if_negative(value - simd.load(lower[block]), simd.load(upper[block]) - value);
-                take(rate.abs().above_or_zero(negligible), room.max(zero) + slack);
-            }
+        let (rate, value) = (&self.rate.0[blocks.clone()], &self.value.0[blocks.clone()]);
+        let (lower, upper) = (&self.lower.0[blocks.clone()], &self.upper.0[blocks]);
+        for block in 0..rate.len() {
+            let (rate, value) = (simd.load(rate[block]), simd.load(value[block]));
+            let room = rate.if_negative(value - simd.load(lower[block]), simd.load(upper[block]) - value);
+            take(rate.abs().above_or_zero(negligible), room.max(zero) + slack);
         }
     }
 
