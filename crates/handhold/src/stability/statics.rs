@@ -228,14 +228,17 @@ impl Statics {
             if given.replace((contact.normal, contact.tangent)) != Some((contact.normal, contact.tangent)) {
                 axes = cone_axes(contact.normal, contact.tangent);
             }
-            let (first, [along, across]) = (self.rays.len(), [axes[1], axes[2]].map(|axis| axis * contact.friction));
-            self.rays
-                .extend(self.circle.iter().map(|&(sine, cosine)| (index, axes[0] + along * cosine + across * sine)));
-            if contact.grip.is_some() {
-                self.rays.extend([axes[0], axes[1], axes[2], -(axes[0] + axes[1] + axes[2])].map(|ray| (index, ray)));
+            let ([along, across], point) = ([axes[1], axes[2]].map(|axis| axis * contact.friction), site.point);
+            let mut add = |ray: Vec3| {
+                self.rays.push((index, ray));
+                self.wrenches.push(balance(&Spatial::force_at(ray, &point)));
+            };
+            for &(sine, cosine) in &self.circle {
+                add(axes[0] + along * cosine + across * sine);
             }
-            let point = site.point;
-            self.wrenches.extend(self.rays[first..].iter().map(|(_, ray)| balance(&Spatial::force_at(*ray, &point))));
+            if contact.grip.is_some() {
+                [axes[0], axes[1], axes[2], -(axes[0] + axes[1] + axes[2])].into_iter().for_each(add);
+            }
         }
     }
 

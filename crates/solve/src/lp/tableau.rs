@@ -20,6 +20,8 @@ pub(super) const PRIMAL_TOLERANCE: f64 = 1e-10;
 pub(super) const NEGLIGIBLE_RATE: f64 = 1e-11;
 /// The lines before those of the basic weights.
 const HEADINGS: usize = 2;
+/// So many blocks of the weights' slots are always gone through, with rates of zero where they are not in use.
+const USUAL: usize = 2;
 
 /// A variable at rest.
 #[derive(Clone, Copy, Debug, Default)]
@@ -64,7 +66,7 @@ pub(super) struct Tableau {
 
 impl Tableau {
     pub fn with_capacity(rows: usize, columns: usize) -> Self {
-        let most_basic = rows.min(columns);
+        let most_basic = rows.min(columns).max(USUAL * LANES);
         let (height, width) = room_for(rows, columns);
         let (by_slot, by_column) = (Packed::zeros((height + 2) * LANES + most_basic), Packed::zeros(width * LANES));
         Self {
@@ -173,6 +175,13 @@ impl Tableau {
         simd.height(self.first_weight / LANES)
     }
 
+    /// The blocks of the weights' slots, in two runs. The first is of a known length, and the second is mostly empty.
+    #[inline(always)]
+    fn weight_blocks<S: Shaped>(&self, simd: S) -> [Range<usize>; 2] {
+        let height = self.height(simd);
+        [height..height + USUAL, height + USUAL..height + blocks_for(self.basic.len())]
+    }
+
     /// Notes that a column does not move the point.
     pub fn drop_heading(&mut self, column: usize) {
         (0..HEADINGS).for_each(|axis| flat_mut(self.lines.line_mut(axis))[column] = 0.0);
@@ -194,15 +203,17 @@ impl Tableau {
     pub fn follow<S: Shaped>(&mut self, simd: S, program: &Program, column: usize) {
         let (height, width, count) = (self.height(simd), self.width(simd) * LANES, self.basic.len());
         let (own, basic) = (self.resting[column].variable.min(self.columns), &self.basic[..]);
-        let (rows, weights) = self.rate.0.split_at_mut(height);
         let (lines, column) = (&flat(&self.lines.data)[HEADINGS * width..], column.min(width - 1));
         let mut used = simd.splat(count as u32 as f64);
-        for (index, block) in weights[..blocks_for(count)].iter_mut().enumerate() {
-            let four = &lines[index * LANES * width..(index + 1) * LANES * width];
-            let rates = simd.load(Block(std::array::from_fn(|lane| four[lane * width + column])));
-            *block = used.if_above(simd.load(Block([0.0, 1.0, 2.0, 3.0])), rates, simd.splat(0.0)).block();
-            used = used - simd.splat(LANES as f64);
+        for blocks in self.weight_blocks(simd) {
+            for block in blocks {
+                let four = &lines[(block - height) * LANES * width..][..LANES * width];
+                let rates = simd.load(Block(std::array::from_fn(|lane| four[lane * width + column])));
+                self.rate.0[block] = used.if_above(simd.load(Block([0.0, 1.0, 2.0, 3.0])), rates, simd.splat(0.0)).block();
+                used = used - simd.splat(LANES as f64);
+            }
         }
+        let rows = &mut self.rate.0[..height];
         let terms = lines.chunks_exact(width).zip(basic).map(|(line, &weight)| (line[column], weight));
         add_columns(simd, rows, &program.matrix.data[own * height..], terms, &program.matrix);
     }
@@ -233,12 +244,14 @@ impl Tableau {
     #[inline(always)]
     pub fn blocking_slot<S: Shaped>(&self, simd: S) -> Option<usize> {
         let (height, mut best) = (self.height(simd), ArgMax::above(simd, 0.0));
-        self.race(
-            simd,
-            height..height + blocks_for(self.basic.len()),
-            #[inline(always)]
-            |speed, room| best.push(speed / room),
-        );
+        for blocks in self.weight_blocks(simd) {
+            self.race(
+                simd,
+                blocks,
+                #[inline(always)]
+                |speed, room| best.push(speed / room),
+            );
+        }
         let weight = best.finish().map(|(index, score)| (height * LANES + index, score));
         if let Some((slot, score)) = weight
             && self.rows_allow(simd, 1.0 / score)
@@ -279,9 +292,8 @@ impl Tableau {
         let room = if rate > 0.0 { self.upper[slot] - value } else { value - self.lower[slot] };
         let score = rate.abs() / (room.max(0.0) + PRIMAL_TOLERANCE);
         let (bar, mut worst) = (simd.splat(-score * (1.0 + 2.0 * RESOLUTION)), simd.splat(0.0));
-        // There are two loops, so that the rows' is of a known length.
-        let height = self.height(simd);
-        for blocks in [0..height, height..height + blocks_for(self.basic.len())] {
+        let [usual, rest] = self.weight_blocks(simd);
+        for blocks in [0..usual.end, rest] {
             self.race(
                 simd,
                 blocks,
@@ -295,6 +307,9 @@ impl Tableau {
     /// Block by block: the slots' speeds toward their bounds, and the room that they have.
     #[inline(always)]
     fn race<S: Shaped>(&self, simd: S, blocks: Range<usize>, mut take: impl FnMut(S::Vector, S::Vector)) {
+        if blocks.is_empty() {
+            return;
+        }
         let (zero, slack, negligible) = (simd.splat(0.0), simd.splat(PRIMAL_TOLERANCE), simd.splat(self.negligible));
         let (rate, value) = (&self.rate.0[blocks.clone()], &self.value.0[blocks.clone()]);
         let (lower, upper) = (&self.lower.0[blocks.clone()], &self.upper.0[blocks]);
@@ -316,10 +331,11 @@ impl Tableau {
     /// Moves the variable of the followed `column` off its bound by `step`.
     #[inline(always)]
     pub fn advance<S: Shaped>(&mut self, simd: S, column: usize, step: f64) {
-        let height = self.height(simd);
-        let (values, rates) = (self.value.0.split_at_mut(height), self.rate.0.split_at(height));
-        add_scaled(simd, values.0, step, rates.0);
-        add_scaled(simd, values.1, step, &rates.1[..blocks_for(self.basic.len())]);
+        let [usual, rest] = self.weight_blocks(simd);
+        add_scaled(simd, &mut self.value.0[..usual.end], step, &self.rate.0[..usual.end]);
+        if !rest.is_empty() {
+            add_scaled(simd, &mut self.value.0[rest.clone()], step, &self.rate.0[rest]);
+        }
         let heading = [flat(self.heading(simd, 0))[column], flat(self.heading(simd, 1))[column]];
         self.point = [self.point[0] + step * heading[0], self.point[1] + step * heading[1]];
         let rest = &mut self.resting[column];
