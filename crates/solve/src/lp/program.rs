@@ -1,8 +1,8 @@
 //! The data of a linear program.
 
-use super::shape::{Shaped, add_columns, room_for, shape_for, shaped};
+use super::shape::{Shaped, room_for, shape_for, shaped};
 use crate::dense::{Lines, Packed, flat, flat_mut};
-use crate::simd::LANES;
+use crate::simd::{LANES, Simd, Vector};
 
 /// How many columns others can be combined from: a wrench has six components.
 const GENERATORS: usize = 6;
@@ -117,9 +117,26 @@ impl Program {
     pub fn set_columns(&mut self, first: usize, combinations: &[[f64; GENERATORS]]) {
         shaped!(self, |simd| {
             let height = simd.height(self.matrix.stride);
-            let (columns, zeros) = self.matrix.data.split_at_mut(self.columns * height);
-            for (column, shares) in columns[first * height..].chunks_exact_mut(height).zip(combinations) {
-                add_columns(simd, column, zeros, (0..GENERATORS).map(|index| (shares[index], index)), &self.generators);
+            let columns = &mut self.matrix.data[first * height..self.columns * height];
+            for block in 0..height {
+                let parts: [_; GENERATORS] = std::array::from_fn(|index| self.generators.data[index * height + block]);
+                let (mut size, zero) = (simd.splat(0.0), simd.splat(0.0));
+                for part in parts {
+                    size = size + simd.load(part).abs();
+                }
+                let columns = columns.chunks_exact_mut(height).zip(combinations);
+                // Most of a limb's generators are zero in the rows of the other limbs.
+                if size.sum() == 0.0 {
+                    columns.for_each(|(column, _)| column[block] = Default::default());
+                    continue;
+                }
+                for (column, shares) in columns {
+                    let mut sum = zero;
+                    for (&share, part) in shares.iter().zip(parts) {
+                        sum = simd.splat(share).mul_add(simd.load(part), sum);
+                    }
+                    column[block] = sum.block();
+                }
             }
         });
     }

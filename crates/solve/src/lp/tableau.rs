@@ -209,7 +209,8 @@ impl Tableau {
             for block in blocks {
                 let four = &lines[(block - height) * LANES * width..][..LANES * width];
                 let rates = simd.load(Block(std::array::from_fn(|lane| four[lane * width + column])));
-                self.rate.0[block] = used.if_above(simd.load(Block([0.0, 1.0, 2.0, 3.0])), rates, simd.splat(0.0)).block();
+                self.rate.0[block] =
+                    used.if_above(simd.load(Block([0.0, 1.0, 2.0, 3.0])), rates, simd.splat(0.0)).block();
                 used = used - simd.splat(LANES as f64);
             }
         }
