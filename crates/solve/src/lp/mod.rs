@@ -4,6 +4,7 @@
 //! the plane's coordinates, and their bounds must be finite. [`Solver::walk`] finds the polygon of the points
 //! `(row 0, row 1)` that feasible weights reach.
 
+mod blocking;
 mod boundary;
 mod certificate;
 mod failure;
