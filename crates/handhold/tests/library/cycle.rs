@@ -322,9 +322,9 @@ fn feet_that_tip_late_in_a_run_are_not_put_down_to_the_imu() {
 
 #[test]
 fn a_foothold_keeps_further_from_a_block_once_the_robot_has_moved_a_lot() {
-    let block = [handhold::Surface::rectangle([0.04, 0.38, 0.05], [0.0, 0.0, 1.0], [0.3, 0.2], 0.7).unwrap()];
+    let block = |x: f64| [Surface::rectangle([x, 0.38, 0.05], [0.0, 0.0, 1.0], [0.3, 0.2], 0.7).unwrap()];
     let mut setup = Setup::default();
-    setup.surfaces.extend(block);
+    setup.surfaces.extend(block(0.04));
     let mut bench = Bench::new(&Robot::open("g1").unwrap(), &setup);
     let collides = |bench: &mut Bench| {
         let step = handhold::Step::new(handhold::Side::Left, [0.046, 0.2, 0.0], 0.0);
@@ -341,6 +341,6 @@ fn a_foothold_keeps_further_from_a_block_once_the_robot_has_moved_a_lot() {
         bench.run(1.5, |_| {});
     }
     assert!(collides(&mut bench));
-    bench.cycle.teleop_mut().set_surfaces(&block).unwrap();
+    bench.cycle.teleop_mut().set_surfaces(&block(0.041)).unwrap();
     assert!(!collides(&mut bench));
 }

@@ -25,7 +25,7 @@ const LEAN: f64 = 1.25;
 /// They are spread sideways by this much, in metres.
 const SOFTNESS: f64 = 0.02;
 /// A margin's gradient is scaled by this length, in metres, so that one gain serves it and an area's.
-const AIM_SCALE: f64 = 10.0;
+const AIM_SCALE: f64 = 5.0;
 /// The time constant over which the leans are averaged, in seconds.
 const AIM_TIME: f64 = 0.05;
 
