@@ -15,8 +15,9 @@ use handhold_robot::Humanoid;
 const WEIGHT: f64 = 1e7;
 /// A robot brakes by a little in each tick, and a lower weight would let the other tasks take that little away.
 const ROBOT_WEIGHT: f64 = 3e9;
-/// The CoM never moves this fast, so a higher bound needs no row, in m/s.
-const SLACK_SPEED: f64 = 1.0;
+/// All the joints together move the CoM by less than this many times its height for each radian. So a bound that it cannot
+/// come to in one tick needs no row.
+const MOST_LEVER: f64 = 4.0;
 
 #[derive(Debug)]
 pub(super) struct Margin;
@@ -30,12 +31,13 @@ impl Task for Margin {
 
     fn write(&mut self, view: &mut View, out: &mut Writer) {
         let (bound, weight) = (&view.com.bound, if view.body.is_a_robot() { ROBOT_WEIGHT } else { WEIGHT });
+        let (body, velocity) = (view.body, level(view.com.velocity.xy().into()));
+        let most_change = MOST_LEVER * body.height() * body.settings.max_joint_acceleration * body.settings.period;
         for (index, (edge, speed)) in bound.edges.iter().zip(bound.speeds).enumerate() {
-            if speed < SLACK_SPEED {
+            if speed < level(edge.normal).dot(&velocity) + most_change {
                 out.rows.limit_com(&level(edge.normal), out.limit(index, speed, weight));
             }
         }
-        let (body, velocity) = (view.body, level(view.com.velocity.xy().into()));
         if let Some(way) = velocity.try_normalize(1e-3).filter(|_| body.is_a_robot() && body.settings.bound_margin) {
             let most = bound.speed_ahead(view.region.room_toward([way.x, way.y]), velocity.norm(), body);
             out.rows.limit_com(&way, out.limit(EDGES, most, ROBOT_WEIGHT));
