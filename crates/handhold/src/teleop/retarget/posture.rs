@@ -14,8 +14,8 @@ use crate::teleop::hand::Hand;
 use crate::teleop::regions::Regions;
 use crate::teleop::state::Mode;
 
-/// The time between refreshes of what changes slowly, in seconds.
-const REFRESH_TIME: f64 = 0.004;
+/// The longest time between refreshes of what changes slowly, in seconds.
+const REFRESH_TIME: f64 = 0.006;
 /// The time constant with which the postural sensitivity is low-passed, in seconds.
 const SENSITIVITY_TIME: f64 = 0.05;
 /// The mode turns to nominal this far above the upper margin, and back again this far above it, in metres.
@@ -63,7 +63,7 @@ impl Retargeter {
         self.maximin.fade(law == Some(Law::Maximin) && !body.held, settings);
 
         // The null space, the sensitivity and the further edges change slowly, so not every tick refreshes them.
-        let ticks = (REFRESH_TIME / settings.period).round().max(1.0) as u32;
+        let ticks = (REFRESH_TIME / settings.period + 1e-6).floor().max(1.0) as u32;
         let interval = if law == Some(Law::Paper) { 1 } else { ticks };
         let wanted = !edges.is_empty() && (braced || self.maximin.strength > 0.0);
         let refresh = wanted && self.refresh_in == 0;
