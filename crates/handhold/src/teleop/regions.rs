@@ -23,6 +23,8 @@ pub(crate) struct Regions {
     pub shown: bool,
     /// Without the limbs that are unloading.
     pub remaining: Engine,
+    /// The tick in which that was found, and by limb whether it bore.
+    remaining_of: Option<(u64, [bool; 4])>,
     /// Whether any is.
     unloading: bool,
     /// Room for a gradient of any of them.
@@ -32,7 +34,7 @@ pub(crate) struct Regions {
 }
 
 handhold_solve::copy_in_place!(pub Regions {
-    plain: previewing, unloading;
+    plain: previewing, remaining_of, unloading;
     deep: present, preview, remaining;
     scratch: shown, gradient, contacts, loads;
 });
@@ -43,7 +45,18 @@ impl Regions {
         let [present, preview, remaining] = [(); 3].map(|()| Engine::new(model, size));
         let (gradient, contacts) = (Gradient::new(model, size.contacts), Vec::with_capacity(size.contacts));
         let (loads, previewing, shown, unloading) = (Vec::with_capacity(size.loads), None, true, false);
-        let mut regions = Self { present, preview, previewing, shown, remaining, unloading, gradient, contacts, loads };
+        let mut regions = Self {
+            present,
+            preview,
+            previewing,
+            shown,
+            remaining,
+            remaining_of: None,
+            unloading,
+            gradient,
+            contacts,
+            loads,
+        };
         let share = body.settings.torque_share.unwrap_or(1.0);
         model.joints.iter().enumerate().for_each(|(index, joint)| regions.set_limit(index, joint.torque_limit * share));
         regions
@@ -64,7 +77,9 @@ impl Regions {
     /// Brings that region up to date. True if it is now of other contacts than in the last tick.
     pub fn solve_bounding(&mut self, body: &Body) -> bool {
         let unloading = body.limbs.iter().any(|limb| limb.phase == Phase::Unloading);
-        if unloading {
+        // The tick that lets a limb go has just found what will remain.
+        let remains = body.limbs.each_ref().map(|limb| limb.phase.touches() && limb.phase != Phase::Unloading);
+        if unloading && self.remaining_of != Some((body.ticks, remains)) {
             self.solve_remaining(body, |_| true);
         }
         std::mem::replace(&mut self.unloading, unloading) != unloading
@@ -115,6 +130,7 @@ impl Regions {
         let share = body.settings.friction_share.unwrap_or(1.0);
         self.contacts.clear();
         let remains = |limb: &Limb| limb.phase != Phase::Unloading && kept(limb);
+        self.remaining_of = Some((body.ticks, body.limbs.each_ref().map(|limb| limb.phase.touches() && remains(limb))));
         self.gather_loads(body, remains);
         for limb in body.limbs.touching().filter(|limb| remains(limb)) {
             self.contacts.extend(limb.contacts(body.weight(), share));
