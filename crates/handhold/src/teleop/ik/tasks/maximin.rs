@@ -19,7 +19,7 @@ const CLOSING_GAIN: f64 = 8.0;
 const SLACK_SPEED: f64 = 0.5;
 /// However steep the margin, the law pushes on the joints with no more weight times speed than this. A joint that is
 /// near its stop pushes back harder.
-const MOST_TORQUE: f64 = 150.0;
+const MOST_TORQUE: f64 = 200.0;
 const CUT_WEIGHT: f64 = 1e6;
 const FULL_RATE_WEIGHT: f64 = 1e4;
 
