@@ -179,6 +179,28 @@ fn a_drifting_program_is_exact_whenever_it_is_retraced() {
 }
 
 #[test]
+fn an_edge_of_several_steps_is_retraced_whole_until_it_bends() {
+    // Two weights of at most 1 move the point along x, and a third along y. The last is fixed.
+    let rectangle = |bend: f64| {
+        let mut program = Program::with_capacity(ROWS, COLUMNS);
+        program.reset(6, 4);
+        for (column, heading) in [[1.0, 0.0], [1.0, bend], [0.0, 1.0], [0.0, 0.0]].into_iter().enumerate() {
+            program.column_mut(column)[..2].copy_from_slice(&heading);
+            program.column_mut(column)[2 + column] = 1.0;
+            program.set_row(2 + column, 0.0, if column == 3 { 1.0 } else { -1.0 }, 1.0);
+        }
+        (0..2).for_each(|axis| program.set_row(axis, 0.0, -10.0, 10.0));
+        program
+    };
+    let (mut solver, mut boundary) = workspace();
+    for (bend, pieces, is_retraced) in [(0.0, 6, false), (0.0, 4, true), (1e-8, 6, false)] {
+        solver.walk(&rectangle(bend), true, &mut boundary).unwrap();
+        assert_eq!((boundary.pieces().len(), solver.pivots() == 0), (pieces, is_retraced));
+        assert!((extent(&boundary, [1.0, 1.0]).unwrap() - 3.0 - bend).abs() < 1e-12);
+    }
+}
+
+#[test]
 fn single_queries_and_their_fixed_bases_land_on_the_polygon() {
     let (mut solver, mut boundary) = workspace();
     let (mut basis, mut fixed) = (Basis::with_capacity(ROWS), FixedBasis::with_capacity(ROWS));
