@@ -32,7 +32,8 @@ pub struct Findings {
     pub past_speed: f64,
     /// The highest acceleration of a joint.
     pub acceleration: f64,
-    /// How deep a capsule went into another or into a surface, or a hand's tip through a surface, in metres.
+    /// How deep a capsule went into another or into a surface, or a hand's tip through a surface, in metres. An overlap
+    /// that the robot starts with counts only if it deepens.
     pub penetration: f64,
     /// The most times in one second that a joint's acceleration noticeably changed sign.
     pub reversals: u32,
@@ -60,6 +61,8 @@ pub struct Audit {
     /// So far.
     pub findings: Findings,
     ticks: u64,
+    /// What is left of the overlap that the robot started with, in metres.
+    first_overlap: f64,
     kinematics: Kinematics,
     /// By contact of the last state: its link and where it landed.
     landings: Vec<(handhold::LinkId, Vec3)>,
@@ -76,6 +79,7 @@ impl Audit {
         let mut audit = Self {
             findings: Findings { least_margin: f64::INFINITY, ..Findings::default() },
             ticks: 0,
+            first_overlap: f64::INFINITY,
             kinematics: Kinematics::new(teleop.robot().model(), &state.stance.configuration),
             landings: Vec::new(),
             velocity: state.velocity.clone(),
@@ -100,7 +104,11 @@ impl Audit {
         self.check_joints(teleop, state);
         self.check_contacts(teleop, state);
         if self.ticks.is_multiple_of(CAPSULE_TICKS) {
-            self.check_capsules(teleop);
+            let overlap = self.deepest_overlap(teleop);
+            if overlap > self.first_overlap {
+                self.findings.penetration = self.findings.penetration.max(overlap);
+            }
+            self.first_overlap = self.first_overlap.min(overlap);
         }
         self.ticks += 1;
     }
@@ -137,13 +145,13 @@ impl Audit {
         }
     }
 
-    fn check_capsules(&mut self, teleop: &Teleop) {
-        let Ok(humanoid) = teleop.robot().humanoid() else { return };
-        let (capsules, deepest) = (&humanoid.capsules, &mut self.findings.penetration);
+    fn deepest_overlap(&self, teleop: &Teleop) -> f64 {
+        let Ok(humanoid) = teleop.robot().humanoid() else { return 0.0 };
+        let (capsules, mut deepest) = (&humanoid.capsules, 0f64);
         let axes: Vec<Segment> = capsules.iter().map(|capsule| capsule.segment(&self.kinematics)).collect();
         for &[a, b] in &humanoid.pairs {
             let (on_a, on_b) = between_segments(&axes[a], &axes[b]);
-            *deepest = deepest.max(capsules[a].radius + capsules[b].radius - (on_a - on_b).norm());
+            deepest = deepest.max(capsules[a].radius + capsules[b].radius - (on_a - on_b).norm());
         }
         for surface in teleop.surfaces() {
             let (corners, normal): (Vec<Vec3>, Vec3) =
@@ -157,7 +165,7 @@ impl Audit {
                 if at_wrist * at_tip < 0.0
                     && (nearest_on_polygon(&corners, &normal, &crossing) - crossing).norm() < 1e-9
                 {
-                    *deepest = deepest.max(at_tip.abs() - CONTACT_DEPTH);
+                    deepest = deepest.max(at_tip.abs() - CONTACT_DEPTH);
                 }
             }
             for (capsule, [start, end]) in capsules.iter().zip(&axes) {
@@ -166,10 +174,11 @@ impl Audit {
                     continue;
                 }
                 for point in (0..AXIS_POINTS).map(|step| start.lerp(end, step as f64 / (AXIS_POINTS - 1) as f64)) {
-                    *deepest =
+                    deepest =
                         deepest.max(capsule.radius - (nearest_on_polygon(&corners, &normal, &point) - point).norm());
                 }
             }
         }
+        deepest
     }
 }

@@ -89,3 +89,19 @@ fn the_com_answers_a_step_no_harder_than_the_feet_can() {
         assert!((0.2..0.8).contains(&most), "{name}: {most}");
     }
 }
+
+#[test]
+fn an_arm_that_starts_in_a_table_comes_out_and_the_audit_sees_a_later_overlap() {
+    let mut trial = Trial::open("talos-table");
+    trial.until(1.0, |input| *input = Input::default());
+    assert_eq!(trial.audit.findings.penetration, 0.0);
+    // The first posture again, over a table that is a little lower. The overlap is shallower than it was, and counts.
+    let mut fresh = Trial::open("talos-table");
+    let table = fresh.session.scene.setup.surfaces[0];
+    let lower: Vec<[f64; 3]> = table.corners().map(|[x, y, z]| [x, y, z - 0.001]).collect();
+    fresh.session.see(&[Surface::polygon(&lower, table.normal(), table.friction()).unwrap()]).unwrap();
+    for _ in 0..4 {
+        trial.audit.add(fresh.session.teleop());
+    }
+    assert!((0.002..0.005).contains(&trial.audit.findings.penetration), "{:?}", trial.audit.findings);
+}
