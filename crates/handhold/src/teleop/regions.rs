@@ -23,10 +23,10 @@ pub(crate) struct Regions {
     pub shown: bool,
     /// Without the limbs that are unloading.
     pub remaining: Engine,
-    /// The tick in which that was found, and by limb whether it bore.
-    remaining_of: Option<(u64, [bool; 4])>,
     /// Whether any is.
     unloading: bool,
+    /// The tick in which `remaining` was last found, and by limb whether it bore there.
+    remaining_of: Option<(u64, [bool; 4])>,
     /// Room for a gradient of any of them.
     pub gradient: Gradient,
     contacts: Vec<Contact>,
