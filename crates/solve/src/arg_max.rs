@@ -49,6 +49,19 @@ impl<S: Simd> ArgMax<S> {
         }
     }
 
+    /// Pushes quotients, of which only those with a positive divisor count.
+    #[inline(always)]
+    pub fn push_quotients(&mut self, dividends: S::Vector, divisors: S::Vector) {
+        let (zero, never) = (self.simd.splat(0.0), self.simd.splat(f64::NEG_INFINITY));
+        // In a short run the position's bits make an infinity no number, which never wins.
+        let scores = if S::SHORT {
+            dividends / divisors.max(zero)
+        } else {
+            divisors.if_above(zero, dividends / divisors, never)
+        };
+        self.push(scores);
+    }
+
     #[inline(always)]
     pub fn finish(self) -> Option<(usize, f64)> {
         let best = self.best.spread_max();

@@ -222,14 +222,27 @@ pub(crate) fn add_rows<S: Simd>(
     terms: impl Iterator<Item = (f64, usize)>,
     lines: &Lines,
 ) {
-    with_fixed_length!(lines.stride, |N| add_short::<S, N>(simd, target, start, terms, lines), {
-        if let Some(start) = start {
-            target.copy_from_slice(&start[..target.len()]);
-        }
-        for (share, index) in terms {
-            add_scaled(simd, target, share, lines.line(index));
-        }
+    with_fixed_length!(lines.stride, |N| add_short::<S, N>(simd, target, start, terms, &lines.data), {
+        add_long(simd, target, start, terms, &lines.data, lines.stride)
     });
+}
+
+/// [`add_rows`] for lines of any length, which begin `stride` blocks apart.
+#[inline(always)]
+pub(crate) fn add_long<S: Simd>(
+    simd: S,
+    target: &mut [Block],
+    start: Option<&[Block]>,
+    terms: impl Iterator<Item = (f64, usize)>,
+    lines: &[Block],
+    stride: usize,
+) {
+    if let Some(start) = start {
+        target.copy_from_slice(&start[..target.len()]);
+    }
+    for (share, index) in terms {
+        add_scaled(simd, target, share, &lines[index * stride..][..stride]);
+    }
 }
 
 /// [`add_rows`] for lines of `N` blocks, whose sums stay in registers.
@@ -239,9 +252,9 @@ pub(crate) fn add_short<S: Simd, const N: usize>(
     target: &mut [Block],
     start: Option<&[Block]>,
     terms: impl Iterator<Item = (f64, usize)>,
-    lines: &Lines,
+    lines: &[Block],
 ) {
-    let (lines, mut sums) = (lines.data.as_chunks::<N>().0, [simd.splat(0.0); N]);
+    let (lines, mut sums) = (lines.as_chunks::<N>().0, [simd.splat(0.0); N]);
     for (sum, &block) in sums.iter_mut().zip(&start.unwrap_or(target)[..N]) {
         *sum = simd.load(block);
     }

@@ -6,7 +6,7 @@
 
 use super::felt::Felt;
 use super::size::{BALANCE_ROWS, GRIP_RAYS, GRIP_ROWS, Size};
-use super::stance::{Support, unit};
+use super::stance::{Contact, Support, unit};
 use handhold_robot::spatial::{Spatial, Vec3, tangents};
 use handhold_robot::{BASE, GRAVITY, Kinematics, Model};
 use handhold_solve::lp::Program;
@@ -66,6 +66,8 @@ pub(crate) struct Statics {
     row_of: Vec<usize>,
     /// The sine and cosine of each cone edge's angle.
     circle: Vec<(f64, f64)>,
+    /// The rays of the contact that was last listed.
+    shared: Vec<Vec3>,
     /// By column: its entries in the balance rows.
     wrenches: Vec<[f64; BALANCE_ROWS]>,
 }
@@ -73,7 +75,7 @@ pub(crate) struct Statics {
 handhold_solve::copy_in_place!(pub Statics {
     plain: rows, contacts, loads, rays, free_torques, overloaded, weight, felt, limits, scales, circle;
     deep: program;
-    scratch: row_of, wrenches;
+    scratch: row_of, shared, wrenches;
 });
 
 impl Statics {
@@ -93,6 +95,7 @@ impl Statics {
             scales: vec![0.0; joints],
             row_of: vec![0; joints],
             circle: Vec::with_capacity(size.cone_edges),
+            shared: Vec::with_capacity(size.cone_edges + GRIP_RAYS),
             wrenches: Vec::with_capacity(size.rays()),
         }
     }
@@ -220,25 +223,22 @@ impl Statics {
             self.circle.clear();
             self.circle.extend((0..edges).map(|edge| (std::f64::consts::TAU * edge as f64 / edges as f64).sin_cos()));
         }
-        self.rays.clear();
-        self.wrenches.clear();
-        // A foot's corners share their axes.
-        let (mut given, mut axes) = (None, [Vec3::zeros(); 3]);
+        let grips = support.contacts.iter().filter(|contact| contact.grip.is_some()).count();
+        let count = edges * support.contacts.len() + GRIP_RAYS * grips;
+        self.rays.resize(count, Default::default());
+        self.wrenches.resize(count, Default::default());
+        let (mut rays, mut wrenches, mut given) = (&mut self.rays[..], &mut self.wrenches[..], None);
         for (index, (contact, site)) in support.contacts.iter().zip(&self.contacts).enumerate() {
-            if given.replace((contact.normal, contact.tangent)) != Some((contact.normal, contact.tangent)) {
-                axes = cone_axes(contact.normal, contact.tangent);
+            // A foot's corners share their rays.
+            let form = Some((contact.normal, contact.tangent, contact.friction, contact.grip.is_some()));
+            if std::mem::replace(&mut given, form) != form {
+                list_rays(&mut self.shared, &self.circle, contact);
             }
-            let ([along, across], point) = ([axes[1], axes[2]].map(|axis| axis * contact.friction), site.point);
-            let mut add = |ray: Vec3| {
-                self.rays.push((index, ray));
-                self.wrenches.push(balance(&Spatial::force_at(ray, &point)));
-            };
-            for &(sine, cosine) in &self.circle {
-                add(axes[0] + along * cosine + across * sine);
+            let columns = rays.iter_mut().zip(wrenches.iter_mut());
+            for (ray, (own, wrench)) in self.shared.iter().zip(columns) {
+                (*own, *wrench) = ((index, *ray), balance(&Spatial::force_at(*ray, &site.point)));
             }
-            if contact.grip.is_some() {
-                [axes[0], axes[1], axes[2], -(axes[0] + axes[1] + axes[2])].into_iter().for_each(add);
-            }
+            (rays, wrenches) = (&mut rays[self.shared.len()..], &mut wrenches[self.shared.len()..]);
         }
     }
 
@@ -285,6 +285,17 @@ impl Statics {
                 }
             }
         }
+    }
+}
+
+/// A contact's rays: those of its cone, and then those of its grip.
+fn list_rays(rays: &mut Vec<Vec3>, circle: &[(f64, f64)], contact: &Contact) {
+    let [normal, first, second] = cone_axes(contact.normal, contact.tangent);
+    let (along, across) = (first * contact.friction, second * contact.friction);
+    rays.clear();
+    rays.extend(circle.iter().map(|&(sine, cosine)| normal + along * cosine + across * sine));
+    if contact.grip.is_some() {
+        rays.extend([normal, first, second, -(normal + first + second)]);
     }
 }
 

@@ -18,37 +18,68 @@ pub struct Piece {
     pub normal: [f64; 2],
     /// Its length.
     pub length: f64,
-    multipliers: (usize, usize),
+    /// Where its multipliers end, and the weights at its end.
+    multipliers: usize,
+    weights: usize,
+}
+
+/// Runs of numbered values, one after another.
+#[derive(Debug)]
+struct Runs {
+    entries: Vec<(usize, f64)>,
+    /// Where the last run that was kept ends.
+    end: usize,
+}
+
+impl Runs {
+    fn with_capacity(entries: usize) -> Self {
+        Self { entries: vec![(0, 0.0); entries], end: 0 }
+    }
+
+    /// Writes a run after those that are kept, and returns where it ends.
+    #[inline(always)]
+    fn write(&mut self, run: impl ExactSizeIterator<Item = (usize, f64)>) -> usize {
+        let end = self.end + run.len();
+        for (entry, given) in self.entries[self.end..end].iter_mut().zip(run) {
+            *entry = given;
+        }
+        end
+    }
+
+    fn copy_from(&mut self, other: &Self) {
+        self.end = other.end;
+        self.entries[..other.end].copy_from_slice(&other.entries[..other.end]);
+    }
 }
 
 /// The boundary of a polygon, anticlockwise. Piece `i` runs from corner `i` to corner `i + 1`.
 #[derive(Debug)]
 pub struct Boundary {
-    point: Option<[f64; 2]>,
+    /// Corner 0, and where its weights end.
+    first: Option<([f64; 2], usize)>,
     pieces: Vec<Piece>,
-    /// By corner: the basic weights with their values, and where those end.
-    basic: Vec<(usize, f64)>,
-    ends: Vec<usize>,
+    /// By corner: the basic weights with their values.
+    weights: Runs,
     /// By piece: each tight row and its multiplier.
-    multipliers: Vec<(usize, f64)>,
-    /// The start and the normal of the step under way.
-    pending: [[f64; 2]; 2],
+    multipliers: Runs,
 }
 
-crate::copy_in_place!(pub Boundary { plain: point, pieces, basic, ends, multipliers, pending; });
+crate::copy_in_place!(pub Boundary { plain: first, pieces; deep: weights, multipliers; });
+
+/// The start of a piece that is not yet kept.
+#[derive(Clone, Copy)]
+pub(super) struct Begun {
+    start: [f64; 2],
+    normal: [f64; 2],
+    multipliers: usize,
+}
 
 impl Boundary {
     /// Room for the boundary of a program of this size.
     pub fn with_capacity(rows: usize, columns: usize) -> Self {
-        let pieces = (128 + 8 * (rows + columns)).min(8192);
-        Self {
-            point: None,
-            pieces: Vec::with_capacity(pieces),
-            basic: Vec::with_capacity((pieces + 1) * rows.min(columns)),
-            ends: Vec::with_capacity(pieces + 2),
-            multipliers: Vec::with_capacity((pieces + 1) * rows.min(columns)),
-            pending: Default::default(),
-        }
+        let pieces = Vec::with_capacity((128 + 8 * (rows + columns)).min(8192));
+        let runs = || Runs::with_capacity((pieces.capacity() + 2) * rows.min(columns));
+        Self { first: None, weights: runs(), multipliers: runs(), pieces }
     }
 
     /// The most pieces that it can hold.
@@ -64,25 +95,29 @@ impl Boundary {
 
     /// Corner 0, unless the polygon is empty.
     pub fn first_point(&self) -> Option<[f64; 2]> {
-        self.pieces.first().map(|piece| piece.start).or(self.point)
+        self.pieces.first().map(|piece| piece.start).or(self.first.map(|first| first.0))
     }
 
     /// Weights that reach a corner, as `(column, weight)`. The rest are zero.
     #[inline]
     pub fn weights(&self, corner: usize) -> impl Iterator<Item = (usize, f64)> + Clone + '_ {
-        self.basic[self.ends[corner]..self.ends[corner + 1]].iter().copied()
+        let end = |corner: usize| match corner.checked_sub(1) {
+            Some(piece) => self.pieces[piece].weights,
+            None => self.first.map_or(0, |first| first.1),
+        };
+        self.weights.entries[corner.checked_sub(1).map_or(0, end)..end(corner)].iter().copied()
     }
 
     /// As `(row, rate)`: how fast a piece moves along its normal as that row's bounds rise. The rest are zero.
     #[inline]
     pub fn multipliers(&self, piece: usize) -> &[(usize, f64)] {
-        let (first, last) = self.pieces[piece].multipliers;
-        &self.multipliers[first..last]
+        let first = piece.checked_sub(1).map_or(0, |before| self.pieces[before].multipliers);
+        &self.multipliers.entries[first..self.pieces[piece].multipliers]
     }
 
     /// How far its corners reach along a direction.
     pub(super) fn reach(&self, [a, b]: [f64; 2]) -> f64 {
-        let corners = self.pieces.iter().flat_map(|piece| [piece.start, piece.end]).chain(self.point);
+        let corners = self.pieces.iter().flat_map(|piece| [piece.start, piece.end]).chain(self.first_point());
         corners
             .map(|[x, y]| a * x + b * y)
             .fold(f64::NEG_INFINITY, |most, reach| if reach > most { reach } else { most })
@@ -97,63 +132,46 @@ impl Boundary {
 
     /// Makes the polygon empty.
     pub fn clear(&mut self) {
-        self.point = None;
+        (self.first, self.weights.end, self.multipliers.end) = (None, 0, 0);
         self.pieces.clear();
-        self.basic.clear();
-        self.ends.clear();
-        self.multipliers.clear();
     }
 
     #[inline(always)]
-    pub(super) fn begin(&mut self, point: [f64; 2], weights: impl Iterator<Item = (usize, f64)>) {
+    pub(super) fn begin(&mut self, point: [f64; 2], weights: impl ExactSizeIterator<Item = (usize, f64)>) {
         self.clear();
-        self.ends.push(0);
-        self.push_corner(point, weights);
+        self.weights.end = self.weights.write(weights);
+        self.first = Some((point, self.weights.end));
     }
 
-    #[inline(always)]
-    fn push_corner(&mut self, point: [f64; 2], weights: impl Iterator<Item = (usize, f64)>) {
-        self.point = Some(point);
-        self.basic.extend(weights);
-        self.ends.push(self.basic.len());
-    }
-
-    #[inline(always)]
-    fn kept_multipliers(&self) -> usize {
-        self.pieces.last().map_or(0, |piece| piece.multipliers.1)
-    }
-
-    /// Notes the normal and multipliers of the step that is about to be taken from `start`.
+    /// Notes the multipliers of the step that is about to be taken from `start`.
     #[inline(always)]
     pub(super) fn prepare(
         &mut self,
         start: [f64; 2],
         normal: [f64; 2],
-        multipliers: impl Iterator<Item = (usize, f64)>,
-    ) {
-        self.multipliers.truncate(self.kept_multipliers());
-        self.multipliers.extend(multipliers);
-        self.pending = [start, normal];
+        multipliers: impl ExactSizeIterator<Item = (usize, f64)>,
+    ) -> Begun {
+        Begun { start, normal, multipliers: self.multipliers.write(multipliers) }
     }
 
-    /// Keeps the prepared step as a piece, if it moved the point. Says whether it did.
+    /// Keeps the step that was last prepared as a piece, if it moved the point. Says whether it did.
     #[inline(always)]
     pub(super) fn record(
         &mut self,
+        Begun { start, normal, multipliers }: Begun,
         end: [f64; 2],
-        weights: impl Iterator<Item = (usize, f64)>,
+        weights: impl ExactSizeIterator<Item = (usize, f64)>,
         repair: bool,
     ) -> Result<bool, Failure> {
-        let [start, normal] = self.pending;
         let length = normal[0] * (end[1] - start[1]) - normal[1] * (end[0] - start[0]);
-        let kept = length > if repair { SHORTEST_REPAIR } else { SHORTEST };
+        let kept = length > SHORTEST && (!repair || length > SHORTEST_REPAIR);
         if kept {
+            let weights = self.weights.write(weights);
             if self.pieces.len() == self.pieces.capacity() {
                 return Err(Failure::PivotLimit);
             }
-            let multipliers = (self.kept_multipliers(), self.multipliers.len());
-            self.pieces.push(Piece { start, end, normal, length, multipliers });
-            self.push_corner(end, weights);
+            self.pieces.push(Piece { start, end, normal, length, multipliers, weights });
+            (self.weights.end, self.multipliers.end) = (weights, multipliers);
         }
         Ok(kept)
     }

@@ -80,7 +80,7 @@ fn fence(program: &Program, solver: &mut Solver, direction: [f64; 2], reach: f64
         if least >= CERTIFIED
             && solver.find_feasible(program, None, negligible).and_then(|()| solver.extreme(program, direction)).is_ok()
         {
-            let rates = &mut solver.tableau.multipliers(ANY, direction);
+            let rates = &mut solver.store.vertex().multipliers(direction);
             least = least.min(fault(prove(&mut solver.scratch, program, direction, rates)));
         }
     }

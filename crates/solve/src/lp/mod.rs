@@ -15,8 +15,11 @@ mod proof;
 mod retrace;
 mod shape;
 mod simplex;
+mod step;
 mod stop;
+mod store;
 mod tableau;
+mod violations;
 mod walk;
 mod wide;
 

@@ -71,9 +71,10 @@ impl Precise {
                 let inverse = 1.0 / slope.nearest().hypot(1.0);
                 let rates = self.multipliers(&self.gains(objective(slope)));
                 let normal = objective(slope).map(|part| part.nearest() * inverse);
-                boundary.prepare(self.point(), normal, rates.into_iter().map(|(row, rate)| (row, rate * inverse)));
+                let begun =
+                    boundary.prepare(self.point(), normal, rates.into_iter().map(|(row, rate)| (row, rate * inverse)));
                 self.step(column)?;
-                boundary.record(self.point(), self.weights(), false)?;
+                boundary.record(begun, self.point(), self.weights(), false)?;
             }
         }
         Ok(())
@@ -90,9 +91,9 @@ impl Precise {
         [0, 1].map(|axis| self.values[self.resting.len() + axis].nearest())
     }
 
-    fn weights(&self) -> impl Iterator<Item = (usize, f64)> + '_ {
+    fn weights(&self) -> std::vec::IntoIter<(usize, f64)> {
         let weights = self.basic.iter().filter(|&&variable| variable < self.resting.len());
-        weights.map(|&variable| (variable, self.values[variable].nearest()))
+        weights.map(|&variable| (variable, self.values[variable].nearest())).collect::<Vec<_>>().into_iter()
     }
 
     /// By column: the rate of the point along a direction, less that of the price.

@@ -2,7 +2,7 @@
 
 use super::shape::{Shaped, room_for, shape_for, shaped};
 use crate::dense::{Lines, Packed, flat, flat_mut};
-use crate::simd::{LANES, Simd, Vector};
+use crate::simd::{Block, LANES, Simd, Vector};
 
 /// How many columns others can be combined from: a wrench has six components.
 const GENERATORS: usize = 6;
@@ -27,9 +27,9 @@ crate::copy_in_place!(pub Program { plain: rows, columns, width; deep: matrix, c
 impl Program {
     /// An empty program with room for this many rows, the plane's two included, and columns.
     pub fn with_capacity(rows: usize, columns: usize) -> Self {
-        let rows = room_for(rows, columns).0 * LANES;
-        let zeros = Packed::zeros(rows);
-        let matrix = Lines::zeros(columns + 1, rows);
+        let (height, width) = room_for(rows, columns);
+        let (rows, zeros) = (height * LANES, Packed::zeros(height * LANES));
+        let matrix = Lines::zeros(width * LANES + 1, rows);
         let (constant, lower, upper) = (zeros.clone(), zeros.clone(), zeros);
         Self {
             rows: 0,
@@ -53,9 +53,10 @@ impl Program {
         (self.rows, self.columns) = (rows, columns);
         (self.matrix.stride, self.width) = shape_for(rows, columns);
         self.matrix.data[first * self.matrix.stride..(columns + 1) * self.matrix.stride].fill(Default::default());
-        self.constant.fill(0.0);
-        self.lower.fill(f64::NEG_INFINITY);
-        self.upper.fill(f64::INFINITY);
+        let height = self.matrix.stride;
+        self.constant.0[..height].fill(Block::default());
+        self.lower.0[..height].fill(Block([f64::NEG_INFINITY; LANES]));
+        self.upper.0[..height].fill(Block([f64::INFINITY; LANES]));
     }
 
     /// Sets a row's constant term and bounds. Equal bounds make it an equality.
@@ -118,24 +119,16 @@ impl Program {
         shaped!(self, |simd| {
             let height = simd.height(self.matrix.stride);
             let columns = &mut self.matrix.data[first * height..self.columns * height];
-            for block in 0..height {
-                let parts: [_; GENERATORS] = std::array::from_fn(|index| self.generators.data[index * height + block]);
-                let (mut size, zero) = (simd.splat(0.0), simd.splat(0.0));
-                for part in parts {
-                    size = size + simd.load(part).abs();
-                }
-                let columns = columns.chunks_exact_mut(height).zip(combinations);
-                // Most of a limb's generators are zero in the rows of the other limbs.
-                if size.sum() == 0.0 {
-                    columns.for_each(|(column, _)| column[block] = Default::default());
-                    continue;
-                }
-                for (column, shares) in columns {
-                    let mut sum = zero;
-                    for (&share, part) in shares.iter().zip(parts) {
-                        sum = simd.splat(share).mul_add(simd.load(part), sum);
+            let generators = &self.generators.data[..GENERATORS * height];
+            for (column, shares) in columns.chunks_exact_mut(height).zip(combinations) {
+                let mut held = [simd.splat(0.0); GENERATORS];
+                held.iter_mut().zip(shares).for_each(|(held, &share)| *held = simd.splat(share));
+                for (block, entries) in column.iter_mut().enumerate() {
+                    let mut sum = held[0] * simd.load(generators[block]);
+                    for (index, share) in held.iter().enumerate().skip(1) {
+                        sum = share.mul_add(simd.load(generators[index * height + block]), sum);
                     }
-                    column[block] = sum.block();
+                    *entries = sum.block();
                 }
             }
         });

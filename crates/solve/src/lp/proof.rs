@@ -66,7 +66,7 @@ impl Scratch {
     ) -> f64 {
         let height = simd.height(program.matrix.stride);
         let (values, terms) = (&mut self.values.0[..height], weights.clone().map(|(column, weight)| (weight, column)));
-        add_columns(simd, values, &program.constant.0, terms, &program.matrix);
+        add_columns(simd, values, &program.constant.0, terms, &program.matrix.data);
         let (mut excess, mut sum) = (simd.splat(0.0), simd.splat(0.0));
         let bounds = program.lower.0[..height].iter().zip(&program.upper.0[..height]);
         for (&value, (&lower, &upper)) in values.iter().zip(bounds) {
@@ -118,7 +118,7 @@ impl Scratch {
             }
         }
         let (gains, terms) = (&mut self.gains.0[..simd.width(rows.stride)], combination.iter().copied());
-        add_lines(simd, gains, Some(&self.zeros.0), terms, rows);
+        add_lines(simd, gains, Some(&self.zeros.0), terms, &rows.data);
         let mut most = simd.splat(0.0);
         for &gain in gains.iter() {
             most = most.max(simd.load(gain));

@@ -4,11 +4,12 @@
 //! program's own entries: every corner has feasible weights, and the multipliers of every piece show that no point lies
 //! beyond the line through its two corners.
 
-use super::boundary::Boundary;
+use super::boundary::{Begun, Boundary};
 use super::program::Program;
 use super::shape::{SHAPES, Shaped, shaped};
 use super::stop::{Answers, MOST_BASIC, Stop, StopSolver, UPPER};
-use super::tableau::{PRIMAL_TOLERANCE, Tableau};
+use super::store::Vertex;
+use super::tableau::PRIMAL_TOLERANCE;
 use crate::simd::{Block, LANES, Vector};
 
 /// A walk with more pieces is not retraced, and nor is a program that has none of the [`SHAPES`].
@@ -81,10 +82,10 @@ impl Retracer {
 
     /// Notes the basis from which a column is about to make the piece of this number.
     #[inline(never)]
-    pub fn note(&mut self, piece: usize, tableau: &Tableau, column: usize) {
+    pub fn note(&mut self, piece: usize, vertex: Vertex, column: usize) {
         self.stops.truncate(piece);
         if self.stops.len() == piece && piece < MOST_PIECES {
-            self.stops.extend(Stop::of(tableau, column).map(|stop| (stop, 0)));
+            self.stops.extend(Stop::of(vertex, column).map(|stop| (stop, 0)));
         }
     }
 
@@ -139,7 +140,7 @@ impl Retracer {
     fn prove<S: Shaped>(&mut self, simd: S, program: &Program, boundary: &mut Boundary) -> Option<()> {
         (S::HEIGHT > 0 && self.copy_rows(simd, program)?.is_finite() && program.has_sound_rows()).then_some(())?;
         let (origin, mut worst) = ([program.constant[0], program.constant[1]], simd.splat(0.0));
-        let (mut last, mut laps) = (None::<([f64; 2], f64)>, 0);
+        let (mut last, mut laps) = (None::<(Begun, ([f64; 2], f64))>, 0);
         // The first stop ends the last piece too.
         for (count, (stop, seat)) in self.stops.iter().chain(&self.stops[..1]).enumerate() {
             let (answers, lane) = (self.answers.get(seat / LANES)?, seat % LANES);
@@ -149,9 +150,9 @@ impl Retracer {
             let lies_on = |([x, y], reach): ([f64; 2], f64)| {
                 (x * (point[0] - origin[0]) + y * (point[1] - origin[1]) - reach).abs() < PRIMAL_TOLERANCE
             };
-            match last.replace((normal, reach)) {
+            match last {
                 None => boundary.begin(point, weights),
-                Some(line) if lies_on(line) && boundary.record(point, weights, false) == Ok(true) => {
+                Some((begun, line)) if lies_on(line) && boundary.record(begun, point, weights, false) == Ok(true) => {
                     laps += usize::from(line.0[1] < 0.0 && normal[1] >= 0.0 && normal[0] > 0.0);
                 }
                 Some(_) => return None,
@@ -160,7 +161,7 @@ impl Retracer {
             if count < self.stops.len() {
                 let multipliers = listed(&stop.bounds[..stop.size], &answers.multipliers, lane);
                 worst = worst.max(self.gain(simd, normal, multipliers.clone()));
-                boundary.prepare(point, normal, multipliers);
+                last = Some((boundary.prepare(point, normal, multipliers), (normal, reach)));
             }
         }
         (laps == 1 && !worst.any_above(simd.splat(PRIMAL_TOLERANCE)) && !boundary.is_sharp()).then_some(())
@@ -237,6 +238,10 @@ fn reached<S: Shaped>(
 
 /// Weights or rows, each with its value in one lane.
 #[inline(always)]
-fn listed<'a>(names: &'a [u8], values: &'a [Block], lane: usize) -> impl Iterator<Item = (usize, f64)> + Clone + 'a {
+fn listed<'a>(
+    names: &'a [u8],
+    values: &'a [Block],
+    lane: usize,
+) -> impl ExactSizeIterator<Item = (usize, f64)> + Clone + 'a {
     names.iter().zip(values).map(move |(&name, value)| (usize::from(name) % UPPER, value.0[lane % LANES]))
 }

@@ -2,7 +2,7 @@
 //!
 //! A step on such a program is a few hundred vector operations. Loops of unknown length would cost as much again.
 
-use crate::dense::{Lines, add_rows, add_short, blocks_for, with_fixed_length};
+use crate::dense::{add_long, add_short, blocks_for, with_fixed_length};
 use crate::simd::{Block, Portable, Simd};
 
 /// The blocks in a column and in a row. With four rays a point, they hold two feet; one limb more; and two more.
@@ -64,36 +64,36 @@ impl<S: Simd, const INDEX: usize> Shaped for Kernels<S, INDEX> {
     const WIDTH: usize = if INDEX < SHAPES.len() { SHAPES[INDEX].1 } else { 0 };
 }
 
-/// [`add_rows`] for lines as long as a program's columns.
+/// Sets `target` to `start` plus the terms' shares of `lines`, which are as long as a program's columns.
 #[inline(always)]
 pub(super) fn add_columns<S: Shaped>(
     simd: S,
     target: &mut [Block],
     start: &[Block],
     terms: impl Iterator<Item = (f64, usize)>,
-    lines: &Lines,
+    lines: &[Block],
 ) {
     let start = Some(start);
     with_fixed_length!(
         S::HEIGHT,
         |N| add_short::<S, N>(simd, target, start, terms, lines),
-        add_rows(simd, target, start, terms, lines)
+        add_long(simd, target, start, terms, lines, target.len())
     );
 }
 
-/// [`add_rows`] for lines as long as a program's rows.
+/// The same for lines as long as a program's rows. Without `start`, the sum is added to `target`.
 #[inline(always)]
 pub(super) fn add_lines<S: Shaped>(
     simd: S,
     target: &mut [Block],
     start: Option<&[Block]>,
     terms: impl Iterator<Item = (f64, usize)>,
-    lines: &Lines,
+    lines: &[Block],
 ) {
     with_fixed_length!(
         S::WIDTH,
         |N| add_short::<S, N>(simd, target, start, terms, lines),
-        add_rows(simd, target, start, terms, lines)
+        add_long(simd, target, start, terms, lines, target.len())
     );
 }
 

@@ -7,7 +7,7 @@
 //! ```
 
 use super::program::Program;
-use super::tableau::Tableau;
+use super::store::Vertex;
 use crate::dense::{flat, with_fixed_length};
 use crate::simd::{Block, LANES, Simd, Vector, dispatch};
 
@@ -33,15 +33,15 @@ pub(super) struct Stop {
 }
 
 impl Stop {
-    /// The tableau's basis, as a column is about to move. None if it is too large.
-    pub fn of(tableau: &Tableau, column: usize) -> Option<Self> {
+    /// A basis, as a column is about to move. None if it is too large.
+    pub fn of(vertex: Vertex, column: usize) -> Option<Self> {
         let bound_in = |column: usize| {
-            let rest = &tableau.resting[column];
-            Some(rest.variable.checked_sub(tableau.columns)? + UPPER * usize::from(rest.sign < 0.0))
+            let rest = &vertex.resting[column];
+            Some(rest.variable.checked_sub(vertex.size.1)? + UPPER * usize::from(rest.sign < 0.0))
         };
-        let (mover, moves_a_row) = bound_in(column).map_or((tableau.resting[column].variable, false), |it| (it, true));
-        let mut stop = Self { size: tableau.basic.len(), mover, moves_a_row, ..Self::default() };
-        for (index, (&weight, &tight)) in tableau.basic.iter().zip(&tableau.tight).enumerate() {
+        let (mover, moves_a_row) = bound_in(column).map_or((vertex.resting[column].variable, false), |it| (it, true));
+        let mut stop = Self { size: vertex.basic.len(), mover, moves_a_row, ..Self::default() };
+        for (index, (&weight, &tight)) in vertex.basic.iter().zip(vertex.tight).enumerate() {
             (*stop.weights.get_mut(index)?, stop.bounds[index]) = (weight as u8, bound_in(tight)? as u8);
         }
         Some(stop)

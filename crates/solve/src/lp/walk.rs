@@ -14,7 +14,9 @@ use super::failure::Failure;
 use super::precise::{Precise, manners};
 use super::program::Program;
 use super::shape::{ANY, Shaped, shaped};
-use super::simplex::{ATTEMPTS, Basis, DUAL_TOLERANCE, Solver, UNKNOWN, bulk};
+use super::simplex::{ATTEMPTS, Basis, DUAL_TOLERANCE, Solver, bulk};
+use super::step::{Digits, UNKNOWN};
+use super::tableau::Tableau;
 use crate::arg_max::ArgMax;
 use crate::dense::{dot, flat};
 use crate::simd::Vector;
@@ -29,6 +31,20 @@ const TIE: f64 = 1e-13;
 /// A sound walk ends this close to where it began.
 const CLOSURE: f64 = 1e-7;
 
+/// By sector: the signs of the headings that its axis and the direction across it are.
+static SIGNS: [(f64, f64); 4] = [(1.0, 1.0), (1.0, -1.0), (-1.0, -1.0), (-1.0, 1.0)];
+
+/// Where a walk begins, and what it uses and keeps of other walks.
+#[derive(Clone, Copy)]
+struct Course {
+    first_sector: usize,
+    first_slope: f64,
+    /// Whether it tries the last walk's steps first.
+    warm: bool,
+    /// Whether it notes its bases for retracing.
+    noting: bool,
+}
+
 impl Solver {
     /// Finds the polygon. With `warm`, the search for the first vertex starts from the last walk's, which is checked
     /// and repaired. A walk that fails is retried cold from another direction. Without `warm`, so is one that fails
@@ -37,21 +53,24 @@ impl Solver {
         self.precise = false;
         if warm {
             if self.retracer.retrace(program, boundary).is_some() {
-                self.pivots = 0;
+                self.store.tally.pivots = 0;
                 return Ok(());
             }
             self.retracer.begin(program);
         }
         let mut start = std::mem::replace(&mut self.start, Basis::with_capacity(0));
         let mut outcome = Err(Failure::Numerical);
-        self.noting = warm && self.retracer.takes_notes(program);
         let attempts = &ATTEMPTS[..if warm { WARM_ATTEMPTS } else { ATTEMPTS.len() }];
         for (attempt, &manner) in attempts.iter().enumerate() {
             let resumed = warm && attempt == 0 && start.size == program.size();
             boundary.clear();
-            outcome = shaped!(program, |simd| self.walk_with(simd, program, manner, resumed, &mut start, boundary));
+            let noting = warm && self.retracer.takes_notes(program);
+            outcome = self.find_start(program, manner, resumed, &mut start).and_then(|()| {
+                let course = Course { first_sector: start.sector, first_slope: manner.0, warm: resumed, noting };
+                shaped!(program, |simd| self.go_round(simd, program, course, boundary))
+            });
             if outcome.is_ok() || (outcome == Err(Failure::Infeasible) && !resumed) {
-                let trusted = warm || (attempt == 0 && !self.doubtful && !boundary.is_sharp());
+                let trusted = warm || (attempt == 0 && !self.store.tally.doubtful && !boundary.is_sharp());
                 if trusted || fault(program, self, boundary) < CERTIFIED {
                     break;
                 }
@@ -84,31 +103,41 @@ impl Solver {
         Err(Failure::Numerical)
     }
 
-    #[inline(always)]
-    fn walk_with<S: Shaped>(
+    /// Goes to the vertex at which the walk begins, and saves it as `start`.
+    fn find_start(
         &mut self,
-        simd: S,
         program: &Program,
         (first_slope, negligible): (f64, f64),
         warm: bool,
         start: &mut Basis,
-        boundary: &mut Boundary,
     ) -> Result<(), Failure> {
         self.find_feasible(program, warm.then_some(start), negligible)?;
         if !warm {
-            start.sector = self.nearest_sector(simd);
+            start.sector = shaped!(program, |simd| self.store.open(simd, program).nearest_sector());
         }
-        let first_sector = start.sector;
-        self.extreme(program, turned([1.0, first_slope], first_sector))?;
-        start.save(&self.tableau);
-        boundary.begin(self.tableau.point, self.tableau.weights());
-        let (first, mut taken, noting) = (self.tableau.point, 0, self.noting);
+        self.extreme(program, turned([1.0, first_slope], start.sector))?;
+        start.save(self.store.vertex());
+        Ok(())
+    }
+
+    #[inline(always)]
+    fn go_round<S: Shaped>(
+        &mut self,
+        simd: S,
+        program: &Program,
+        Course { first_sector, first_slope, warm, noting }: Course,
+        boundary: &mut Boundary,
+    ) -> Result<(), Failure> {
+        let mut tableau = self.store.open(simd, program);
+        let (first, mut taken) = (tableau.tally.point, 0);
+        boundary.begin(first, tableau.vertex().weights());
         for sector in first_sector..first_sector + 5 {
             let mut reached = if sector == first_sector { first_slope } else { -1.0 };
             let last_slope = if sector == first_sector + 4 { first_slope } else { 1.0 };
+            let [axis, across] = [turned([1.0, 0.0], sector), turned([0.0, 1.0], sector)];
             loop {
                 let [likely, mut slot] = self.route.get(taken).filter(|_| warm).copied().unwrap_or([UNKNOWN; 2]);
-                let Some((column, [facing, passed_at])) = self.next_column(simd, sector, last_slope, likely) else {
+                let Some((column, [facing, passed_at])) = tableau.next_column(sector, last_slope, likely) else {
                     break;
                 };
                 // The basis is optimal from the slope reached to the one at which the column enters. The piece's normal is
@@ -117,44 +146,54 @@ impl Solver {
                 let slope = if slope < passed_at { slope } else { passed_at.max(-2.0) };
                 let repair = passed_at < reached - BACKLASH;
                 reached = if slope > reached { slope } else { reached };
-                let mut moves = false;
-                self.step_with(
-                    simd,
-                    program,
+                let mut begun = None;
+                let digits = tableau.step::<true>(
                     column,
                     &mut slot,
                     #[inline(always)]
-                    |tableau, retracer, length| {
-                        let [x, y] = [0, 1].map(|axis| flat(tableau.heading(simd, axis))[column]);
-                        moves = length * (x.abs() + y.abs()) > 0.5 * SHORTEST;
-                        if moves {
+                    |tableau, length| {
+                        let (x, y) = (flat(tableau.heading(0))[column], flat(tableau.heading(1))[column]);
+                        if length * (x.abs() + y.abs()) > 0.5 * SHORTEST {
                             let inverse = 1.0 / (1.0 + slope * slope).sqrt();
-                            let normal = turned([inverse, slope * inverse], sector);
-                            boundary.prepare(tableau.point, normal, tableau.multipliers(simd, normal));
+                            let normal = [0, 1].map(|part| (axis[part] + slope * across[part]) * inverse);
+                            begun = Some(boundary.prepare(
+                                tableau.tally.point,
+                                normal,
+                                tableau.vertex().multipliers(normal),
+                            ));
                             if noting {
-                                retracer.note(boundary.pieces().len(), tableau, column);
+                                self.retracer.note(boundary.pieces().len(), tableau.vertex(), column);
                             }
                         }
                     },
                 )?;
+                if digits == Digits::Cancelled {
+                    self.rebuild(program)?;
+                    tableau = self.store.open(simd, program);
+                }
                 if let Some(step) = self.route.get_mut(taken) {
                     *step = [column, slot];
                 }
                 taken += 1;
-                if moves && boundary.record(self.tableau.point, self.tableau.weights(), repair)? && repair {
-                    self.doubtful = true;
+                if let Some(begun) = begun
+                    && boundary.record(begun, tableau.tally.point, tableau.vertex().weights(), repair)?
+                    && repair
+                {
+                    tableau.tally.doubtful = true;
                 }
             }
         }
-        let last = self.tableau.point;
+        let last = tableau.tally.point;
         let closed = (last[0] - first[0]).abs() + (last[1] - first[1]).abs() < CLOSURE;
         if closed { Ok(()) } else { Err(Failure::Numerical) }
     }
+}
 
+impl<S: Shaped> Tableau<'_, S> {
     /// The sector whose extreme point is likely to be the fewest steps away: that which most columns lead away from.
     #[inline(always)]
-    fn nearest_sector<S: Shaped>(&self, simd: S) -> usize {
-        let [x, y] = [0, 1].map(|axis| dot(simd, self.tableau.heading(simd, axis), &self.tableau.movable.0));
+    fn nearest_sector(&self) -> usize {
+        let (x, y) = (dot(self.simd, self.heading(0), self.movable), dot(self.simd, self.heading(1), self.movable));
         if x.abs() >= y.abs() { 2 * usize::from(x > 0.0) } else { 1 + 2 * usize::from(y > 0.0) }
     }
 
@@ -162,23 +201,16 @@ impl Solver {
     /// objective faces that normal and is past it by the tolerance. Near-ties go to the column that moves the point
     /// fastest, so that one whose heading is only rounding never enters.
     #[inline(always)]
-    fn next_column<S: Shaped>(
-        &self,
-        simd: S,
-        sector: usize,
-        last_slope: f64,
-        likely: usize,
-    ) -> Option<(usize, [f64; 2])> {
-        let tableau = &self.tableau;
-        let (axis, across) = (tableau.heading(simd, sector % 2), tableau.heading(simd, 1 - sector % 2));
-        let (axis_sign, across_sign) = [(1.0, 1.0), (1.0, -1.0), (-1.0, -1.0), (-1.0, 1.0)][sector % 4];
-        let (zero, never) = (simd.splat(0.0), simd.splat(f64::NEG_INFINITY));
-        let blocks = || axis.iter().zip(across).zip(&tableau.movable.0[..axis.len()]);
+    fn next_column(&self, sector: usize, last_slope: f64, likely: usize) -> Option<(usize, [f64; 2])> {
+        let (simd, axis, across) = (self.simd, self.heading(sector % 2), self.heading(1 - sector % 2));
+        let (axis_sign, across_sign) = SIGNS[sector % 4];
+        let blocks = || axis.iter().zip(across).zip(&*self.movable);
         let (column, score) = 'found: {
-            if likely < tableau.columns {
+            if likely < self.tally.columns {
                 // It is next if no other column improves the objective at the slope where it does.
-                let sideways = flat(across)[likely] * across_sign * tableau.movable[likely];
-                let (score, mut worst) = ((flat(axis)[likely] * axis_sign - DUAL_TOLERANCE) / sideways, zero);
+                let sideways = flat(across)[likely] * across_sign * flat(self.movable)[likely];
+                let (score, mut worst) =
+                    ((flat(axis)[likely] * axis_sign - DUAL_TOLERANCE) / sideways, simd.splat(0.0));
                 let objective = (simd.splat(axis_sign), simd.splat(-score * across_sign));
                 for ((&along, &sideways), &movable) in blocks() {
                     let rate = simd.load(sideways).mul_add(objective.1, simd.load(along) * objective.0);
@@ -192,7 +224,7 @@ impl Solver {
             for ((&along, &sideways), &movable) in blocks() {
                 let along = simd.load(along).mul_add(simd.splat(axis_sign), simd.splat(-DUAL_TOLERANCE));
                 let sideways = simd.load(sideways) * (simd.load(movable) * simd.splat(across_sign));
-                best.push(sideways.if_above(zero, along / sideways, never));
+                best.push_quotients(along, sideways);
             }
             best.finish()?
         };
@@ -201,7 +233,7 @@ impl Solver {
         if !self.is_stalled() {
             return Some((column, slopes));
         }
-        let tied = |other: usize| {
+        let tied = move |other: usize| {
             let sideways = across[other] * across_sign;
             sideways > 1e-9 && axis[other] * axis_sign - score * sideways > -DUAL_TOLERANCE
         };
