@@ -93,12 +93,12 @@ impl Cholesky {
         entries.iter().all(|&entry| entry > 0.0 && entry.is_finite())
     }
 
-    /// `vector ← U⁻ᵀ vector`.
+    /// `vector ← U⁻ᵀ vector`, for a vector that is zero before block `first`.
     #[inline(always)]
-    pub fn forward<S: Simd>(&self, simd: S, vector: &mut [Block]) {
+    pub fn forward<S: Simd>(&self, simd: S, vector: &mut [Block], first: usize) {
         let stride = self.matrix.stride;
         let vector = &mut vector[..stride];
-        for block in 0..stride {
+        for block in first..stride {
             let (rows, mut solved) = (four(&self.matrix.data[block * LANES * stride..], stride), vector[block].0);
             for i in 0..LANES {
                 (i + 1..LANES).for_each(|j| solved[j] -= rows[i][block].0[j] * solved[i]);
@@ -146,7 +146,7 @@ impl Cholesky {
     /// `vector ← H⁻¹ vector`.
     #[inline(always)]
     pub fn solve<S: Simd>(&self, simd: S, vector: &mut [Block]) {
-        self.forward(simd, vector);
+        self.forward(simd, vector, 0);
         self.divide(vector);
         self.backward(simd, vector);
     }

@@ -85,9 +85,7 @@ impl Assistant {
         if !input.suggest {
             self.adviser.clear();
         }
-        // A tick that refreshes the preview is long already.
-        let spared = usize::from(inner.regions.is_preview_due(&inner.body));
-        for _ in spared..inner.parts_to_spare() {
+        for _ in 0..inner.parts_to_spare() {
             let present = Present { inner, pilot: &self.pilot, input };
             if self.planner.is_thinking() {
                 self.adviser.survey.interrupt();

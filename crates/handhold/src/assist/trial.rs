@@ -98,8 +98,7 @@ pub(super) fn distance_out(inner: &Loop, point: &Vec3) -> f64 {
 
 impl Trial {
     pub fn new(robot: &Robot, setup: &Setup) -> Result<Self, Error> {
-        let (mut ahead, side) = (Loop::new(robot, setup)?, Side::Left);
-        ahead.regions.shown = false;
+        let (ahead, side) = (Loop::new(robot, setup)?, Side::Left);
         let (goal, (input, stretches, time, best, waited)) = (ahead.hands[0].gate.goal, Default::default());
         Ok(Self { ahead, pilot: Pilot::new(), input, side, goal, stretches, stage: Stage::Bracing, time, best, waited })
     }

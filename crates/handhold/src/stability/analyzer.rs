@@ -96,7 +96,7 @@ impl Analyzer {
     #[doc(hidden)]
     pub fn solve_posed(&mut self, stance: &Stance) -> &Region {
         self.engine.solve(self.robot.model(), &self.kinematics, stance.support(), false);
-        self.engine.insist(&self.kinematics);
+        self.engine.insist();
         &self.engine.region
     }
 

@@ -45,28 +45,44 @@ impl Engine {
 
     /// With `warm`, the walk starts from the basis at which the last one did.
     pub fn solve(&mut self, model: &Model, kinematics: &Kinematics, support: Support, warm: bool) {
-        self.statics.build(model, kinematics, support);
+        self.begin(model, kinematics, support);
         if !self.statics.overloaded.is_empty() {
             return self.clear();
         }
         let outcome = self.solver.walk(&self.statics.program, warm, &mut self.boundary);
-        self.set_region(kinematics, outcome);
+        self.set_region(outcome);
+    }
+
+    /// The first part of a warm solve. The region stays as it is until [`Self::go_on`] has done the last, and meanwhile has
+    /// no gradients.
+    pub fn begin(&mut self, model: &Model, kinematics: &Kinematics, support: Support) {
+        self.solver.abandon();
+        self.statics.build(model, kinematics, support);
+    }
+
+    /// The next part, of no more than so many steps. True if it was the last.
+    pub fn go_on(&mut self, steps: usize) -> bool {
+        if !self.statics.overloaded.is_empty() {
+            self.clear();
+            return true;
+        }
+        let outcome = self.solver.walk_a_part(&self.statics.program, steps, &mut self.boundary);
+        outcome.map(|outcome| self.set_region(outcome)).is_some()
     }
 
     /// Solves again in extended precision if [`Self::solve`] found no answer. That allocates, and is not for the loop.
-    pub fn insist(&mut self, kinematics: &Kinematics) {
+    pub fn insist(&mut self) {
         if matches!(self.region.outcome(), Outcome::PivotLimit | Outcome::Numerical) {
             let outcome = self.solver.walk_precisely(&self.statics.program, &mut self.boundary);
-            self.set_region(kinematics, outcome);
+            self.set_region(outcome);
         }
     }
 
-    fn set_region(&mut self, kinematics: &Kinematics, outcome: Result<(), Failure>) {
+    fn set_region(&mut self, outcome: Result<(), Failure>) {
         match outcome {
             Ok(()) => {
                 let later = self.boundary.pieces().iter().skip(1).map(|piece| piece.start);
-                self.region
-                    .set([kinematics.com.x, kinematics.com.y], self.boundary.first_point().into_iter().chain(later));
+                self.region.set(self.statics.com, self.boundary.first_point().into_iter().chain(later));
             }
             Err(failure) => self.region.clear(failure_outcome(failure)),
         }

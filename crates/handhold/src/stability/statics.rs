@@ -56,6 +56,8 @@ pub(crate) struct Statics {
     pub free_torques: Vec<f64>,
     /// The joints on no contact's chain that cannot hold what they carry.
     pub overloaded: Vec<usize>,
+    /// The x and y of the CoM, from which points are measured.
+    pub com: [f64; 2],
     /// The robot's weight, in newtons.
     pub weight: f64,
     /// By joint: the torque that is counted on. It starts as the model's limit.
@@ -73,7 +75,7 @@ pub(crate) struct Statics {
 }
 
 handhold_solve::copy_in_place!(pub Statics {
-    plain: rows, contacts, loads, rays, free_torques, overloaded, weight, felt, limits, scales, circle;
+    plain: rows, contacts, loads, rays, free_torques, overloaded, com, weight, felt, limits, scales, circle;
     deep: program;
     scratch: row_of, shared, wrenches;
 });
@@ -89,6 +91,7 @@ impl Statics {
             rays: Vec::with_capacity(size.rays()),
             free_torques: vec![0.0; joints],
             overloaded: Vec::with_capacity(joints),
+            com: [0.0; 2],
             weight: model.mass * GRAVITY,
             limits: model.joints.iter().map(|joint| joint.torque_limit).collect(),
             felt: Felt::new([0.0; 3]),
@@ -124,6 +127,7 @@ impl Statics {
             body: model.links[link.0].body,
             point: kinematics.link_point(model, link, &point.into()) - kinematics.com,
         };
+        self.com = kinematics.com.xy().into();
         self.contacts.clear();
         self.contacts.extend(support.contacts.iter().map(|contact| site(contact.link, contact.point)));
         self.loads.clear();

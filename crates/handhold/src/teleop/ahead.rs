@@ -18,10 +18,10 @@ impl Loop {
         3 * ((self.body.settings.period / SLICE_TIME).round() as usize).max(1) - 1
     }
 
-    /// Becomes a copy of a loop that was made from the same robot and setup. It feels nothing, and has its own period.
+    /// Becomes a copy of a loop that was made from the same robot and setup. It feels and shows nothing, and has its own period.
     pub fn look_ahead_of(&mut self, inner: &Self, period: f64) {
         self.copy_from(inner);
-        (self.body.feels, self.body.settings.period) = (false, period);
+        (self.body.feels, self.regions.shown, self.body.settings.period) = (false, false, period);
     }
 
     /// Plays the next part. `input` is called as a tick begins. True once the tick has ended.

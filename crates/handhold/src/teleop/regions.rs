@@ -11,6 +11,8 @@ use handhold_solve::lp::Piece;
 
 /// A preview that is only looked at, and steers nothing, is refreshed once in this many ticks.
 const IDLE_PREVIEW_TICKS: u64 = 16;
+/// So that no tick is long, its walk takes only this many steps in each.
+const IDLE_PREVIEW_STEPS: usize = 20;
 
 #[derive(Debug)]
 pub(crate) struct Regions {
@@ -19,6 +21,8 @@ pub(crate) struct Regions {
     pub preview: Engine,
     /// That hand, if there is a preview.
     pub previewing: Option<Side>,
+    /// The hand of a preview that is being solved in parts.
+    pending: Option<Side>,
     /// Whether anyone looks at the preview. If not, it is solved only where it steers a hand.
     pub shown: bool,
     /// Without the limbs that are unloading.
@@ -34,7 +38,7 @@ pub(crate) struct Regions {
 }
 
 handhold_solve::copy_in_place!(pub Regions {
-    plain: previewing, remaining_of, unloading;
+    plain: previewing, pending, remaining_of, unloading;
     deep: present, preview, remaining;
     scratch: shown, gradient, contacts, loads;
 });
@@ -49,6 +53,7 @@ impl Regions {
             present,
             preview,
             previewing,
+            pending: None,
             shown,
             remaining,
             remaining_of: None,
@@ -78,16 +83,10 @@ impl Regions {
     pub fn solve_bounding(&mut self, body: &Body) -> bool {
         let unloading = body.limbs.iter().any(|limb| limb.phase == Phase::Unloading);
         // The tick that lets a limb go has just found what will remain.
-        let remains = body.limbs.each_ref().map(|limb| limb.phase.touches() && limb.phase != Phase::Unloading);
-        if unloading && self.remaining_of != Some((body.ticks, remains)) {
+        if unloading && self.remaining_of != Some((body.ticks, body.limbs.each_ref().map(remains))) {
             self.solve_remaining(body, |_| true);
         }
         std::mem::replace(&mut self.unloading, unloading) != unloading
-    }
-
-    /// Whether the coming tick refreshes the preview that there is, for those who look at it.
-    pub fn is_preview_due(&self, body: &Body) -> bool {
-        self.previewing.is_some() && body.ticks.is_multiple_of(IDLE_PREVIEW_TICKS)
     }
 
     /// The stance's loads and, on a robot, the preloads of the `kept` feet. The contacts' forces come on top of those.
@@ -108,14 +107,31 @@ impl Regions {
 
     /// The free limb, where it is now, gives the preview's last contacts.
     pub fn solve_preview(&mut self, body: &Body, limb: &Limb, surface: &Surface) {
+        let (preview, support) = self.preview_for(body, limb, surface);
+        preview.solve(body.model(), &body.kinematics, support, true);
+        (self.previewing, self.pending) = (Some(limb.side), None);
+    }
+
+    /// Keeps the preview up to date for those who look at it. Unless there is none yet, a `busy` tick is spared.
+    pub fn refresh_preview(&mut self, body: &Body, limb: &Limb, surface: &Surface, busy: bool) {
+        if self.previewing.is_none() {
+            self.solve_preview(body, limb, surface);
+        } else if self.pending.is_none() && body.ticks.is_multiple_of(IDLE_PREVIEW_TICKS) {
+            let (preview, support) = self.preview_for(body, limb, surface);
+            preview.begin(body.model(), &body.kinematics, support);
+            self.pending = Some(limb.side);
+        } else if self.pending.is_some() && !busy && self.preview.go_on(IDLE_PREVIEW_STEPS) {
+            self.previewing = self.pending.take();
+        }
+    }
+
+    fn preview_for<'a>(&'a mut self, body: &'a Body, limb: &Limb, surface: &Surface) -> (&'a mut Engine, Support<'a>) {
         let (stance, share) = (&body.state.stance, body.settings.friction_share.unwrap_or(1.0));
         self.contacts.clear();
         self.contacts.extend(stance.contacts.iter().filter(|contact| contact.link != limb.link));
         self.contacts.extend(limb.contacts_on(surface.normal, surface.friction * share));
         self.gather_loads(body, |other| other.link != limb.link);
-        let support = Support { contacts: &self.contacts, loads: &self.loads, ..stance.support() };
-        self.preview.solve(body.model(), &body.kinematics, support, true);
-        self.previewing = Some(limb.side);
+        (&mut self.preview, Support { contacts: &self.contacts, loads: &self.loads, ..stance.support() })
     }
 
     /// Whether the CoM could come to rest in the region that was last found to remain, with half the minimum margin.
@@ -129,14 +145,19 @@ impl Regions {
     pub fn solve_remaining(&mut self, body: &Body, kept: impl Fn(&Limb) -> bool) -> Option<f64> {
         let share = body.settings.friction_share.unwrap_or(1.0);
         self.contacts.clear();
-        let remains = |limb: &Limb| limb.phase != Phase::Unloading && kept(limb);
-        self.remaining_of = Some((body.ticks, body.limbs.each_ref().map(|limb| limb.phase.touches() && remains(limb))));
-        self.gather_loads(body, remains);
-        for limb in body.limbs.touching().filter(|limb| remains(limb)) {
+        let bears = |limb: &Limb| remains(limb) && kept(limb);
+        self.remaining_of = Some((body.ticks, body.limbs.each_ref().map(bears)));
+        self.gather_loads(body, bears);
+        for limb in body.limbs.iter().filter(|limb| bears(limb)) {
             self.contacts.extend(limb.contacts(body.weight(), share));
         }
         let support = Support { contacts: &self.contacts, loads: &self.loads, ..body.state.stance.support() };
         self.remaining.solve(body.model(), &body.kinematics, support, true);
         self.remaining.region.margin()
     }
+}
+
+/// Whether a limb bears load, and will go on doing so.
+fn remains(limb: &Limb) -> bool {
+    limb.phase.touches() && limb.phase != Phase::Unloading
 }

@@ -87,7 +87,7 @@ impl Loop {
         ended(Stage::Input);
 
         let Self { body, hands, com, regions, shifter, retargeter, ik, .. } = self;
-        shifter.update(body, hands, regions);
+        shifter.update(body, hands, regions, retargeter.will_refresh);
         hands.iter_mut().for_each(|hand| hand.follow(body));
         com.follow(body);
         ended(Stage::Preview);

@@ -78,8 +78,8 @@ pub struct Solver {
 
 crate::copy_in_place!(pub Solver {
     plain: route, refutation;
-    deep: start, retracer;
-    scratch: store, rebuilt, precise, scratch;
+    deep: store, start, retracer;
+    scratch: rebuilt, precise, scratch;
 });
 
 impl Solver {

@@ -6,11 +6,12 @@
 use super::program::Program;
 use super::shape::{Shaped, room_for};
 use super::tableau::{HEADINGS, NEGLIGIBLE_RATE, Rest, Tableau, USUAL};
+use super::walk::Course;
 use crate::dense::flat;
 use crate::simd::{Block, LANES};
 
 /// What a tableau holds besides its vectors.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Copy, Debug, Default)]
 pub(super) struct Tally {
     pub rows: usize,
     pub columns: usize,
@@ -68,6 +69,8 @@ impl Layout {
 #[derive(Debug)]
 pub(super) struct Store {
     pub tally: Tally,
+    /// A walk that will go on from this tableau.
+    pub paused: Option<Course>,
     /// Of the program that was last loaded.
     layout: Layout,
     numbers: Vec<Block>,
@@ -80,10 +83,22 @@ impl Store {
         let layout = Layout::new(room_for(rows, columns));
         Self {
             tally: Tally { negligible: NEGLIGIBLE_RATE, ..Tally::default() },
+            paused: None,
             layout,
             numbers: vec![Block::default(); layout.numbers()],
             names: vec![0; layout.names()],
             resting: vec![Rest::default(); layout.width * LANES],
+        }
+    }
+
+    /// Becomes the same as another of its capacity, as far as a later call could tell.
+    pub fn copy_from(&mut self, Self { tally, paused, layout, numbers, names, resting }: &Self) {
+        self.paused = *paused;
+        if paused.is_some() {
+            (self.tally, self.layout) = (*tally, *layout);
+            self.numbers.clone_from(numbers);
+            self.names.clone_from(names);
+            self.resting.clone_from(resting);
         }
     }
 

@@ -34,11 +34,17 @@ const CLOSURE: f64 = 1e-7;
 /// By sector: the signs of the headings that its axis and the direction across it are.
 static SIGNS: [(f64, f64); 4] = [(1.0, 1.0), (1.0, -1.0), (-1.0, -1.0), (-1.0, 1.0)];
 
-/// Where a walk begins, and what it uses and keeps of other walks.
-#[derive(Clone, Copy)]
-struct Course {
+/// A walk that is under way.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Course {
+    /// Where it began.
+    first: [f64; 2],
     first_sector: usize,
     first_slope: f64,
+    /// How far the objective has turned, and the steps that this took.
+    sector: usize,
+    reached: f64,
+    taken: usize,
     /// Whether it tries the last walk's steps first.
     warm: bool,
     /// Whether it notes its bases for retracing.
@@ -50,7 +56,7 @@ impl Solver {
     /// and repaired. A walk that fails is retried cold from another direction. Without `warm`, so is one that fails
     /// its certificate, which is checked after an extreme pivot and for an answer with no area or a sharp end.
     pub fn walk(&mut self, program: &Program, warm: bool, boundary: &mut Boundary) -> Result<(), Failure> {
-        self.precise = false;
+        (self.precise, self.store.paused) = (false, None);
         if warm {
             if self.retracer.retrace(program, boundary).is_some() {
                 self.store.tally.pivots = 0;
@@ -58,17 +64,13 @@ impl Solver {
             }
             self.retracer.begin(program);
         }
-        let mut start = std::mem::replace(&mut self.start, Basis::with_capacity(0));
-        let mut outcome = Err(Failure::Numerical);
+        let (noting, mut outcome) = (warm && self.retracer.takes_notes(program), Err(Failure::Numerical));
         let attempts = &ATTEMPTS[..if warm { WARM_ATTEMPTS } else { ATTEMPTS.len() }];
         for (attempt, &manner) in attempts.iter().enumerate() {
-            let resumed = warm && attempt == 0 && start.size == program.size();
-            boundary.clear();
-            let noting = warm && self.retracer.takes_notes(program);
-            outcome = self.find_start(program, manner, resumed, &mut start).and_then(|()| {
-                let course = Course { first_sector: start.sector, first_slope: manner.0, warm: resumed, noting };
-                shaped!(program, |simd| self.go_round(simd, program, course, boundary))
-            });
+            let resumed = warm && attempt == 0 && self.start.size == program.size();
+            outcome = self
+                .set_out(program, manner, resumed, boundary)
+                .and_then(|course| self.go_on(program, Course { noting, ..course }, usize::MAX, boundary).map(drop));
             if outcome.is_ok() || (outcome == Err(Failure::Infeasible) && !resumed) {
                 let trusted = warm || (attempt == 0 && !self.store.tally.doubtful && !boundary.is_sharp());
                 if trusted || fault(program, self, boundary) < CERTIFIED {
@@ -78,14 +80,36 @@ impl Solver {
             }
         }
         if outcome.is_err() {
-            start.size = (0, 0);
+            self.start.size = (0, 0);
             boundary.clear();
         }
         if warm {
             self.retracer.end(boundary);
         }
-        self.start = start;
         outcome
+    }
+
+    /// Does the next part of a warm walk: the search for its first vertex, or so many steps. The call that ends the walk
+    /// gives its outcome. Until then the program and the boundary must be left alone, unless [`Self::walk`] takes over.
+    pub fn walk_a_part(
+        &mut self,
+        program: &Program,
+        steps: usize,
+        boundary: &mut Boundary,
+    ) -> Option<Result<(), Failure>> {
+        self.precise = false;
+        let rest = match self.store.paused.take() {
+            Some(course) => self.go_on(program, course, steps, boundary),
+            None => self.set_out(program, ATTEMPTS[0], self.start.size == program.size(), boundary).map(Some),
+        };
+        let Ok(rest) = rest else { return Some(self.walk(program, true, boundary)) };
+        self.store.paused = rest;
+        rest.is_none().then_some(Ok(()))
+    }
+
+    /// Gives up a walk that [`Self::walk_a_part`] has begun.
+    pub fn abandon(&mut self) {
+        self.store.paused = None;
     }
 
     /// Finds the polygon in extended precision, with a certificate. This is for a program on which [`Self::walk`] has
@@ -103,39 +127,69 @@ impl Solver {
         Err(Failure::Numerical)
     }
 
-    /// Goes to the vertex at which the walk begins, and saves it as `start`.
-    fn find_start(
+    /// Goes to the vertex at which the walk begins, and remembers it. With `warm` the search starts from the last one.
+    fn set_out(
         &mut self,
         program: &Program,
         (first_slope, negligible): (f64, f64),
         warm: bool,
-        start: &mut Basis,
-    ) -> Result<(), Failure> {
-        self.find_feasible(program, warm.then_some(start), negligible)?;
+        boundary: &mut Boundary,
+    ) -> Result<Course, Failure> {
+        boundary.clear();
+        let start = std::mem::replace(&mut self.start, Basis::with_capacity(0));
+        let feasible = self.find_feasible(program, warm.then_some(&start), negligible);
+        self.start = start;
+        feasible?;
         if !warm {
-            start.sector = shaped!(program, |simd| self.store.open(simd, program).nearest_sector());
+            self.start.sector = shaped!(program, |simd| self.store.open(simd, program).nearest_sector());
         }
-        self.extreme(program, turned([1.0, first_slope], start.sector))?;
-        start.save(self.store.vertex());
-        Ok(())
+        let sector = self.start.sector;
+        let first = self.extreme(program, turned([1.0, first_slope], sector))?;
+        let vertex = self.store.vertex();
+        self.start.save(vertex);
+        boundary.begin(first, vertex.weights());
+        Ok(Course {
+            first,
+            first_sector: sector,
+            first_slope,
+            sector,
+            reached: first_slope,
+            taken: 0,
+            warm,
+            noting: false,
+        })
+    }
+
+    /// Takes up to so many steps. Returns the rest of the walk, unless that has ended.
+    #[inline(never)]
+    fn go_on(
+        &mut self,
+        program: &Program,
+        course: Course,
+        steps: usize,
+        boundary: &mut Boundary,
+    ) -> Result<Option<Course>, Failure> {
+        shaped!(program, |simd| self.go_on_with(simd, program, course, steps, boundary))
     }
 
     #[inline(always)]
-    fn go_round<S: Shaped>(
+    fn go_on_with<S: Shaped>(
         &mut self,
         simd: S,
         program: &Program,
-        Course { first_sector, first_slope, warm, noting }: Course,
+        course: Course,
+        steps: usize,
         boundary: &mut Boundary,
-    ) -> Result<(), Failure> {
-        let mut tableau = self.store.open(simd, program);
-        let (first, mut taken) = (tableau.tally.point, 0);
-        boundary.begin(first, tableau.vertex().weights());
-        for sector in first_sector..first_sector + 5 {
-            let mut reached = if sector == first_sector { first_slope } else { -1.0 };
+    ) -> Result<Option<Course>, Failure> {
+        let Course { first, first_sector, first_slope, mut reached, mut taken, warm, noting, .. } = course;
+        let (mut tableau, pause) = (self.store.open(simd, program), taken.saturating_add(steps));
+        for sector in course.sector..first_sector + 5 {
             let last_slope = if sector == first_sector + 4 { first_slope } else { 1.0 };
             let [axis, across] = [turned([1.0, 0.0], sector), turned([0.0, 1.0], sector)];
             loop {
+                if taken == pause {
+                    return Ok(Some(Course { sector, reached, taken, ..course }));
+                }
                 let [likely, mut slot] = self.route.get(taken).filter(|_| warm).copied().unwrap_or([UNKNOWN; 2]);
                 let Some((column, [facing, passed_at])) = tableau.next_column(sector, last_slope, likely) else {
                     break;
@@ -182,10 +236,11 @@ impl Solver {
                     tableau.tally.doubtful = true;
                 }
             }
+            reached = -1.0;
         }
         let last = tableau.tally.point;
         let closed = (last[0] - first[0]).abs() + (last[1] - first[1]).abs() < CLOSURE;
-        if closed { Ok(()) } else { Err(Failure::Numerical) }
+        if closed { Ok(None) } else { Err(Failure::Numerical) }
     }
 }
 

@@ -126,7 +126,7 @@ impl Solver {
         if !self.hessian.factor(simd, size) || !self.hessian.extend(apart) {
             return Err(Failure::Numerical);
         }
-        self.hessian.forward(simd, pull);
+        self.hessian.forward(simd, pull, 0);
         self.hessian.divide(pull);
         Ok(())
     }
@@ -205,12 +205,14 @@ impl Solver {
             if largest(simd, row, 1e-11 * size).is_none() {
                 row.fill(Default::default());
             }
-            self.hessian.forward(simd, row);
+            // Most constraints are on a few unknowns, and the zeros before those stay zeros.
+            let first = row.iter().take_while(|&&block| !simd.load(block).abs().any_above(simd.splat(0.0))).count();
+            self.hessian.forward(simd, row, first);
             let direction = self.set.directions.line_mut(self.set.members.len());
             direction.copy_from_slice(row);
             self.hessian.divide(direction);
             let excess = dot(simd, row, &self.unconstrained.0) - room;
-            self.set.push(simd, Member { constraint, excess, multiplier: 0.0, softness }, row);
+            self.set.push(simd, Member { constraint, excess, multiplier: 0.0, softness }, row, first);
         });
     }
 

@@ -56,14 +56,14 @@ impl WorkingSet {
         self.members.len() == self.capacity
     }
 
-    /// Adds a member whose direction is already in place. `whitened` is its `U⁻ᵀ a`.
+    /// Adds a member whose direction is already in place. `whitened` is its `U⁻ᵀ a`, which is zero before block `first`.
     #[inline(always)]
-    pub fn push<S: Simd>(&mut self, simd: S, member: Member, whitened: &[Block]) {
+    pub fn push<S: Simd>(&mut self, simd: S, member: Member, whitened: &[Block], first: usize) {
         let index = self.members.len();
         self.members.push(member);
         let products = &mut self.products[index * self.capacity..][..=index];
         for (other, product) in products.iter_mut().enumerate() {
-            *product = dot(simd, whitened, self.directions.line(other));
+            *product = dot(simd, &whitened[first..], &self.directions.line(other)[first..]);
         }
         products[index] += member.softness;
         self.factor_row(index);

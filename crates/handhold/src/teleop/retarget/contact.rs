@@ -44,7 +44,8 @@ impl Shifter {
         Self { aims: [Vec3::zeros(); 2], leans: Leans { count: 0, edges: Vec::with_capacity(1) } }
     }
 
-    pub fn update(&mut self, body: &Body, hands: &mut [Hand; 2], regions: &mut Regions) {
+    /// A `busy` tick has other work that most ticks do not.
+    pub fn update(&mut self, body: &Body, hands: &mut [Hand; 2], regions: &mut Regions, busy: bool) {
         let Body { settings, surfaces, .. } = body;
         let steers = |hand: &Hand| hand.engaged && settings.shifts_contact();
         let distance = |hand: &&Hand| hand.candidate.map_or(f64::INFINITY, |(_, distance)| distance);
@@ -53,17 +54,18 @@ impl Shifter {
         // Two hands that both steer take turns.
         let turn = (body.ticks % 2) as usize;
         let chosen = [&hands[turn], &hands[1 - turn]].into_iter().find(|hand| steers(hand)).or(nearest);
-        if let Some((hand, (surface, _))) = chosen.and_then(|hand| Some((hand, hand.candidate?)))
-            && (steers(hand) || regions.shown && (regions.previewing.is_none() || regions.is_preview_due(body)))
-        {
-            regions.solve_preview(body, body.limbs.hand(hand.side), &surfaces[surface]);
+        if let Some((hand, (surface, _))) = chosen.and_then(|hand| Some((hand, hand.candidate?))) {
+            let (limb, surface) = (body.limbs.hand(hand.side), &surfaces[surface]);
             if steers(hand) {
+                regions.solve_preview(body, limb, surface);
                 let (aim, Regions { preview, gradient, .. }) = (&mut self.aims[hand.side as usize], &mut *regions);
                 *aim = match (preview.region.outcome(), settings.law) {
                     (Outcome::Polygon, Law::Paper) => toward_area(preview, body, gradient),
                     (Outcome::Polygon, Law::Maximin) => self.leans.aim(*aim, preview, gradient, settings),
                     _ => Vec3::zeros(),
                 };
+            } else if regions.shown {
+                regions.refresh_preview(body, limb, surface, busy);
             }
         }
         regions.previewing = regions.previewing.filter(|&side| hands[side as usize].candidate.is_some());

@@ -33,10 +33,12 @@ pub(crate) struct Retargeter {
     space: PostureSpace,
     /// The ticks until that is refreshed.
     refresh_in: u32,
+    /// Whether the next tick does so, where most do not.
+    pub will_refresh: bool,
 }
 
 handhold_solve::copy_in_place!(pub Retargeter {
-    plain: sensitivity, mode, projected, refresh_in;
+    plain: sensitivity, mode, projected, refresh_in, will_refresh;
     deep: paper, maximin, space;
 });
 
@@ -51,6 +53,7 @@ impl Retargeter {
             projected: vec![0.0; model.dof()],
             space: PostureSpace::new(model, body.limbs.len()),
             refresh_in: 0,
+            will_refresh: false,
         }
     }
 
@@ -68,6 +71,7 @@ impl Retargeter {
         let wanted = !edges.is_empty() && (braced || self.maximin.strength > 0.0);
         let refresh = wanted && self.refresh_in == 0;
         self.refresh_in = if refresh { interval } else { self.refresh_in * u32::from(wanted) }.saturating_sub(1);
+        self.will_refresh = wanted && !refresh && self.refresh_in == 0;
         if refresh {
             // Posture keeps the soles, the loaded tips, the free limbs and the CoM's x and y still.
             let holds = body
