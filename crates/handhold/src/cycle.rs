@@ -72,6 +72,14 @@ impl Cycle {
         self.command()
     }
 
+    /// Does the part of the next step that needs no observation: trying braces and steps on a copy of the loop.
+    ///
+    /// Call it after you have sent the command, and the next step answers its observation sooner. It is optional, and
+    /// changes no result. It allocates nothing and cannot panic.
+    pub fn look_ahead(&mut self) {
+        self.teleop.look_ahead(self.ticks as usize);
+    }
+
     /// Asks the supervisor to stop, resume, re-anchor, damp or arm.
     pub fn order(&mut self, order: Order) {
         let was_arming = self.supervisor.is_arming();

@@ -46,6 +46,13 @@ impl Teleop {
         self.state()
     }
 
+    /// Does now what so many coming ticks would do on their copies of the loop.
+    pub(crate) fn look_ahead(&mut self, ticks: usize) {
+        let parts = ticks * self.inner.parts_to_spare();
+        self.walker.play_early(parts);
+        self.assistant.play_early(parts);
+    }
+
     /// The state that the last tick returned, or the first one.
     pub fn state(&self) -> &State {
         &self.inner.body.state

@@ -3,7 +3,7 @@
 //! ```text
 //! link.read → estimate → supervise ← operator
 //!                            ↓
-//!               assist → teleop tick → control → link.write → sinks
+//!               assist → teleop tick → control → link.write → look ahead → sinks
 //! ```
 //!
 //! A link's cycle may be several ticks long. The robot is read before the first of them, and written after the last.
@@ -70,6 +70,7 @@ impl<L: RobotLink> Runner<L> {
                 return self.fail(error);
             }
             session.link = link.status();
+            session.look_ahead();
         }
         session.conclude(link.truth());
         sinks.iter_mut().for_each(|sink| sink.record(session));

@@ -97,6 +97,8 @@ pub struct Session {
     pub tick_time: Duration,
     /// How long the estimator, the ticks and the controller have taken in this cycle.
     pub cycle_time: Duration,
+    /// How long the cycle has looked ahead after the last command was sent.
+    pub ahead_time: Duration,
     /// The surfaces that were last given to the loop, and whether that was just before the last tick.
     pub surfaces: Vec<Surface>,
     /// See `surfaces`.
@@ -135,6 +137,7 @@ impl Session {
             measured_margin: cycle.teleop().state().margin,
             tick_time: Duration::ZERO,
             cycle_time: Duration::ZERO,
+            ahead_time: Duration::ZERO,
             surfaces,
             surfaces_changed: false,
             grasp: None,
@@ -214,6 +217,15 @@ impl Session {
         self.cycle.control();
         (self.cycle_time, self.done) =
             (self.cycle_time + started.elapsed(), end.is_some_and(|end| self.script_ticks >= end));
+    }
+
+    /// Uses the wait for a robot's next observation. With no robot, the ticks do all their own work.
+    pub(crate) fn look_ahead(&mut self) {
+        if self.has_robot() {
+            let started = Instant::now();
+            self.cycle.look_ahead();
+            self.ahead_time = started.elapsed();
+        }
     }
 
     /// Brings the views of the robot up to date, and moves the object.

@@ -90,6 +90,9 @@ pub struct Summary {
     /// With a robot: the estimator, the ticks and the controller of one cycle together.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub cycle_us: Option<Quantiles>,
+    /// With a robot: what one cycle spent on trying braces and steps, after it had sent its command.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub ahead_us: Option<Quantiles>,
     /// With a real robot: how its link was doing at the end.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub link: Option<LinkStatus>,
@@ -115,6 +118,7 @@ pub struct Tally {
     steps: Steps,
     timings: Timings,
     cycle_timings: Timings,
+    ahead_timings: Timings,
     braced_ticks: u64,
     unbalanced_ticks: u64,
     margin_sum: f64,
@@ -126,7 +130,7 @@ impl Tally {
     /// A tally that takes snapshots at these times, which must lie within the run's `ticks` if they are known.
     pub fn new(session: &Session, ticks: Option<u64>, snapshots: &[f64]) -> Result<Self, Error> {
         let period = session.teleop().settings().period;
-        let (wanted, timings, cycle_timings) = Default::default();
+        let (wanted, timings, cycle_timings, ahead_timings) = Default::default();
         let (margin, braced_ticks, margin_sum, min_margin, overall_min_margin) = Default::default();
         let mut tally = Self {
             margin,
@@ -137,6 +141,7 @@ impl Tally {
             steps: Steps::new(session),
             timings,
             cycle_timings,
+            ahead_timings,
             braced_ticks,
             unbalanced_ticks: 0,
             margin_sum,
@@ -227,6 +232,7 @@ impl Tally {
             diverged: session.truth.as_ref().map(|truth| truth.diverged),
             status: session.cycle.status().code(),
             cycle_us: session.has_robot().then(|| self.cycle_timings.quantiles()),
+            ahead_us: session.has_robot().then(|| self.ahead_timings.quantiles()),
             link: session.link,
             tick_us: self.timings.quantiles(),
             statuses: self.statuses,
@@ -244,6 +250,7 @@ impl Sink for Tally {
         self.timings.add(session.tick_time);
         if session.starts_cycle() {
             self.cycle_timings.add(session.cycle_time);
+            self.ahead_timings.add(session.ahead_time);
         }
         // A real robot hangs from a rope before it balances, and after.
         if session.link.is_none() || status.balances() {

@@ -179,6 +179,33 @@ fn a_drifting_program_is_exact_whenever_it_is_retraced() {
 }
 
 #[test]
+fn a_walk_in_parts_is_certified_though_another_solver_takes_over_after_each() {
+    let ([mut own, mut next], (mut cold, mut whole)) = ([workspace(), workspace()], workspace());
+    let mut most_parts = 0;
+    for seed in 0..600 {
+        let (program, steps) = (random_program(seed), 1 + seed as usize % 4);
+        let mut parts = 1;
+        let outcome = loop {
+            if let Some(outcome) = own.0.walk_a_part(&program, steps, &mut own.1) {
+                break outcome;
+            }
+            next.0.copy_from(&own.0);
+            next.1.copy_from(&own.1);
+            std::mem::swap(&mut own, &mut next);
+            parts += 1;
+        };
+        assert_eq!(outcome, cold.walk(&program, false, &mut whole), "seed {seed}");
+        assert!(fault(&program, &mut own.0, &own.1) < 1e-6, "seed {seed}");
+        for direction in whole.pieces().iter().map(|piece| piece.normal) {
+            let extents = [&own.1, &whole].map(|boundary| extent(boundary, direction).unwrap());
+            assert!((extents[0] - extents[1]).abs() < 1e-6, "seed {seed}");
+        }
+        most_parts = parts.max(most_parts);
+    }
+    assert!(most_parts > 30, "{most_parts}");
+}
+
+#[test]
 fn an_edge_of_several_steps_is_retraced_whole_until_it_bends() {
     // Two weights of at most 1 move the point along x, and a third along y. The last is fixed.
     let rectangle = |bend: f64| {

@@ -8,6 +8,7 @@ use super::reach;
 use super::suggestions::{Suggestions, Verdict};
 use super::trial::{Present, Trial};
 use crate::settings::Assist;
+use crate::teleop::ahead::Play;
 use crate::teleop::notice::note;
 use crate::teleop::{Input, Loop, Notice, Request, Setup};
 use handhold_robot::{Error, Robot};
@@ -64,6 +65,11 @@ impl Assistant {
             hindrance.map(Notice::Unreachable),
         ];
         notices.into_iter().flatten().for_each(|notice| note(&mut inner.body.state.notices, notice));
+    }
+
+    /// Plays so many parts of a trial before they are due.
+    pub fn play_early(&mut self, parts: usize) {
+        self.trial.play_early(parts);
     }
 
     /// The operator's own choices come before the planner's.

@@ -3,11 +3,12 @@
 use super::errand::Place;
 use super::reach::{REACHED, other};
 use super::spots::{GRID, SURFACES, nearest_surfaces, place_at, places_on};
-use super::trial::{Outcome, Plan, Present, Progress, Trial};
+use super::trial::{Outcome, Plan, Present, Trial};
 use crate::contact::Side;
 use crate::contact::handle::MOST_HANDLES;
 use crate::contact::surface::MOST_SURFACES;
 use crate::teleop::Hindrance;
+use crate::teleop::ahead::Play;
 use crate::teleop::input::gate::Goal;
 
 pub(super) const MOST_SPOTS: usize = SURFACES * GRID.len();
@@ -113,11 +114,7 @@ impl Survey {
         if let Some(index) = self.surfaces.iter_mut().find_map(Option::take) {
             self.lay_out(index, &question, present);
         } else if let Some(index) = self.running {
-            let outcome = match trial.step() {
-                Progress::Running => return Step::Working,
-                Progress::Failed => None,
-                Progress::Ended(outcome) => Some(outcome),
-            };
+            let Some(outcome) = trial.step() else { return Step::Working };
             let entry = &mut self.entries[index];
             (entry.tried, entry.outcome, self.running) = (true, outcome, None);
             return Step::Tried(*entry);

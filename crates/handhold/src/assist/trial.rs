@@ -7,6 +7,7 @@ use super::pilot::Pilot;
 use super::reach::{self, REACHED};
 use crate::contact::Side;
 use crate::math::level;
+use crate::teleop::ahead::{Lead, Play};
 use crate::teleop::input::gate::{Gate, Goal};
 use crate::teleop::{Hindrance, Input, Loop, Notice, Role, Setup};
 use handhold_robot::spatial::Vec3;
@@ -44,14 +45,6 @@ enum Stage {
     Stretching(Outcome),
 }
 
-/// What a slice of a trial yields.
-pub(super) enum Progress {
-    Running,
-    /// The brace could not be made or left.
-    Failed,
-    Ended(Outcome),
-}
-
 #[derive(Debug)]
 pub(super) struct Trial {
     ahead: Loop,
@@ -65,10 +58,11 @@ pub(super) struct Trial {
     time: f64,
     best: f64,
     waited: f64,
+    lead: Lead<Option<Outcome>>,
 }
 
 handhold_solve::copy_in_place!(pub Trial {
-    plain: input, side, goal, stretches, stage, time, best, waited;
+    plain: input, side, goal, stretches, stage, time, best, waited, lead;
     deep: ahead, pilot;
 });
 
@@ -100,11 +94,24 @@ impl Trial {
     pub fn new(robot: &Robot, setup: &Setup) -> Result<Self, Error> {
         let (ahead, side) = (Loop::new(robot, setup)?, Side::Left);
         let (goal, (input, stretches, time, best, waited)) = (ahead.hands[0].gate.goal, Default::default());
-        Ok(Self { ahead, pilot: Pilot::new(), input, side, goal, stretches, stage: Stage::Bracing, time, best, waited })
+        Ok(Self {
+            ahead,
+            pilot: Pilot::new(),
+            input,
+            side,
+            goal,
+            stretches,
+            stage: Stage::Bracing,
+            time,
+            best,
+            waited,
+            lead: Lead::NONE,
+        })
     }
 
     pub fn start(&mut self, Present { inner, pilot, input }: Present, plan: Plan) {
         self.ahead.look_ahead_of(inner, PERIOD);
+        self.lead = Lead::START;
         self.pilot.copy_from(pilot);
         (self.pilot.wanted, self.pilot.failed) = (plan.brace, None);
         (self.side, self.goal, self.stretches, self.input) = (plan.side, plan.goal, plan.stretches, Input::default());
@@ -114,53 +121,6 @@ impl Trial {
             self.send(side, inner.hands[side as usize].gate.goal);
         }
         self.enter(Stage::Bracing);
-    }
-
-    /// Plays one part of a tick of the copy.
-    pub fn step(&mut self) -> Progress {
-        let steered = |ahead: &mut Loop| {
-            let mut input = self.input;
-            self.pilot.steer(&mut input, ahead, true);
-            input
-        };
-        if !self.ahead.play_part(steered) {
-            return Progress::Running;
-        }
-        let (period, margin) = (self.ahead.body.settings.period, self.ahead.body.state.margin);
-        self.time += period;
-        let Some(margin) = margin.filter(|_| self.pilot.failed.is_none()) else { return Progress::Failed };
-        let miss = reach::miss(&self.ahead, self.side, &self.goal);
-        match self.stage {
-            Stage::Bracing if self.pilot.is_settled() => {
-                self.send(self.side, self.goal);
-                self.enter(Stage::Reaching);
-            }
-            Stage::Bracing if self.time > LONGEST => return Progress::Failed,
-            Stage::Reaching => {
-                if !self.has_stalled(if miss < REACHED { margin - miss } else { -miss }) {
-                    return Progress::Running;
-                }
-                let reach = distance_out(&self.ahead, &self.goal.position) - miss;
-                let outcome = Outcome { miss, margin, reach, hindrance: self.hindrance(margin) };
-                if !self.stretches || miss > REACHED {
-                    return Progress::Ended(outcome);
-                }
-                self.enter(Stage::Stretching(outcome));
-            }
-            Stage::Stretching(outcome) => {
-                let reach = distance_out(&self.ahead, &self.goal.position) - miss;
-                if self.has_stalled(reach) {
-                    return Progress::Ended(Outcome { reach: reach.max(outcome.reach), ..outcome });
-                }
-                if miss < STRETCH_LEAD {
-                    let outward = level((self.goal.position - self.ahead.body.rest.com).xy().into());
-                    self.goal.position += outward.try_normalize(1e-6).unwrap_or_default() * (STRETCH_SPEED * period);
-                    self.send(self.side, self.goal);
-                }
-            }
-            Stage::Bracing => {}
-        }
-        Progress::Running
     }
 
     fn enter(&mut self, stage: Stage) {
@@ -191,5 +151,60 @@ impl Trial {
             (told(&|notice| matches!(notice, Notice::AtTorqueLimit(_))), Hindrance::Strength),
         ];
         causes.into_iter().find_map(|(applies, cause)| applies.then_some(cause)).unwrap_or(Hindrance::Length)
+    }
+}
+
+impl Play for Trial {
+    /// `None` if the brace could not be made or left.
+    type Outcome = Option<Outcome>;
+
+    fn play(&mut self) -> Option<Self::Outcome> {
+        let steered = |ahead: &mut Loop| {
+            let mut input = self.input;
+            self.pilot.steer(&mut input, ahead, true);
+            input
+        };
+        if !self.ahead.play_part(steered) {
+            return None;
+        }
+        let (period, margin) = (self.ahead.body.settings.period, self.ahead.body.state.margin);
+        self.time += period;
+        let Some(margin) = margin.filter(|_| self.pilot.failed.is_none()) else { return Some(None) };
+        let miss = reach::miss(&self.ahead, self.side, &self.goal);
+        match self.stage {
+            Stage::Bracing if self.pilot.is_settled() => {
+                self.send(self.side, self.goal);
+                self.enter(Stage::Reaching);
+            }
+            Stage::Bracing if self.time > LONGEST => return Some(None),
+            Stage::Reaching => {
+                if !self.has_stalled(if miss < REACHED { margin - miss } else { -miss }) {
+                    return None;
+                }
+                let reach = distance_out(&self.ahead, &self.goal.position) - miss;
+                let outcome = Outcome { miss, margin, reach, hindrance: self.hindrance(margin) };
+                if !self.stretches || miss > REACHED {
+                    return Some(Some(outcome));
+                }
+                self.enter(Stage::Stretching(outcome));
+            }
+            Stage::Stretching(outcome) => {
+                let reach = distance_out(&self.ahead, &self.goal.position) - miss;
+                if self.has_stalled(reach) {
+                    return Some(Some(Outcome { reach: reach.max(outcome.reach), ..outcome }));
+                }
+                if miss < STRETCH_LEAD {
+                    let outward = level((self.goal.position - self.ahead.body.rest.com).xy().into());
+                    self.goal.position += outward.try_normalize(1e-6).unwrap_or_default() * (STRETCH_SPEED * period);
+                    self.send(self.side, self.goal);
+                }
+            }
+            Stage::Bracing => {}
+        }
+        None
+    }
+
+    fn lead(&mut self) -> &mut Lead<Self::Outcome> {
+        &mut self.lead
     }
 }

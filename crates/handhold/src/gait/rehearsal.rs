@@ -1,5 +1,6 @@
 //! Plays a step on a copy of the loop, a part of the copy's tick at a time. The hands keep the goals that they have.
 
+use crate::teleop::ahead::{Lead, Play};
 use crate::teleop::input::gate::Gate;
 use crate::teleop::stride::{Beat, Placement, weakness};
 use crate::teleop::{Input, Loop, Obstruction, Setup, Target};
@@ -19,19 +20,27 @@ pub(super) struct Rehearsal {
     least_margin: f64,
     /// Whether the step is so long that what the legs then run into is not its cause.
     far: bool,
+    lead: Lead<Result<f64, Obstruction>>,
 }
 
-handhold_solve::copy_in_place!(pub Rehearsal { plain: input, least_margin, far; deep: ahead; });
+handhold_solve::copy_in_place!(pub Rehearsal { plain: input, least_margin, far, lead; deep: ahead; });
 
 impl Rehearsal {
     pub fn new(robot: &Robot, setup: &Setup) -> Result<Self, Error> {
-        Ok(Self { ahead: Loop::new(robot, setup)?, input: Input::default(), least_margin: 0.0, far: false })
+        Ok(Self {
+            ahead: Loop::new(robot, setup)?,
+            input: Input::default(),
+            least_margin: 0.0,
+            far: false,
+            lead: Lead::NONE,
+        })
     }
 
     /// `input` is the operator's, as it is now.
     pub fn start(&mut self, inner: &Loop, input: &Input, placement: Placement) {
         self.far = (placement.anchor.point - inner.body.limbs[1 - placement.side as usize].tip).norm()
             > inner.stride.soles.com.z;
+        self.lead = Lead::START;
         let Self { ahead, .. } = self;
         ahead.look_ahead_of(inner, PERIOD);
         // A foot on a robot is lifted higher, for the ground's doubt.
@@ -45,9 +54,17 @@ impl Rehearsal {
                 (hand.gate.goal.target(), Gate::new(hand.gate.home, hand.gate.goal, &ahead.body.settings));
         }
     }
+}
 
-    /// Plays one part of a tick of the copy. At the end, gives the step's least margin or what stops it.
-    pub fn step(&mut self) -> Option<Result<f64, Obstruction>> {
+impl Play for Rehearsal {
+    /// The step's least margin, or what stops it.
+    type Outcome = Result<f64, Obstruction>;
+
+    fn lead(&mut self) -> &mut Lead<Self::Outcome> {
+        &mut self.lead
+    }
+
+    fn play(&mut self) -> Option<Self::Outcome> {
         if !self.ahead.play_part(|_| self.input) {
             return None;
         }

@@ -6,6 +6,7 @@ use super::ground;
 use super::rehearsal::Rehearsal;
 use super::route::Route;
 use crate::contact::{Phase, Side};
+use crate::teleop::ahead::Play;
 use crate::teleop::input::gate::sound_position;
 use crate::teleop::notice::note;
 use crate::teleop::stride::{Beat, Placement};
@@ -68,6 +69,11 @@ impl Walker {
             route,
             rehearsal,
         })
+    }
+
+    /// Plays so many parts of a step's check before they are due.
+    pub fn play_early(&mut self, parts: usize) {
+        self.rehearsal.play_early(parts);
     }
 
     pub fn is_walking(&self) -> bool {

@@ -7,7 +7,7 @@
 //! 4. `ik` finds the velocity that keeps the contacts, the margin, the limits and the clearances.
 //! 5. The body and the `regions` follow the robot to its new configuration, and `state` reports them.
 
-mod ahead;
+pub(crate) mod ahead;
 pub(crate) mod body;
 mod bound;
 mod caution;

@@ -1,10 +1,11 @@
 //! Suggestions foretell what a brace gives, and change nothing until one is accepted.
 
 use crate::assistance::{AHEAD, FAR};
-use crate::{Driver, wall};
+use crate::{Driver, largest_difference, wall};
 use handhold::Side::{Left, Right};
 use handhold::{
-    Assist, Handle, Hindrance, Input, Notice, Phase, Request, Robot, Setup, Surface, Target, Teleop, Verdict,
+    Analyzer, Assist, Contact, Handle, Hindrance, Input, Notice, Phase, Request, Retarget, Robot, Setup, Surface,
+    Target, Teleop, Verdict,
 };
 
 fn advised(surfaces: &[Surface], position: [f64; 3]) -> Driver {
@@ -35,6 +36,25 @@ fn the_best_spot_gives_the_reach_that_it_promises() {
 
     let home = driver.teleop.home(Right).position;
     assert!(driver.send_home(Left, 3.0).ask(Right, Request::Unload).wait(7.0).miss(Right, home) < 1e-3);
+}
+
+#[test]
+fn a_preview_that_steers_nothing_is_the_region_of_a_recent_stance_with_that_hand_braced() {
+    let mut driver = Driver::new("g1", &[wall()], |settings| settings.retarget = Retarget::None);
+    driver.send(Right, [0.47, -0.2, 0.86], [0.9, 0.0, -0.4], 1.5).wait(1.0);
+    let robot = driver.teleop.robot().clone();
+    let (hand, mut analyzer) = (&robot.humanoid().unwrap().hands[Right as usize], Analyzer::new(&robot));
+    let mut regions = Vec::new();
+    for tick in 0..200 {
+        let mut stance = driver.state().stance.clone();
+        stance.contacts.push(Contact::new(hand.link, hand.tip.into(), [-0.9, 0.0, 0.4], 0.7));
+        regions.push(analyzer.solve(&stance).map(|region| [region.area(), region.margin().unwrap()]).unwrap());
+        driver.input.com = [-2e-4 * tick as f64, 0.0, 0.0];
+        let (side, shown) = driver.wait(0.0).teleop.preview().unwrap();
+        let is_shown = |known: &[f64; 2]| largest_difference(known, &[shown.area(), shown.margin().unwrap()]) < 1e-8;
+        assert!(side == Right && (tick < 24 || regions[tick - 24..].iter().any(is_shown)), "{tick}");
+    }
+    assert!(largest_difference(&regions[100], &regions[101]) > 1e-6);
 }
 
 #[test]

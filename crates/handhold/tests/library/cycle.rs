@@ -2,7 +2,9 @@
 
 use crate::controller::allocations;
 use crate::distance;
-use handhold::{Cycle, Input, Observation, Order, Phase, Reason, Robot, Setup, Status, Surface, Target};
+use handhold::{
+    Cycle, Input, Observation, Order, Phase, Reason, Robot, Setup, Side, Status, Step, Surface, Target, Walk,
+};
 use handhold_lab::soak::Hostile;
 use handhold_robot::Kinematics;
 use handhold_robot::spatial::{Quat, Vec3};
@@ -281,6 +283,40 @@ fn a_copy_allocates_nothing_and_goes_on_with_the_same_bits() {
             assert_eq!(copy.teleop().state(), first.teleop().state(), "{tick}");
         }
     }
+}
+
+#[test]
+fn looking_ahead_between_steps_allocates_nothing_and_changes_no_bit() {
+    let scene = Scene::open("g1-far").unwrap();
+    let [mut plain, mut early] = [(); 2].map(|()| Bench::new(&scene.robot, &scene.setup));
+    let object = Target::Pointing { position: scene.file.object.unwrap().position, direction: [1.0, 0.0, 0.0] };
+    let (mut rng, mut checks, mut spots) = (fastrand::Rng::with_seed(3), 0, 0);
+    for cycle in 0..3000 {
+        // Each play is cut short now and then, with parts of it played early.
+        let mut input = Input::default();
+        (input.suggest, input.object) = (cycle % 1500 != 100, Some(object));
+        input.walk = Some(Walk::Preview(Step::new(
+            Side::Left,
+            [0.01 * f64::from(cycle / 50 % 2 + cycle / 600), 0.12, 0.0],
+            0.0,
+        )));
+        input.walk = if cycle % 600 < 100 { input.walk } else { plain.input.walk };
+        for bench in [&mut plain, &mut early] {
+            bench.input = input;
+            bench.run(0.002, |_| {});
+        }
+        for _ in 0..rng.usize(..3) {
+            assert_eq!(allocations(|| early.cycle.look_ahead()), 0);
+        }
+        let [first, second] = [&plain, &early].map(|bench| {
+            let teleop = bench.cycle.teleop();
+            (teleop.state(), teleop.suggestions(), teleop.footfall(), bench.cycle.command())
+        });
+        assert_eq!(first, second, "{cycle}");
+        checks += usize::from(first.2.is_some_and(|footfall| footfall.margin.is_some()));
+        spots = first.1.spots.len().max(spots);
+    }
+    assert!(checks > 0 && spots > 1, "{checks} {spots}");
 }
 
 #[test]

@@ -19,7 +19,9 @@ pub struct CycleTimes {
     pub live_us: Quantiles,
     /// Each the least of several replays of the same observations.
     pub replayed_us: Quantiles,
-    /// The longest of those in which a step is checked or taken, if there are any.
+    /// The same, together with the look-ahead that follows the command.
+    pub with_ahead_us: Quantiles,
+    /// The longest replayed cycle in which a step is checked or taken, if there are any.
     pub worst_step_us: Option<f64>,
 }
 
@@ -86,13 +88,14 @@ fn time(scene: &Scene, spared: Option<[bool; 2]>) -> Result<CycleTimes, Error> {
         let stage = run.teleop().footfall().map(|footfall| footfall.stage);
         stepping.push(matches!(stage, Some(StepStage::Checking | StepStage::Moving)));
     }
-    let mut least = vec![Duration::MAX; frames.len()];
+    let [mut least, mut whole] = [(); 2].map(|()| vec![Duration::MAX; frames.len()]);
     for _ in 0..REPLAYS {
         let tape = Tape { period: run.cycle.period(), frames: frames.iter(), truth: first.as_ref() };
         let mut replay = Runner::new(scene, tape)?;
-        for (frame, least) in frames.iter().zip(&mut least) {
+        for (frame, (least, whole)) in frames.iter().zip(least.iter_mut().zip(&mut whole)) {
             replay.step(frame.input);
             *least = replay.cycle_time.min(*least);
+            *whole = (replay.cycle_time + replay.ahead_time).min(*whole);
         }
     }
     let worst_step = least.iter().zip(stepping).filter_map(|(time, is_stepping)| is_stepping.then_some(time)).max();
@@ -101,6 +104,7 @@ fn time(scene: &Scene, spared: Option<[bool; 2]>) -> Result<CycleTimes, Error> {
         assisted: spared.is_some(),
         live_us: quantiles(&live),
         replayed_us: quantiles(&least),
+        with_ahead_us: quantiles(&whole),
         worst_step_us: worst_step.map(|time| time.as_secs_f64() * 1e6),
     })
 }
