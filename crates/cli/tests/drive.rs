@@ -79,6 +79,7 @@ fn a_drive_ends_on_a_whole_cycle_and_replays_exactly() {
     let output = driver.end();
     let summary: Value = serde_json::from_slice(&output.stderr).unwrap();
     assert!(output.status.success() && summary["cycle_us"]["median"].as_f64() > Some(0.0));
+    assert!(summary["ahead_us"]["max"].as_f64() > Some(0.0));
     let replayed = replay(folder.path());
     assert_eq!((&replayed["identical"], &replayed["duration"]), (&json!(true), &summary["duration"]));
 }

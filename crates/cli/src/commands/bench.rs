@@ -62,24 +62,16 @@ fn time_cycles(scenes: &[Scene], json: bool) -> Result<(), Failure> {
 fn cycle_table(runs: &[CycleTimes]) -> String {
     let mut lines = vec![
         format!("Estimator, tick and controller, in µs, with the {} kernels.\n", handhold::kernel_name()),
-        format!(
-            "{:22}{:>24}{:>40}{:>32}",
-            "", "as they ran", "each the least of five replays", "and with the look-ahead"
-        ),
-        format!(
-            "{:22}  median     p99   ratio  median     p99   ratio   worst of step  median     p99   ratio   worst",
-            ""
-        ),
+        format!("{:22}{:>32}{:>40}{:>16}", "", "as they ran", "each the least of five replays", "with look-ahead"),
+        format!("{:22}  median     p99   ratio machine  median     p99   ratio   worst of step   ratio   worst", ""),
     ];
-    for CycleTimes { scene, assisted, live_us, replayed_us, with_ahead_us, worst_step_us } in runs {
+    for CycleTimes { scene, assisted, live_us, machine_spread, replayed_us, with_ahead_us, worst_step_us } in runs {
         let label = format!("{scene}{}", if *assisted { ", assisted" } else { "" });
-        let [live, replayed, whole] = [live_us, replayed_us, with_ahead_us]
+        let [live, replayed] = [live_us, replayed_us]
             .map(|times| format!("{:8.1}{:8.1}{:8.2}", times.median, times.p99, times.p99 / times.median));
         let step = worst_step_us.map_or(String::new(), |time| format!("{time:8.1}"));
-        lines.push(format!(
-            "{label:<22}{live}{replayed}{:8.1}{step:8}{whole}{:8.1}",
-            replayed_us.max, with_ahead_us.max
-        ));
+        let whole = format!("{:8.2}{:8.1}", with_ahead_us.p99 / with_ahead_us.median, with_ahead_us.max);
+        lines.push(format!("{label:<22}{live}{machine_spread:8.2}{replayed}{:8.1}{step:8}{whole}", replayed_us.max));
     }
     lines.join("\n")
 }

@@ -17,6 +17,8 @@ pub struct CycleTimes {
     pub assisted: bool,
     /// As they ran, between the simulator's steps. These include the machine's interruptions.
     pub live_us: Quantiles,
+    /// What the machine adds: the 99th percentile over the median, of each cycle's time as it ran over its replayed time.
+    pub machine_spread: f64,
     /// Each the least of several replays of the same observations.
     pub replayed_us: Quantiles,
     /// The same, together with the look-ahead that follows the command.
@@ -99,10 +101,14 @@ fn time(scene: &Scene, spared: Option<[bool; 2]>) -> Result<CycleTimes, Error> {
         }
     }
     let worst_step = least.iter().zip(stepping).filter_map(|(time, is_stepping)| is_stepping.then_some(time)).max();
+    let mut slowdowns: Vec<f64> = live.iter().zip(&least).map(|(live, least)| live.div_duration_f64(*least)).collect();
+    slowdowns.sort_by(f64::total_cmp);
+    let percentile = |share: usize| slowdowns.get(slowdowns.len() * share / 100).copied().unwrap_or(1.0);
     Ok(CycleTimes {
         scene: scene.name.clone(),
         assisted: spared.is_some(),
         live_us: quantiles(&live),
+        machine_spread: percentile(99) / percentile(50),
         replayed_us: quantiles(&least),
         with_ahead_us: quantiles(&whole),
         worst_step_us: worst_step.map(|time| time.as_secs_f64() * 1e6),
