@@ -13,6 +13,7 @@ mod precise;
 mod program;
 mod proof;
 mod retrace;
+mod shadow;
 mod shape;
 mod simplex;
 mod step;
