@@ -89,7 +89,8 @@ impl MarginBound {
             if body.is_a_robot() { (2.0 * self.gain, 0.0) } else { (RETURN_GAIN, self.watch_drift(settings).min(0.0)) };
         let pushed = body.pushed_by_hands();
         for (edge, speed) in self.edges.iter().zip(&mut self.speeds) {
-            let room = edge.distance - min_margin.max(0.5 * min_margin + level(edge.normal).dot(&pushed));
+            let least = if body.is_a_robot() { body.footprint.min_margin_toward(edge.normal) } else { min_margin };
+            let room = edge.distance - least.max(0.5 * min_margin + level(edge.normal).dot(&pushed));
             let own = (room * if room > 0.0 { self.gain } else { return_gain }).max(-settings.recovery_speed);
             let braking = if body.is_a_robot() { COM_BRAKING * body.braking(edge.distance) } else { BRAKING };
             let gentlest = level(edge.normal).dot(com_velocity) - braking * settings.period;
