@@ -81,3 +81,31 @@ impl Footprint {
         self.min_margin + (along - self.min_margin).max(0.0) * (x * narrowest[1] - y * narrowest[0]).powi(2)
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use crate::{Cycle, Input, Observation, Robot, Setup};
+    use handhold_robot::spatial::Vec3;
+
+    #[test]
+    fn a_step_lets_a_robot_s_com_nearer_to_the_side_of_a_sole_but_not_to_its_toe() {
+        let robot = Robot::open("g1").unwrap();
+        let mut cycle = Cycle::new(&robot, &Setup::default(), 0.001).unwrap();
+        let seen = Observation::at_rest(&robot, &cycle.teleop().state().stance.configuration).unwrap();
+        cycle.step(&seen, &Input::default());
+        let crate::teleop::Loop { body, com, regions, .. } = &mut cycle.teleop_mut().inner;
+        // The speed that is allowed toward the toes, and the minimum at the side, after a tick with this margin.
+        let mut allowed = |leaving: bool, margin: f64| {
+            body.limbs[1].leaving = leaving;
+            body.footprint.update(body.limbs.feet(), Some(margin), &body.settings);
+            com.bound.update(&regions.present, &Vec3::zeros(), body);
+            let toes = com.bound.edges.iter().position(|edge| edge.normal[0] > 0.99).unwrap();
+            (com.bound.speeds[toes], body.footprint.min_margin_toward([0.0, 1.0]))
+        };
+        let (standing, _) = allowed(false, 0.05);
+        for (leaving, margin, expected) in [(true, 0.05, 0.015), (false, 0.02, 0.02), (false, 0.05, 0.04)] {
+            let (ahead, aside) = allowed(leaving, margin);
+            assert!((ahead - standing).abs() < 1e-4 && (aside - expected).abs() < 1e-4, "{standing} {ahead} {aside}");
+        }
+    }
+}
