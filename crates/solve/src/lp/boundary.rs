@@ -6,6 +6,8 @@ use super::failure::Failure;
 pub(super) const SHORTEST: f64 = 1e-11;
 /// Nor does a repair that is shorter than this, since its direction is no normal of the polygon.
 const SHORTEST_REPAIR: f64 = 5e-7;
+/// The weights of a humanoid's boundary are fewer than this, and so are its multipliers.
+const USUAL_ENTRIES: usize = 768;
 
 /// A straight part of the boundary. An edge of the polygon is one or more pieces.
 #[derive(Clone, Copy, Debug, Default)]
@@ -32,23 +34,41 @@ struct Runs {
 }
 
 impl Runs {
-    fn with_capacity(entries: usize) -> Self {
-        Self { entries: vec![(0, 0.0); entries], end: 0 }
+    /// Only the memory that a usual boundary needs is touched. The first walk then meets no fresh page.
+    fn with_capacity(capacity: usize) -> Self {
+        let mut runs = Self { entries: Vec::with_capacity(capacity), end: 0 };
+        runs.lengthen(USUAL_ENTRIES.min(capacity));
+        runs
+    }
+
+    #[cold]
+    fn lengthen(&mut self, len: usize) {
+        self.entries.resize(len, (0, 0.0));
+    }
+
+    /// Room for so many entries after those that are kept.
+    #[inline(always)]
+    fn room(&mut self, len: usize) -> &mut [(usize, f64)] {
+        if self.end + len > self.entries.len() {
+            self.lengthen(self.end + len);
+        }
+        &mut self.entries[self.end..self.end + len]
     }
 
     /// Writes a run after those that are kept, and returns where it ends.
     #[inline(always)]
     fn write(&mut self, run: impl ExactSizeIterator<Item = (usize, f64)>) -> usize {
         let end = self.end + run.len();
-        for (entry, given) in self.entries[self.end..end].iter_mut().zip(run) {
+        for (entry, given) in self.room(run.len()).iter_mut().zip(run) {
             *entry = given;
         }
         end
     }
 
     fn copy_from(&mut self, other: &Self) {
+        self.end = 0;
+        self.room(other.end).copy_from_slice(&other.entries[..other.end]);
         self.end = other.end;
-        self.entries[..other.end].copy_from_slice(&other.entries[..other.end]);
     }
 }
 
